@@ -1,0 +1,73 @@
+"""Certified rational bounds for one-counter Markov chains, MDPs and stochastic games.
+
+>>> import exactoc
+>>> exactoc.solve(exactoc.load("no-optimal-strategy"), counter=1).upper
+Fraction(3, 4)
+
+Names are resolved on first use, so that the checker runs without any other library.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from .api.certificates import Certificate, verify
+    from .api.decide import Decision, decide
+    from .api.results import Result, Results
+    from .api.solve import solve
+    from .api.threshold import Threshold, threshold
+    from .check.errors import ExactocError, InputError, Rejected
+    from .formats.loading import load
+    from .model.errors import InternalError
+    from .model.model import Model
+    from .model.strategy import Strategy
+
+_HOMES = {
+    "Certificate": "api.certificates",
+    "Decision": "api.decide",
+    "ExactocError": "check.errors",
+    "InputError": "check.errors",
+    "InternalError": "model.errors",
+    "Model": "model.model",
+    "Rejected": "check.errors",
+    "Result": "api.results",
+    "Results": "api.results",
+    "Strategy": "model.strategy",
+    "Threshold": "api.threshold",
+    "decide": "api.decide",
+    "load": "formats.loading",
+    "solve": "api.solve",
+    "threshold": "api.threshold",
+    "verify": "api.certificates",
+}
+
+__all__ = [
+    "Certificate",
+    "Decision",
+    "ExactocError",
+    "InputError",
+    "InternalError",
+    "Model",
+    "Rejected",
+    "Result",
+    "Results",
+    "Strategy",
+    "Threshold",
+    "decide",
+    "load",
+    "solve",
+    "threshold",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

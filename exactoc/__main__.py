@@ -1,0 +1,6 @@
+"""`python -m exactoc` is the `exactoc` command."""
+
+from .cli.main import main
+
+if __name__ == "__main__":
+    main()

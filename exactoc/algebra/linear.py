@@ -1,0 +1,118 @@
+"""Sparse systems x = b + A x, where A >= 0 has a spectral radius below 1.
+
+Elimination needs no pivot search on such a system, so the order is chosen for sparsity alone. It
+works on any field: `fmpq` for exact solutions, `Decimal` for proposals.
+"""
+
+from collections.abc import Sequence
+from heapq import heapify, heappop, heappush
+from typing import Any
+
+from flint import fmpq, fmpq_mat
+
+from ..model.clock import tick
+
+Row = dict[int, Any]
+
+DENSE_FILL = 150
+"""Where one more elimination would touch this many entries, flint's dense solver is quicker."""
+
+DENSE_LIMIT = 4000
+
+
+class Diverges(ArithmeticError):
+    """The spectral radius is 1 or more, as far as the arithmetic can tell."""
+
+
+def solve(rows: Sequence[Row], constants: Sequence[Any]) -> list[Any]:
+    """The solution of x[u] = constants[u] + sum of a * x[v] over the entries v: a of rows[u].
+
+    >>> solve([{1: fmpq(1, 2)}, {0: fmpq(1, 2)}], [fmpq(1, 2), fmpq(0)])
+    [2/3, 1/3]
+    """
+    return Elimination(rows).solve(constants)
+
+
+class Elimination:
+    """A factorisation of I - A, which then solves for any constants."""
+
+    def __init__(self, rows: Sequence[Row]) -> None:
+        self.rows = [dict(row) for row in rows]
+        self.steps: list[tuple[int, Any, list[tuple[int, Any]]]] = []
+        readers: list[set[int]] = [set() for _ in rows]
+        for u, row in enumerate(rows):
+            for v in row:
+                if v != u:
+                    readers[v].add(u)
+        exact = any(isinstance(a, fmpq) for row in rows for a in row.values())
+        left = set(range(len(rows)))
+        queue = [(len(readers[u]) * len(rows[u]), u) for u in left]
+        heapify(queue)
+        while queue:
+            stale, u = heappop(queue)
+            if (fill := len(readers[u]) * len(self.rows[u])) > stale:
+                heappush(queue, (fill, u))
+                continue
+            if exact and fill >= DENSE_FILL and len(left) <= min(DENSE_LIMIT, 4 * fill):
+                break
+            self._eliminate(u, readers)
+            left.remove(u)
+        self.core = sorted(left)
+
+    def _eliminate(self, u: int, readers: list[set[int]]) -> None:
+        tick()
+        row, pivot = self.rows[u], None
+        if u in row:
+            pivot = 1 - row.pop(u)
+            if pivot <= 0:
+                raise Diverges
+            for v in row:
+                row[v] /= pivot
+        for v in row:
+            readers[v].remove(u)
+        factors = []
+        for reader in sorted(readers[u]):
+            target = self.rows[reader]
+            factor = target.pop(u)
+            factors.append((reader, factor))
+            for v, a in row.items():
+                if v in target:
+                    target[v] += factor * a
+                else:
+                    target[v] = factor * a
+                    if v != reader:
+                        readers[v].add(reader)
+        self.steps.append((u, pivot, factors))
+
+    def solve(self, constants: Sequence[Any]) -> list[Any]:
+        x = list(constants)
+        for u, pivot, factors in self.steps:
+            if x[u]:
+                if pivot is not None:
+                    x[u] /= pivot
+                for reader, factor in factors:
+                    x[reader] += factor * x[u]
+        if self.core:
+            self._solve_core(x)
+        for u, _, _ in reversed(self.steps):
+            tick()
+            for v, a in self.rows[u].items():
+                x[u] += a * x[v]
+        return x
+
+    def _solve_core(self, x: list[Any]) -> None:
+        """Solve what is left by p-adic lifting. The extra column of ones shows the spectral radius."""
+        place = {u: n for n, u in enumerate(self.core)}
+        matrix, right = fmpq_mat(len(place), len(place)), fmpq_mat(len(place), 2)
+        for u, n in place.items():
+            matrix[n, n], right[n, 0], right[n, 1] = 1, x[u], 1
+            for v, a in self.rows[u].items():
+                matrix[n, place[v]] -= a
+        try:
+            solution = matrix.solve(right)
+        except ZeroDivisionError:
+            raise Diverges from None
+        if any(solution[n, 1] <= 0 for n in place.values()):
+            raise Diverges
+        for u, n in place.items():
+            x[u] = solution[n, 0]

@@ -1,0 +1,1 @@
+"""The public functions. Every answer here has passed the checker."""

@@ -1,0 +1,101 @@
+"""A whole certificate: the model, each lemma by its rule, and then the claims."""
+
+from collections.abc import Callable
+from typing import Any
+
+from . import azuma, limits, reach, termination, thresholds
+from .claims import Question, best_bounds, read_claim, unproved
+from .errors import Rejected, malformed
+from .game import read_game
+from .lemma import Bound, Fact, Lemma
+from .reading import integer, items, mapping, one_of, record, text
+
+FORMAT, VERSION = "exactoc-certificate", 1
+MAX_LEMMAS = 64
+
+RULES: dict[str, Callable[[Lemma], Fact]] = {
+    "liminf-neg-lower": limits.liminf_neg_lower,
+    "liminf-neg-upper": limits.liminf_neg_upper,
+    "liminf-pos-lower": limits.liminf_pos_lower,
+    "liminf-pos-upper": limits.liminf_pos_upper,
+    "reach-lower": reach.reach_lower,
+    "reach-upper": reach.reach_upper,
+    "termination-lower": termination.termination_lower,
+    "termination-upper": termination.termination_upper,
+    "value-one": thresholds.value_one,
+    "value-below-one": thresholds.value_below_one,
+    "value-positive": thresholds.value_positive,
+    "value-zero": thresholds.value_zero,
+    "azuma": azuma.azuma,
+}
+
+
+def _throw(failure: Rejected) -> None:
+    raise failure
+
+
+class Proof:
+    """A model, and the lemmas about it that have been accepted so far.
+
+    `reject` is told of each condition that fails, and by default raises it. `tick` is called
+    often during long checks, and may raise to end them.
+    """
+
+    def __init__(
+        self, model: Any, reject: Callable[[Rejected], None] = _throw, tick: Callable[[], None] = lambda: None
+    ) -> None:
+        self.game, self.reject, self.tick = read_game(model), reject, tick
+        self.facts: dict[str, Fact] = {}
+
+    def add(self, lemma: Any) -> None:
+        place = f"witness[{len(self.facts)}]"
+        name = text(mapping(lemma, place).get("name"), f"{place}.name")
+        rule = RULES[one_of(lemma.get("rule"), f"{place}.rule", RULES)]
+        if name in self.facts or len(self.facts) >= MAX_LEMMAS:
+            raise malformed(place, f"a witness has at most {MAX_LEMMAS} lemmas, with different names")
+        self.facts[name] = rule(Lemma(self.game, lemma, self.facts, self.reject, self.tick))
+
+    def bounds(self, question: Question) -> tuple[Bound, Bound]:
+        return best_bounds(self.facts.values(), question)
+
+    def conclude(self, claims: Any) -> None:
+        if not items(claims, "claims"):
+            raise malformed("claims", "the list is empty")
+        for n, claim in enumerate(claims):
+            for failure in unproved(self.game, self.facts.values(), claim, f"claims[{n}]"):
+                self.reject(failure)
+
+
+def verify(document: Any, reject: Callable[[Rejected], None] = _throw) -> Proof:
+    """Check a certificate that has been read from JSON. Raises `Rejected` unless it proves its claims."""
+    record(document, "the top level", "format version model claims witness")
+    one_of(document["format"], "format", [FORMAT])
+    integer(document["version"], "version", 1, VERSION)
+    proof = Proof(document["model"], reject)
+    for lemma in items(document["witness"], "witness"):
+        proof.add(lemma)
+    proof.conclude(document["claims"])
+    return proof
+
+
+def require_model(proof: Proof, model: Any) -> None:
+    """The proof is about this model, whatever the order of its states and rules."""
+    own, other = proof.game.meaning(), read_game(model).meaning()
+    for name in own | other:
+        if own.get(name) != other.get(name):
+            raise Rejected("expected", "model", f"state {name!r}", "the certificate is about another model")
+
+
+def require_expected(proof: Proof, document: Any, expected: Any) -> None:
+    """The verified `document` has the model of `expected`, and makes each of its claims."""
+    record(expected, "the expected file", "model claims", "format version witness")
+    require_model(proof, expected["model"])
+
+    def meaning(claim: Any, place: str) -> Any:
+        question, bounds = read_claim(proof.game, claim, place)
+        return question, frozenset(bounds.items())
+
+    made = {meaning(claim, "claims") for claim in document["claims"]}
+    for n, claim in enumerate(items(expected["claims"], "the expected claims")):
+        if meaning(claim, f"expected claims[{n}]") not in made:
+            raise Rejected("expected", "claims", f"claims[{n}]", "the certificate does not make this claim")

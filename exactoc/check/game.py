@@ -1,0 +1,163 @@
+"""The model that a certificate is about."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from math import lcm
+from typing import Any, NamedTuple
+
+from .errors import Rejected, malformed
+from .numbers import brief
+from .reading import Reader, T, integer, items, mapping, number, one_of, record, text
+
+
+class Move(NamedTuple):
+    """An outcome (weight, change, target) has the probability weight / total."""
+
+    name: str
+    total: int
+    outcomes: tuple[tuple[int, int, int], ...]
+    cost: Fraction
+
+
+@dataclass(frozen=True)
+class Game:
+    """States are numbered in the order in which the certificate lists them."""
+
+    names: list[str]
+    index: dict[str, int]
+    owners: list[str]
+    moves: list[dict[str, Move]]
+    zero_moves: list[dict[str, Move]]
+
+    @cached_property
+    def changes(self) -> set[int]:
+        return {k for moves in self.moves for move in moves.values() for _, k, _ in move.outcomes}
+
+    @cached_property
+    def largest_fall(self) -> int:
+        """D, which is at least 1."""
+        return max(1, -min(self.changes))
+
+    def divided(self, divisor: int) -> "Game":
+        """The game with every change divided by `divisor`, which may be -1."""
+        if divisor == 1:
+            return self
+
+        def divide(move: Move) -> Move:
+            return move._replace(outcomes=tuple((w, k // divisor, r) for w, k, r in move.outcomes))
+
+        return replace(self, moves=[{name: divide(m) for name, m in moves.items()} for moves in self.moves])
+
+    def allowed(self, state: int, named: Move | None) -> list[Move]:
+        """The move that the witness names in its own side's states, and every move elsewhere."""
+        return [named] if named else list(self.moves[state].values())
+
+    def place(self, state: int, move: Move | None = None, counter: int | str | None = None) -> str:
+        at = "" if counter is None else f", counter {counter}"
+        return f"state {self.names[state]!r}{at}" + (f", move {move.name!r}" if move else "")
+
+    def state(self, value: Any, place: str) -> int:
+        return self.index[one_of(value, place, self.index)]
+
+    def states(self, value: Any, place: str) -> frozenset[int]:
+        return frozenset(self.state(name, place) for name in items(value, place))
+
+    def move(self, state: int, value: Any, place: str) -> Move:
+        return self.moves[state][one_of(value, place, self.moves[state])]
+
+    def sparse(self, value: Any, place: str, read: Reader[T]) -> dict[int, T]:
+        """An object whose keys are states."""
+        return {self.state(q, place): read(x, f"{place}.{q}") for q, x in mapping(value, place).items()}
+
+    def vector(self, value: Any, place: str, read: Reader[T], default: T | None = None) -> list[T]:
+        """One entry per state. A state may be left out only if there is a default."""
+        given = self.sparse(value, place, read)
+        if default is not None:
+            return [given.get(q, default) for q in range(len(self.names))]
+        self.require_states(given, set(range(len(self.names))), place)
+        return [given[q] for q in range(len(self.names))]
+
+    def owned(self, value: Any, place: str, side: str) -> dict[int, Any]:
+        """An object whose keys are exactly the states of one side."""
+        given = self.sparse(value, place, lambda x, _: x)
+        self.require_states(given, {q for q, owner in enumerate(self.owners) if owner == side}, place)
+        return given
+
+    def strategy(self, value: Any, place: str, side: str) -> dict[int, Move]:
+        """One move for each state of the side."""
+        given = self.owned(value, place, side)
+        return {q: self.move(q, name, f"{place}.{self.names[q]}") for q, name in given.items()}
+
+    def require_states(self, given: dict[int, Any], wanted: set[int], place: str) -> None:
+        if wrong := wanted ^ given.keys():
+            q = min(wrong)
+            raise malformed(place, f"{self.place(q)} {'is missing' if q in wanted else 'has no place here'}")
+
+    def meaning(self) -> dict[str, Any]:
+        """What two spellings of one model have in common."""
+
+        def spell(moves: dict[str, Move]) -> set[Any]:
+            return {
+                (m.name, m.cost, tuple(sorted((self.names[r], k, w) for w, k, r in m.outcomes)))
+                for m in moves.values()
+            }
+
+        return {
+            name: (self.owners[q], spell(self.moves[q]), spell(self.zero_moves[q]))
+            for q, name in enumerate(self.names)
+        }
+
+
+def read_game(value: Any) -> Game:
+    fields = record(value, "model", "states rules", "zero_rules labels start description")
+    states = mapping(fields["states"], "model.states")
+    owners = [one_of(owner, f"model.states.{q}", ("max", "min", "random")) for q, owner in states.items()]
+    game = Game(list(states), {name: q for q, name in enumerate(states)}, owners, [], [])
+    game.moves.extend(_read_moves(game, fields["rules"], "model.rules"))
+    game.zero_moves.extend(_read_moves(game, fields.get("zero_rules", []), "model.zero_rules"))
+    for q, moves in enumerate(game.moves):
+        if not moves:
+            raise Rejected("model", "moves", game.place(q), "it has no move")
+    for name, members in mapping(fields.get("labels", {}), "model.labels").items():
+        game.states(members, f"model.labels.{name}")
+    if "start" in fields:
+        start = record(fields["start"], "model.start", "state counter")
+        game.state(start["state"], "model.start.state")
+        integer(start["counter"], "model.start.counter", 0)
+    text(fields.get("description", ""), "model.description")
+    return game
+
+
+def _read_moves(game: Game, rules: Any, where: str) -> list[dict[str, Move]]:
+    known: dict[str, Fraction] = {}  # Models repeat a few numbers many times.
+
+    def read(value: Any, place: str) -> Fraction:
+        if text(value, place) not in known:
+            known[value] = number(value, place)
+        return known[value]
+
+    groups: dict[tuple[int, str], list[tuple[Fraction, int, int, Fraction]]] = {}
+    for n, rule in enumerate(items(rules, where)):
+        place = f"{where}[{n}]"
+        record(rule, place, "from action probability change to", "cost")
+        p, cost = read(rule["probability"], place), read(rule.get("cost", "1"), place)
+        outcome = p, integer(rule["change"], place), game.state(rule["to"], place), cost
+        groups.setdefault((game.state(rule["from"], place), text(rule["action"], place)), []).append(outcome)
+
+    result: list[dict[str, Move]] = [{} for _ in game.names]
+    for (q, name), group in groups.items():
+        total, cost = lcm(*(p.denominator for p, _, _, _ in group)), group[0][3]
+        outcomes = tuple((p.numerator * (total // p.denominator), k, r) for p, k, r, _ in group)
+        move = result[q][name] = Move(name, total, outcomes, cost)
+        weights = [w for w, _, _ in outcomes]
+        if min(weights) <= 0:
+            raise Rejected("model", "positive", game.place(q, move), "a probability is not positive")
+        if sum(weights) != total:
+            cause = f"the probabilities add up to {brief(Fraction(sum(weights), total))}"
+            raise Rejected("model", "sum", game.place(q, move), cause)
+        if game.owners[q] == "random" and len(result[q]) > 1:
+            raise Rejected("model", "moves", game.place(q), "a random state has one move")
+        if cost.numerator < 0 or any(c is not cost and c != cost for _, _, _, c in group):
+            raise malformed(game.place(q, move), "a move has one cost, which is 0 or more")
+    return result

@@ -1,0 +1,72 @@
+"""What a rule is given, and what it concludes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from .errors import Rejected, malformed
+from .game import Game, Move
+from .reading import one_of, record
+
+Bound = tuple[Fraction, bool]
+"""A number, and whether the value is proved to differ from it."""
+
+Bounds = Callable[[int, int | None], Bound]
+"""The bound at a state and a counter. For the counter None it holds at every counter."""
+
+ZERO, ONE = Fraction(0), Fraction(1)
+
+
+def no_lower(state: int, counter: int | None) -> Bound:
+    return ZERO, False
+
+
+def no_upper(state: int, counter: int | None) -> Bound:
+    return ONE, False
+
+
+@dataclass(frozen=True)
+class Fact:
+    """The conclusion of a lemma: bounds on the value of one objective."""
+
+    rule: str
+    objective: str
+    lower: Bounds = no_lower
+    upper: Bounds = no_upper
+    final: frozenset[int] | None = None
+    values: list[Fraction] = field(default_factory=list)  # A limit lemma's, for those that cite it.
+    moves: dict[int, Move] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Lemma:
+    """One entry of the witness, with the facts that come before it."""
+
+    game: Game
+    fields: dict[str, Any]
+    earlier: dict[str, Fact]
+    reject: Callable[[Rejected], None]
+    tick: Callable[[], None]
+
+    @property
+    def rule(self) -> str:
+        return str(self.fields["rule"])
+
+    def expect(self, required: str, optional: str = "") -> None:
+        record(self.fields, f"lemma {self.fields['name']!r}", f"name rule {required}", optional)
+
+    def get(self, key: str, default: Any = None) -> tuple[Any, str]:
+        """A field and its place, as a reader takes them."""
+        return self.fields.get(key, default), f"lemma {self.fields['name']!r}, {key}"
+
+    def cited(self, key: str, rule: str) -> Fact:
+        """The earlier `liminf-neg` lemma that the field names."""
+        name, place = self.get(key)
+        fact = self.earlier[one_of(name, place, self.earlier)]
+        if (fact.rule, fact.objective) != (rule, "liminf-neg"):
+            raise malformed(place, f"must name an earlier {rule} lemma for the objective liminf-neg")
+        return fact
+
+    def fail(self, condition: str, place: str, cause: str) -> None:
+        self.reject(Rejected(self.rule, condition, f"lemma {self.fields['name']!r}, {place}", cause))

@@ -1,0 +1,100 @@
+"""Exact numbers: their text, a common denominator, and enclosures of large powers."""
+
+import re
+from collections.abc import Iterable
+from decimal import Context, Decimal
+from fractions import Fraction
+from math import lcm
+
+MAX_DIGITS = 1_000_000
+MAX_EXPONENT = 20_000
+UNDERFLOW_BITS = 40_000
+
+Exact = int | Fraction
+Interval = tuple[Exact, Exact]
+
+_NUMBER = re.compile(r"(-?[0-9]+)(?:/([0-9]+)|(?:\.([0-9]+))?(?:e(-?[0-9]{1,9}))?)")
+
+
+def parse_integer(digits: str) -> int:
+    """`int`, without Python's limit of 4,300 digits."""
+    if len(digits) <= 600:
+        return int(digits)
+    if digits[0] == "-":
+        return -parse_integer(digits[1:])
+    half = len(digits) // 2
+    shift: int = 10**half
+    return parse_integer(digits[:-half]) * shift + parse_integer(digits[-half:])
+
+
+def parse_number(text: str) -> Fraction:
+    """Read `3`, `-3/4`, `0.75` or `7.5e-1`. Raises ValueError with the cause."""
+    if len(text) > MAX_DIGITS:
+        raise ValueError(f"a number has at most {MAX_DIGITS:,} characters")
+    match = _NUMBER.fullmatch(text)
+    if not match:
+        raise ValueError(f"{text[:40]!r} is not a number")
+    whole, denominator, decimals, exponent = match.groups("")
+    if denominator:
+        if not denominator.strip("0"):
+            raise ValueError("a denominator is 0")
+        return Fraction(parse_integer(whole), parse_integer(denominator))
+    if abs(int(exponent or 0)) > MAX_EXPONENT:
+        raise ValueError(f"an exponent lies between -{MAX_EXPONENT:,} and {MAX_EXPONENT:,}")
+    digits, shift = parse_integer(whole + decimals), int(exponent or 0) - len(decimals)
+    return Fraction(digits * 10**shift) if shift >= 0 else Fraction(digits, 10**-shift)
+
+
+def brief(number: Exact) -> str:
+    """A number for a message: exact if it is short."""
+    if number.numerator.bit_length() + number.denominator.bit_length() <= 100:
+        return str(number)
+    context = Context(prec=25, Emin=-(10**9), Emax=10**9)
+    return f"about {context.divide(Decimal(number.numerator), Decimal(number.denominator))}"
+
+
+def common_unit(numbers: Iterable[Fraction]) -> int:
+    """A positive integer that makes most of the numbers whole, and is not much longer than they are.
+
+    Multiplying by it changes no inequality, so the choice bears on speed alone.
+    """
+    denominators = [number.denominator for number in numbers]
+    budget = 512 + 4 * sum(d.bit_length() for d in denominators) // max(len(denominators), 1)
+    unit = 1
+    for denominator in sorted(set(denominators)):
+        if (larger := lcm(unit, denominator)).bit_length() > budget:
+            break
+        unit = larger
+    return unit
+
+
+def scale(number: Exact, unit: int) -> Exact:
+    """number * unit, as an `int` where it is one."""
+    times, rest = divmod(unit, number.denominator)
+    return number * unit if rest else number.numerator * times
+
+
+def power(rate: Fraction, exponent: int, bits: int) -> tuple[Fraction, Fraction]:
+    """An interval that holds rate**exponent, for 0 < rate < 1. It is a point if that fits in `bits` bits."""
+    if exponent * rate.denominator.bit_length() <= bits:
+        exact = rate**exponent
+        return exact, exact
+    return _rounded_power(rate, exponent, bits, up=False), _rounded_power(rate, exponent, bits, up=True)
+
+
+def _rounded_power(rate: Fraction, exponent: int, bits: int, up: bool) -> Fraction:
+    """Square and multiply on numbers mantissa / 2**shift, always rounding in one direction."""
+    rate_shift = bits + rate.denominator.bit_length() - rate.numerator.bit_length()
+    rate_mantissa = (rate.numerator << rate_shift) // rate.denominator + up
+    mantissa, shift = 1, 0
+    for digit in bin(exponent)[2:]:
+        mantissa, shift = mantissa * mantissa, 2 * shift
+        if digit == "1":
+            mantissa, shift = mantissa * rate_mantissa, shift + rate_shift
+        if (excess := mantissa.bit_length() - bits) > 0:
+            mantissa, shift = (mantissa >> excess) + up, shift - excess
+        if mantissa.bit_length() > shift:  # Rounding has reached 1, which bounds every power.
+            mantissa, shift = 1, 0
+        if shift - mantissa.bit_length() >= UNDERFLOW_BITS:
+            return Fraction(int(up), 1 << UNDERFLOW_BITS)
+    return Fraction(mantissa, 1 << shift)

@@ -1,0 +1,34 @@
+"""The rules for reaching a final state in a finite game. Proofs: `proofs/curves.md`."""
+
+from fractions import Fraction
+
+from .curve import Flat
+from .lemma import Bounds, Fact, Lemma
+from .numbers import Exact
+from .steps import check_above, check_below
+
+
+def reach_upper(lemma: Lemma) -> Fact:
+    """The values are a supermartingale under Min's strategy."""
+    lemma.expect("final values moves")
+    f = Flat(lemma, "min")
+    for q in range(len(f.values)):
+        lemma.tick()
+        check_above(lemma, f, q, 0)
+    return Fact(lemma.rule, "reach", upper=_bounds(f), final=f.final)
+
+
+def reach_lower(lemma: Lemma) -> Fact:
+    """The values are a submartingale under Max's strategy, and no loop holds them up."""
+    lemma.expect("final values moves", "ranks")
+    f = Flat(lemma, "max")
+    limit: list[Exact] = [0] * len(f.values)
+    for q in range(len(f.values)):
+        lemma.tick()
+        if q not in f.final:
+            check_below(lemma, f, limit, q, 0)
+    return Fact(lemma.rule, "reach", lower=_bounds(f), final=f.final)
+
+
+def _bounds(f: Flat) -> Bounds:
+    return lambda state, counter: (Fraction(f.values[state], f.unit), False)

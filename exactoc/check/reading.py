@@ -1,0 +1,128 @@
+"""The strict reader: JSON text to values, and values to the shapes that the specification names."""
+
+import gzip
+import json
+import sys
+import zlib
+from collections.abc import Callable, Collection
+from fractions import Fraction
+from io import BytesIO
+from typing import Any, TypeVar
+
+from .errors import InputError, malformed
+from .numbers import parse_integer, parse_number
+
+MAX_BYTES = 1 << 30
+MAX_INTEGER_DIGITS = 1000
+
+T = TypeVar("T")
+Reader = Callable[[Any, str], T]
+"""Takes a JSON value and its place, and returns what it means or rejects it."""
+
+
+def read_bytes(path: str) -> bytes:
+    """A file's contents, unpacked if they are compressed. The path `-` is standard input."""
+    try:
+        if path == "-":
+            data = sys.stdin.buffer.read(MAX_BYTES + 1)
+        else:
+            with open(path, "rb") as file:
+                data = b"".join(_chunks(file.read))
+        if data.startswith(b"\x1f\x8b"):
+            data = b"".join(_chunks(gzip.GzipFile(fileobj=BytesIO(data)).read))
+    except (OSError, EOFError, ValueError, zlib.error) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path}: larger than the limit of {MAX_BYTES:,} bytes")
+    return data
+
+
+def _chunks(read: Callable[[int], bytes]) -> list[bytes]:
+    chunks: list[bytes] = []
+    while len(chunks) << 20 <= MAX_BYTES and (chunk := read(1 << 20)):
+        chunks.append(chunk)
+    return chunks
+
+
+def read_document(path: str) -> Any:
+    """The JSON in a file. A file that is not JSON is bad input, not a false proof."""
+    try:
+        return json.loads(read_bytes(path), object_pairs_hook=_unique, parse_int=_bounded)
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{path}: {place}: not JSON, or cut short ({error.msg})") from None
+    except UnicodeDecodeError as error:
+        raise InputError(f"{path}: byte {error.start}: not UTF-8 or UTF-16 text") from None
+    except RecursionError:
+        raise InputError(f"{path}: nested too deeply to be a certificate") from None
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in result:
+            raise malformed(f"key {key!r}", "it is repeated")
+        result[key] = value
+    return result
+
+
+def _bounded(digits: str) -> int:
+    if len(digits.lstrip("-")) > MAX_INTEGER_DIGITS:
+        raise malformed(f"{digits[:20]}...", f"an integer has at most {MAX_INTEGER_DIGITS:,} digits")
+    return parse_integer(digits)
+
+
+def mapping(value: Any, place: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise malformed(place, "expected an object")
+    return value
+
+
+def record(value: Any, place: str, required: str, optional: str = "") -> dict[str, Any]:
+    """An object that has all the keys named in `required`, and no others but those in `optional`."""
+    fields, needed = mapping(value, place), required.split()
+    for key in needed:
+        if key not in fields:
+            raise malformed(place, f"the key {key!r} is missing")
+    if len(fields) > len(needed) and (unknown := fields.keys() - needed - set(optional.split())):
+        raise malformed(place, f"unknown key {min(map(str, unknown))!r}")
+    return fields
+
+
+def items(value: Any, place: str, length: int | None = None) -> list[Any]:
+    if not isinstance(value, list) or length not in (None, len(value)):
+        raise malformed(place, "expected a list" + ("" if length is None else f" of length {length}"))
+    return value
+
+
+def text(value: Any, place: str) -> str:
+    if not isinstance(value, str):
+        raise malformed(place, "expected a string")
+    return value
+
+
+def one_of(value: Any, place: str, known: Collection[str]) -> str:
+    if text(value, place) not in known:
+        raise malformed(place, f"{value!r} is not known here")
+    return str(value)
+
+
+def integer(value: Any, place: str, least: int | None = None, most: int | None = None) -> int:
+    if type(value) is not int:
+        raise malformed(place, "expected an integer")
+    if least is not None and value < least:
+        raise malformed(place, f"must be at least {least}")
+    if most is not None and value > most:
+        raise malformed(place, f"must be at most {most:,}")
+    return value
+
+
+def natural(value: Any, place: str) -> int:
+    return integer(value, place, 0)
+
+
+def number(value: Any, place: str) -> Fraction:
+    try:
+        return parse_number(text(value, place))
+    except ValueError as error:
+        raise malformed(place, str(error)) from None

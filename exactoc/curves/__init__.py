@@ -1,0 +1,1 @@
+"""Curves that bound the termination value: a table and a tail."""

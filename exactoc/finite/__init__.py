@@ -1,0 +1,1 @@
+"""Finite graphs and games: components, attractors and optimal values."""

@@ -1,0 +1,80 @@
+"""The grammar of `.oc` text. It is read a line at a time, so keywords stay usable as names."""
+
+import re
+from functools import cache
+
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+
+from ..check.errors import InputError
+
+_GRAMMAR = r"""
+    const: NAME "=" sum
+    start: name [sum]
+    label: name "=" [name ("," name)*]
+    state: name [":" move]
+    move: [MOVE_NAME] outcome ("," outcome)* [_COST sum]
+    outcome: [RATE] [sum] _ARROW name [change]
+    change: (PLUS | MINUS) product -> signed
+          | change (PLUS | MINUS) product -> binary
+
+    ?sum: product | sum (PLUS | MINUS) product -> binary
+    ?product: factor | product (TIMES | OVER) factor -> binary
+    ?factor: (PLUS | MINUS) factor -> signed
+           | atom POWER factor -> binary
+           | atom
+    ?atom: NUMBER -> number
+         | NAME -> constant
+         | "(" sum ")"
+    ?name: WORD | STRING
+
+    MOVE_NAME.3: /([\w][\w.']*|"([^"\\\n]|\\.)*")\s*:/
+    RATE.2: /rate\b(?=\s*[\w(.])/i
+    _COST.2: /cost\b(?=\s*[\w(.])/i
+    _ARROW.2: "->" | "→"
+    PLUS: "+"
+    MINUS: "-" | "−"
+    TIMES: "*"
+    OVER: "/"
+    POWER: "^"
+    NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?(\s*%)?/
+    NAME: /[^\W0-9]\w*/
+    WORD: /\w[\w.']*/
+    STRING: /"([^"\\\n]|\\.)*"/
+    %ignore /\s+/
+"""
+
+_CODE = re.compile(r"""(?:"(?:[^"\\]|\\.)*"|[^#/]|/(?!/))*""")
+_WORDS = {
+    "_ARROW": "'->'",
+    "COMMA": "','",
+    "EQUAL": "'='",
+    "RPAR": "')'",
+    "NUMBER": "a number",
+    "WORD": "a name",
+}
+
+
+@cache
+def _parser() -> Lark:
+    return Lark(_GRAMMAR, parser="lalr", start=["const", "start", "label", "state", "move", "sum"])
+
+
+def without_comment(line: str) -> str:
+    """A comment runs from `#` or `//` to the end of the line."""
+    code = _CODE.match(line)
+    return code.group().rstrip() if code else line
+
+
+def parse(text: str, start: str) -> Tree[Token]:
+    try:
+        return _parser().parse(text, start=start)
+    except UnexpectedInput as error:
+        expected = error.expected if isinstance(error, UnexpectedToken) else set()
+        if isinstance(error, UnexpectedCharacters):
+            found, expected = f"unexpected {error.char!r}", error.allowed
+        elif isinstance(error, UnexpectedToken) and error.token.type != "$END":
+            found = f"unexpected {error.token[:40]!r}"
+        else:
+            found = "the line ends too soon"
+        wanted = " or ".join(word for name, word in _WORDS.items() if name in expected)
+        raise InputError(found + (f"; expected {wanted}" if wanted else "")) from None

@@ -1,0 +1,1 @@
+"""What happens in the long run: limit games, trends and thresholds."""

@@ -1,0 +1,1 @@
+"""States, moves, strategies and exact numbers."""

@@ -1,0 +1,180 @@
+"""The model: a finite control and one counter."""
+
+from collections.abc import Iterable, Mapping
+from copy import copy
+from html import escape
+from typing import Any, NamedTuple
+
+from ..check.errors import InputError
+from .errors import PlacedError, quoted, unknown
+from .moves import Move, MoveReader, converted, fields, listed, name_of, state_number
+from .numbers import spelled, whole
+
+OWNERS = ("max", "min", "random")
+OTHER = {"max": "min", "min": "max", "random": "random"}
+
+
+class Start(NamedTuple):
+    """The configuration that a question is about, unless it names another."""
+
+    state: str
+    counter: int
+
+
+class Model:
+    """A one-counter Markov chain, MDP or stochastic game. The arguments are shaped like the JSON.
+
+    >>> walk = Model(states={"s": "random"}, rules=[
+    ...     {"from": "s", "to": "s", "change": +1, "probability": "2/3"},
+    ...     {"from": "s", "to": "s", "change": -1, "probability": "1/3"}])
+    >>> walk
+    <Model: a Markov chain with 1 state, 1 move and 2 outcomes>
+
+    `states` lists the names. `owners`, `moves` and `zero_moves` are indexed by a state's place in it.
+    """
+
+    def __init__(
+        self,
+        states: Mapping[Any, str],
+        rules: Iterable[Mapping[str, Any]],
+        *,
+        zero_rules: Iterable[Mapping[str, Any]] = (),
+        labels: Mapping[str, Iterable[Any]] | None = None,
+        start: Mapping[str, Any] | None = None,
+        description: str = "",
+        normalize: bool = False,
+    ) -> None:
+        self.index, self.owners = _read_states(states)
+        self.states = tuple(self.index)
+        reader = MoveReader(self.index, self.owners, normalize)
+        self.moves = reader.read(rules, "rules")
+        self.zero_moves = reader.read(zero_rules, "zero_rules")
+        for name, moves in zip(self.states, self.moves, strict=True):
+            if not moves:
+                raise PlacedError(("states", name), f"state {quoted(name)} has no move")
+        self.labels = self._read_labels({} if labels is None else labels)
+        self.start = self._read_start({} if start is None else start)
+        if not isinstance(description, str):
+            raise PlacedError(("description",), f"expected text, found {quoted(description)}")
+        self.repaired = reader.repaired
+        note = f"Normalized: {count(self.repaired, 'move')} did not add up to 1." if self.repaired else ""
+        self.description = f"{description} {note}".strip()
+
+    def _read_labels(self, labels: object) -> dict[str, tuple[str, ...]]:
+        if not isinstance(labels, Mapping):
+            raise PlacedError(("labels",), f"expected an object, found {quoted(labels)}")
+        result = {}
+        for given, members in labels.items():
+            label = converted(name_of, given, ("labels",))
+            path = ("labels", label)
+            names = [members] if isinstance(members, str) else listed(members, path)
+            result[label] = tuple(
+                dict.fromkeys(self.states[state_number(q, path, self.index)] for q in names)
+            )
+        return result
+
+    def _read_start(self, given: object) -> Start:
+        start = fields(given, ("start",), ("state", "counter"))
+        q = state_number(start.get("state", self.states[0]), ("start", "state"), self.index)
+        counter = converted(whole, start.get("counter", 1), ("start", "counter"))
+        if counter < 0:
+            raise PlacedError(("start", "counter"), f"the counter {counter} is negative")
+        return Start(self.states[q], counter)
+
+    def has_choices(self, side: str) -> bool:
+        return any(o == side and len(moves) > 1 for o, moves in zip(self.owners, self.moves, strict=True))
+
+    @property
+    def kind(self) -> str:
+        """`chain`, `mdp` or `game`, by the number of sides that have a choice."""
+        return ("chain", "mdp", "game")[self.has_choices("max") + self.has_choices("min")]
+
+    def with_sides(self, *, optimize: str | None = None, swap: bool = False) -> "Model":
+        """The model with every choice handed to one side, and then with the sides exchanged."""
+        owners = self.owners
+        if optimize is not None:
+            side = keyword("side", optimize, ("max", "min"))
+            if self.kind == "game":
+                raise InputError("optimize is for models with one player, but max and min both have choices")
+            owners = tuple(owner if owner == "random" else side for owner in owners)
+        result = copy(self)
+        result.owners = tuple(OTHER[owner] for owner in owners) if swap else owners
+        return result
+
+    def to_json(self) -> dict[str, Any]:
+        """The model in the strict spelling that a certificate holds."""
+        document: dict[str, Any] = {"description": self.description} if self.description else {}
+        document["states"] = dict(zip(self.states, self.owners, strict=True))
+        document["rules"] = self._rules(self.moves)
+        if any(self.zero_moves):
+            document["zero_rules"] = self._rules(self.zero_moves)
+        if self.labels:
+            document["labels"] = {label: list(members) for label, members in self.labels.items()}
+        document["start"] = self.start._asdict()
+        return document
+
+    def _rules(self, moves: tuple[tuple[Move, ...], ...]) -> list[dict[str, Any]]:
+        texts: dict[tuple[int, int], str] = {}
+        rules = []
+        for name, own in zip(self.states, moves, strict=True):
+            for move in own:
+                cost = {} if move.cost == 1 else {"cost": spelled(move.cost)}
+                for p, k, r in move.outcomes:
+                    key = p.as_integer_ratio()
+                    text = texts.get(key) or texts.setdefault(key, spelled(p))
+                    rule = {"from": name, "action": move.name, "probability": text, "change": k}
+                    rules.append({**rule, "to": self.states[r], **cost})
+        return rules
+
+    def _key(self) -> tuple[Any, ...]:
+        return self.states, self.owners, self.moves, self.zero_moves, self.labels, self.start
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Model) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash((self.states, self.owners))
+
+    def __str__(self) -> str:
+        side = "maximising" if self.has_choices("max") else "minimising"
+        kind = {"chain": "a Markov chain", "mdp": f"a {side} MDP", "game": "a two-player game"}[self.kind]
+        moves = [move for own in self.moves for move in own]
+        outcomes = count(sum(len(move.outcomes) for move in moves), "outcome")
+        return f"{kind} with {count(len(self.states), 'state')}, {count(len(moves), 'move')} and {outcomes}"
+
+    def __repr__(self) -> str:
+        return f"<Model: {self}>"
+
+    def _repr_html_(self) -> str:
+        rules, columns = self._rules(self.moves), ("from", "action", "probability", "change", "to")
+        rows = [[self.owners[self.index[rule["from"]]], *(rule[c] for c in columns)] for rule in rules[:60]]
+        cells = "".join("<tr>" + "".join(f"<td>{escape(str(x))}</td>" for x in row) + "</tr>" for row in rows)
+        head = "".join(f"<th>{column}</th>" for column in ("owner", *columns))
+        caption = escape(str(self)) + (f", the first {len(rows)} shown" if len(rules) > len(rows) else "")
+        return f'<table class="tex2jax_ignore"><caption>{caption}</caption><tr>{head}</tr>{cells}</table>'
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def keyword(kind: str, given: object, known: Iterable[str]) -> str:
+    """One of the known words, in any letter case."""
+    word, known = given.strip().lower() if isinstance(given, str) else None, list(known)
+    if word not in known:
+        raise InputError(unknown(kind, given, known))
+    return str(word)
+
+
+def _read_states(states: object) -> tuple[dict[str, int], tuple[str, ...]]:
+    if not isinstance(states, Mapping) or not states:
+        raise PlacedError(("states",), 'expected an object such as {"s": "max"}, with at least one state')
+    index: dict[str, int] = {}
+    owners = []
+    for given, owner in states.items():
+        name = converted(name_of, given, ("states",))
+        if name in index:
+            raise PlacedError(("states", name), f"the state {quoted(name)} is repeated")
+        index[name] = len(index)
+        owners.append(converted(lambda word: keyword("owner", word, OWNERS), owner, ("states", name)))
+    return index, tuple(owners)

@@ -1,0 +1,170 @@
+"""Moves, and how rules that are shaped like the JSON become moves."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeVar
+
+from .errors import Path, PlacedError, quoted, unknown
+from .numbers import exact, short, whole
+from .rounding import ROUNDING, normalized
+
+T = TypeVar("T")
+ONE = Fraction(1)
+
+_KEYS = ("from", "to", "change", "probability", "rate", "action", "cost")
+_GUARDS = ("min_counter", "max_counter", "every")
+
+
+class Outcome(NamedTuple):
+    """With this probability, add `change` to the counter and go to the state numbered `target`."""
+
+    probability: Fraction
+    change: int
+    target: int
+
+
+class Move(NamedTuple):
+    """A distribution over outcomes. They are different, and their probabilities are positive."""
+
+    name: str
+    outcomes: tuple[Outcome, ...]
+    cost: Fraction = ONE
+
+
+def fields(value: object, path: Path, known: tuple[str, ...]) -> dict[str, Any]:
+    """An object with known keys, which may come in any letter case. A null counts as left out."""
+    if not isinstance(value, Mapping):
+        raise PlacedError(path, f"expected an object, found {quoted(value)}")
+    result: dict[str, Any] = {}
+    for given, entry in value.items():
+        key = given.strip().lower() if isinstance(given, str) else given
+        if key not in known:
+            raise PlacedError((*path, str(given)), unknown("key", given, known))
+        if key in result:
+            raise PlacedError((*path, given), f"the key {key!r} is repeated")
+        result[key] = entry
+    return {key: entry for key, entry in result.items() if entry is not None}
+
+
+def listed(value: object, path: Path) -> list[Any]:
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise PlacedError(path, f"expected a list, found {quoted(value)}")
+    return list(value)
+
+
+def converted(convert: Callable[[object], T], value: object, path: Path) -> T:
+    try:
+        return convert(value)
+    except ValueError as error:
+        raise PlacedError(path, str(error)) from None
+
+
+def name_of(value: object) -> str:
+    """The name of a state, a move or a label. An integer stands for its digits."""
+    if isinstance(value, str) and value.strip():
+        return str(value)
+    if hasattr(value, "__index__") and not isinstance(value, bool):
+        return str(whole(value))
+    raise ValueError(f"{quoted(value)} is not a name")
+
+
+def state_number(value: object, path: Path, index: Mapping[str, int]) -> int:
+    name = converted(name_of, value, path)
+    if name not in index:
+        raise PlacedError(path, unknown("state", name, index))
+    return index[name]
+
+
+@dataclass
+class _Draft:
+    """The rules of one move, as far as they have been read."""
+
+    path: Path
+    name: str
+    kind: str
+    weights: dict[tuple[int, int], Fraction] = field(default_factory=dict)
+    cost: Fraction | None = None
+
+
+class MoveReader:
+    """Groups rules into moves. `repaired` counts the moves that `normalize` has changed."""
+
+    def __init__(self, index: Mapping[str, int], owners: tuple[str, ...], normalize: bool) -> None:
+        self.index, self.names, self.owners, self.normalize = index, list(index), owners, normalize
+        self.repaired = 0
+
+    def read(self, rules: object, key: str) -> tuple[tuple[Move, ...], ...]:
+        drafts: list[dict[str, _Draft]] = [{} for _ in self.names]
+        automatic: set[tuple[int, str]] = set()
+        for n, given in enumerate(listed(rules, (key,))):
+            path = (key, n)
+            rule = fields(given, path, _KEYS + _GUARDS)
+            for needed in ("from", "to"):
+                if needed not in rule:
+                    raise PlacedError(path, f"the key {needed!r} is missing")
+            q = state_number(rule["from"], (*path, "from"), self.index)
+            random = self.owners[q] == "random"
+            if "action" in rule:
+                name = converted(name_of, rule["action"], (*path, "action"))
+                clash = (q, name) in automatic
+            else:
+                name = "#1" if random else f"#{len(drafts[q]) + 1}"
+                clash = name in drafts[q]
+                automatic.add((q, name))
+            if clash and not random:
+                raise PlacedError(path, f"{name!r} is both an action and the name of an unnamed move")
+            if random and drafts[q] and name not in drafts[q]:
+                cause = "is random, so it has one move; give it to max or min, or drop the actions"
+                raise PlacedError(path, f"state {quoted(self.names[q])} {cause}")
+            kind = "rate" if "rate" in rule else "probability"
+            self._add(drafts[q].setdefault(name, _Draft(path, name, kind)), rule, path)
+        return tuple(tuple(self._finish(q, d) for d in moves.values()) for q, moves in enumerate(drafts))
+
+    def _add(self, draft: _Draft, rule: dict[str, Any], path: Path) -> None:
+        for guard in _GUARDS:
+            if guard in rule:
+                raise PlacedError((*path, guard), "this version of exactoc does not support guards")
+        if ("rate" in rule) != (draft.kind == "rate") or ("rate" in rule and "probability" in rule):
+            raise PlacedError(path, "the rules of one move have either rates or probabilities, not both")
+        weight = converted(exact, rule[draft.kind], (*path, draft.kind)) if draft.kind in rule else ONE
+        if weight.numerator < 0:
+            raise PlacedError((*path, draft.kind), f"the {draft.kind} {short(weight)} is negative")
+        if "cost" in rule:
+            cost = converted(exact, rule["cost"], (*path, "cost"))
+            if cost < 0:
+                raise PlacedError((*path, "cost"), f"the cost {short(cost)} is negative")
+            if draft.cost is not None and cost != draft.cost:
+                cause = f"the cost is {short(cost)} here, and {short(draft.cost)} in another rule of the move"
+                raise PlacedError((*path, "cost"), cause)
+            draft.cost = cost
+        change = converted(whole, rule.get("change", 0), (*path, "change"))
+        end = change, state_number(rule["to"], (*path, "to"), self.index)
+        if weight:
+            draft.weights[end] = draft.weights[end] + weight if end in draft.weights else weight
+
+    def _finish(self, q: int, draft: _Draft) -> Move:
+        weights, cost = list(draft.weights.values()), ONE if draft.cost is None else draft.cost
+        total = sum(weights[1:], weights[0]) if weights else Fraction(0)
+        if draft.kind == "rate" and total:
+            weights, cost = [rate / total for rate in weights], cost / total
+        elif total != 1:
+            if not (self.normalize and abs(total - 1) <= ROUNDING):
+                raise PlacedError(draft.path, self._wrong_sum(q, draft, total))
+            weights = normalized(weights)
+            self.repaired += 1
+        outcomes = tuple(Outcome(p, k, r) for p, (k, r) in zip(weights, draft.weights, strict=True))
+        return Move(draft.name, outcomes, cost)
+
+    def _wrong_sum(self, q: int, draft: _Draft, total: Fraction) -> str:
+        unnamed, random = draft.name.startswith("#"), self.owners[q] == "random"
+        move = "" if random and unnamed else f", move {quoted(draft.name)}"
+        message = f"state {quoted(self.names[q])}{move}: the "
+        if draft.kind == "rate":
+            return message + "rates add up to 0"
+        message += f"probabilities add up to {short(total)}, not 1"
+        if abs(total - 1) <= ROUNDING:
+            return f"{message}; if that is rounding, --normalize (normalize=True) repairs it"
+        if unnamed and not random and len(draft.weights) == 1:
+            return f"{message}; a player's rules form one move only if they have the same 'action'"
+        return message

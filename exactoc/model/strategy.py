@@ -1,0 +1,186 @@
+"""Strategies that can be printed, saved and played."""
+
+import csv
+import io
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from json import dumps
+from os import PathLike, fspath
+from typing import Any, NamedTuple
+
+from ..check.errors import InputError
+from ..check.report import printable
+from .errors import quoted, unknown
+from .numbers import spelled
+from .output import json_text, write_whole
+
+FORMAT, VERSION = "exactoc-strategy", 1
+
+
+class Interval(NamedTuple):
+    """From counter `first` to `last` (None: for ever) the moves are played in turn, each for `each` counters."""
+
+    first: int
+    last: int | None
+    play: tuple[str, ...]
+    each: int = 1
+
+    def to_json(self) -> dict[str, Any]:
+        entry: dict[str, Any] = {"from": self.first} | ({} if self.last is None else {"to": self.last})
+        entry["play"] = self.play[0] if len(self.play) == 1 else list(self.play)
+        return entry | ({"each": self.each} if self.each > 1 and len(self.play) > 1 else {})
+
+    def __str__(self) -> str:
+        turns = " in turn" + f", each for {self.each} counters" * (self.each > 1) if self.play[1:] else ""
+        return f"{', '.join(self.play)}{turns} {span(self.first, self.last)}"
+
+
+def span(first: int, last: int | None) -> str:
+    if last is None:
+        return "at every counter" if first == 1 else f"from {first} on"
+    return f"at {first}" if first == last else f"at {first}..{last}"
+
+
+class Switch(NamedTuple):
+    """The one bit of memory: `moves` are played for ever once the counter has been `counter` or more.
+
+    So they are once the run has been in one of the ranges (first, last) that `also` gives for a state.
+    """
+
+    counter: int
+    moves: Mapping[str, str]
+    also: Mapping[str, tuple[tuple[int, int | None], ...]] = {}
+
+
+class Guarantee(NamedTuple):
+    """Against every opponent, the objective's probability from here stands in `relation` to `bound`.
+
+    The relation is `at_least`, `more_than`, `at_most` or `less_than`.
+    """
+
+    objective: str
+    state: str
+    counter: int | None
+    relation: str
+    bound: Fraction
+
+    def to_json(self) -> dict[str, Any]:
+        place = {"objective": self.objective, "from": self.state, "counter": self.counter}
+        return {**place, self.relation: spelled(self.bound)}
+
+    def __str__(self) -> str:
+        start = self.state + ("" if self.counter is None else f" with counter {self.counter}")
+        return f"{self.relation.replace('_', ' ')} {spelled(self.bound)} from {start}"
+
+
+@dataclass(frozen=True, repr=False)
+class Strategy:
+    """One side's move at every configuration, and what that is proved to guarantee."""
+
+    side: str
+    moves: Mapping[str, tuple[Interval, ...]]
+    switch: Switch | None = None
+    guarantees: tuple[Guarantee, ...] = field(default=())
+
+    def player(self) -> Callable[[str, int], str | None]:
+        """A function that plays one run. Call it at every configuration, the other side's too.
+
+        It returns the name of the move, or None in a state that is not this side's.
+        """
+        switched = False
+
+        def play(state: str, counter: int) -> str | None:
+            nonlocal switched
+            switched = switched or self._switches(state, counter)
+            if state not in self.moves:
+                return None
+            return self.switch.moves[state] if self.switch and switched else self._scheduled(state, counter)
+
+        return play
+
+    def move(self, state: str, counter: int = 1) -> str:
+        """The move with which a run that starts here begins."""
+        if state not in self.moves:
+            raise InputError(unknown(f"state of {self.side}", state, self.moves))
+        return str(self.player()(state, counter))
+
+    def _switches(self, state: str, counter: int) -> bool:
+        if self.switch is None:
+            return False
+        ranges = ((self.switch.counter, None), *self.switch.also.get(state, ()))
+        return any(first <= counter and (last is None or counter <= last) for first, last in ranges)
+
+    def _scheduled(self, state: str, counter: int) -> str:
+        intervals = self.moves[state]
+        if len(intervals) == 1 and len(intervals[0].play) == 1:  # It may be asked at any counter.
+            return intervals[0].play[0]
+        for first, last, play, each in intervals:
+            if first <= counter and (last is None or counter <= last):
+                return play[(counter - first) // each % len(play)]
+        raise InputError(f"the run has terminated: state {quoted(state)} has no move at counter {counter}")
+
+    def to_json(self) -> dict[str, Any]:
+        document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "side": self.side}
+        document["moves"] = {q: [i.to_json() for i in intervals] for q, intervals in self.moves.items()}
+        if self.switch:
+            also = {
+                q: [{"from": first} | ({} if last is None else {"to": last}) for first, last in ranges]
+                for q, ranges in self.switch.also.items()
+            }
+            document["switch"] = {
+                "counter": self.switch.counter,
+                "also": also,
+                "moves": dict(self.switch.moves),
+            }
+        return document | {"guarantees": [guarantee.to_json() for guarantee in self.guarantees]}
+
+    def file_text(self, path: str | PathLike[str]) -> str:
+        """What `save` writes: CSV if the name ends in `.csv`, and JSON otherwise."""
+        if not fspath(path).lower().endswith(".csv"):
+            return json_text(self.to_json())
+        if self.switch or any(i.each > 1 and i.play[1:] for own in self.moves.values() for i in own):
+            cause = "has a switch" if self.switch else "plays moves in blocks"
+            raise InputError(
+                f"{fspath(path)}: {self.side}'s strategy {cause}, which CSV cannot hold; use JSON"
+            )
+        text = io.StringIO()
+        rows = csv.writer(text)
+        rows.writerow(["state", "from", "to", "play"])
+        for state, intervals in self.moves.items():
+            for first, last, play, _ in intervals:
+                moves = dumps(play, ensure_ascii=False) if play[1:] or play[0].startswith("[") else play[0]
+                rows.writerow([_cell(state), first, last, _cell(moves)])
+        return text.getvalue()
+
+    def save(self, path: str | PathLike[str]) -> None:
+        write_whole({path: self.file_text(path)})
+
+    def lines(self, most: int | None = None) -> list[str]:
+        """The strategy in words, a state a line, with at most `most` states and intervals of each."""
+
+        def some(parts: list[str], noun: str) -> list[str]:
+            hidden = 0 if most is None else len(parts) - most
+            return parts if hidden <= 1 else [*parts[:most], f"... and {hidden:,} more {noun}"]
+
+        lines = some(
+            [f"{q}: {'; '.join(some([*map(str, own)], 'intervals'))}" for q, own in self.moves.items()],
+            "states",
+        )
+        if self.switch:
+            places = [f"{q} {span(*part)}" for q, ranges in self.switch.also.items() for part in ranges]
+            also = f", or the run has been in {', or '.join(some(places, 'places'))}" if places else ""
+            moves = "; ".join(some([f"{q}: {move}" for q, move in self.switch.moves.items()], "states"))
+            lines += [f"once the counter has reached {self.switch.counter}{also},", f"  for ever {moves}"]
+        return [
+            printable(line)
+            for line in lines + some([f"guarantees {g}" for g in self.guarantees], "guarantees")
+        ]
+
+    def __repr__(self) -> str:
+        return "\n  ".join([f"Strategy of {self.side}", *self.lines()])
+
+
+def _cell(name: str) -> str:
+    """A spreadsheet would run a name that begins like a formula; an apostrophe keeps it text."""
+    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@", "'")) or name[0] in "\t\r" else name

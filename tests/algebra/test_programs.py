@@ -200,3 +200,12 @@ def test_misuse_is_refused():
 def test_pulp_is_imported_late():
     code = "import sys, exactoc.algebra.programs; print('pulp' in sys.modules, 'highspy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["False", "False"]
+
+
+def test_an_infeasible_program_gets_a_good_proposal():
+    rng, n = random.Random(2), 20
+    rows = [{j: fmpq(rng.randint(-99, 99) or 1) for j in rng.sample(range(n), 5)} for _ in range(90)]
+    right = [fmpq(rng.randint(1, 99)) for _ in rows]
+    form = Form(rows, [fmpq(1)] * n, [None] * n + right, [None] * (n + 90))
+    verdict = simplex.simplex(form, propose(form))
+    assert (verdict.status, verdict.pivots) == ("infeasible", 0)

@@ -8,6 +8,7 @@ from ..check.errors import InputError
 from ..model.arena import Rational, fraction
 from ..model.errors import quoted, unknown
 from ..model.model import Model
+from ..model.numbers import exact
 
 Choice = dict[int, int]
 """A counterless strategy on some of the states: the number of the move, by the number of the state."""
@@ -58,6 +59,13 @@ def states_of(model: Model, given: States) -> set[int]:
             model.index[member] for member in ([name] if name in model.index else model.labels[name])
         )
     return found
+
+
+def number_of(value: object, what: str) -> Fraction:
+    try:
+        return exact(value)
+    except ValueError as error:
+        raise InputError(f"{what}: {error}") from None
 
 
 def choice_of(model: Model, strategy: Mapping[str, str]) -> Choice:

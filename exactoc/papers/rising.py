@@ -46,7 +46,7 @@ def rising_construction(model: Model, *, max_states: int = MAX_STATES) -> Constr
             return "random", [[(ONE, +1, TRAP)]]
         k, r = promised
         kept = (r, n + k, m + 1) if n + k >= 0 else (r, 0, 0)
-        outcomes = arena.moves[q][0] if arena.owners[q] == "random" else [(ONE, k, r)]
+        outcomes = arena.moves[q][rules_of(arena, q)[k, r]]
         return "random", [[(p, j, kept if (j, s) == (k, r) else (s, 0, 0)) for p, j, s in outcomes]]
 
     starts: list[Node] = [(q, 0, 0) for q in range(len(model.states))]

@@ -1,0 +1,35 @@
+"""The route to LimInf > -infinity.
+
+Brázdil, Brožek and Etessami, *One-Counter Stochastic Games*, Lemma 11 and Proposition 12.
+"""
+
+from ..model.arena import Arena, Rational
+from ..model.model import Model
+from .attractors import controlled
+from .energy import least_credits
+from .naming import Choice, Solution, named_solution, require_mdp
+from .positive_mean import positive_region
+from .reach_program import max_reach
+from .unit_rules import unit_model
+
+
+def liminf_bounded(model: Model) -> Solution:
+    """The greatest probability that the counter stays bounded from below, and a strategy that attains it.
+
+    It is the probability of reaching W_inf, where Procedure MP says yes, or W_+, from where the counter
+    need never fall below its present value.
+
+    >>> from exactoc import load
+    >>> values, strategy = liminf_bounded(load("no-optimal-strategy"))
+    >>> values["s"], values["t"], strategy
+    (Fraction(1, 1), Fraction(1, 2), {'s': 'walk'})
+    """
+    require_mdp(model, "the procedure for LimInf > -infinity")
+    return named_solution(model, *bounded_values(Arena.of(unit_model(model))))
+
+
+def bounded_values(arena: Arena) -> tuple[list[Rational], Choice]:
+    rising = positive_region(arena, range(len(arena)))
+    credits, safe = least_credits(controlled(arena))
+    values, choice = max_reach(arena, rising.keys() | {q for q, credit in credits.items() if credit == 0})
+    return values, choice | rising | safe  # A run from W_+ may pass states that need some credit.

@@ -1,0 +1,77 @@
+"""Procedures Solve-CN and Qual-CN. CN is the objective `liminf-neg`.
+
+Brázdil, Brožek, Etessami, Kučera and Wojtczak, *One-Counter Markov Decision Processes*, Theorem 3.1.
+"""
+
+from ..model.arena import ONE, Arena, Rational
+from ..model.model import Model
+from .attractors import controlled
+from .building import MAX_STATES
+from .decreasing import decreasing
+from .energy import least_credits
+from .forgetting import forget
+from .naming import Choice, Region, Solution, named_region, named_solution, require_mdp
+from .nonpositive_mean import nonpositive_region
+from .reach_program import reach_and_stay
+from .unit_rules import unit_model
+
+
+def solve_cn(model: Model, *, max_states: int = MAX_STATES) -> Solution:
+    """Val^CN and an optimal counterless strategy: Qual-CN, and then Max-Reach (Proposition 3.2).
+
+    >>> from exactoc import load
+    >>> values, strategy = solve_cn(load("no-optimal-strategy"))
+    >>> values["s"], strategy
+    (Fraction(1, 2), {'s': 'stop'})
+    """
+    require_mdp(model, "Solve-CN")
+    return named_solution(model, *cover_values(Arena.of(unit_model(model, max_states)), max_states))
+
+
+def qual_cn(model: Model, *, max_states: int = MAX_STATES) -> Region:
+    """The states with Val^CN = 1 and a strategy for them: Decreasing, Qual-MP, and CN-FD-to-MD.
+
+    D' has O(|V|^5) states, so it is built only on those states of D that pass two necessary tests, and
+    with fewer steps than |V|^2 + 1 first. What wins with fewer steps wins with more.
+
+    >>> from exactoc import load
+    >>> qual_cn(load("no-optimal-strategy")).states
+    ('down',)
+    """
+    require_mdp(model, "Qual-CN")
+    return named_region(model, cover_region(Arena.of(unit_model(model, max_states)), max_states))
+
+
+def cover_values(arena: Arena, max_states: int) -> tuple[list[Rational], Choice]:
+    return reach_and_stay(arena, cover_region(arena, max_states))
+
+
+def cover_region(arena: Arena, max_states: int) -> Choice:
+    moves = _candidates(arena)
+    part, states = _part(arena, moves), list(moves)
+    steps, enough = 1, len(part) ** 2 + 1
+    while True:
+        product, nodes = decreasing(part, steps, max_states)
+        won = forget(part, product, nodes, nonpositive_region(product))
+        if len(won) == len(part) or steps == enough:
+            return {states[u]: moves[states[u]][m] for u, m in won.items()}
+        steps = min(2 * steps, enough)
+
+
+def _candidates(arena: Arena) -> dict[int, list[int]]:
+    """The largest closed part in which every state wins MP and can reach a cycle that falls."""
+    moves = {q: list(range(len(own))) for q, own in enumerate(arena.moves)}
+    while True:
+        part, states = _part(arena, moves), list(moves)
+        bounded, _ = least_credits(controlled(part, "min"))
+        hopeful = [[[(ONE, +1, u)]] if u in bounded else own for u, own in enumerate(part.moves)]
+        inside = {states[u] for u in nonpositive_region(Arena(part.owners, hopeful))}
+        if len(inside) == len(moves):
+            return moves
+        moves = {q: [m for m in moves[q] if inside.issuperset(arena.targets[q][m])] for q in sorted(inside)}
+
+
+def _part(arena: Arena, moves: dict[int, list[int]]) -> Arena:
+    place = {q: u for u, q in enumerate(moves)}
+    kept = [[[(p, k, place[r]) for p, k, r in arena.moves[q][m]] for m in own] for q, own in moves.items()]
+    return Arena([arena.owners[q] for q in moves], kept)

@@ -1,0 +1,72 @@
+"""Procedure Decreasing: the MDP D' in which a mean payoff of at most 0 means that the counter falls.
+
+Brázdil, Brožek, Etessami, Kučera and Wojtczak, *One-Counter Markov Decision Processes*, Figure 1.
+Rewards stay on the rules, so a pair (k, v) stands where the figure has the successor v.
+"""
+
+from ..model.arena import ONE, Arena
+from ..model.model import Model
+from .building import MAX_STATES, Construction, Expansion, distinct, explore, model_of
+from .naming import require_mdp
+from .unit_rules import rules_of, unit_model
+
+Node = tuple[int, ...]
+"""(u, n, m), or [u, n, m, k, v], or div, which is ()."""
+
+DIV: Node = ()
+
+
+def decreasing_construction(model: Model, *, max_states: int = MAX_STATES) -> Construction:
+    """The reachable part of D'. Its strategies with MP almost surely have CN almost surely (Lemma 3.3).
+
+    At (u, n, m), Max owes a fall of n and has used m of his |V|^2 + 1 steps. He names the next rule of
+    his path. Any other outcome, or a paid debt, starts a new debt of 1. When the steps run out, the run
+    enters div, which rises for ever. The model is put into unit rules first.
+
+    >>> from exactoc import Model
+    >>> decreasing_construction(Model({"s": "max"}, [{"from": "s", "to": "s"}])).model.states
+    ('(s,1,0)', '[s,1,0,+0,s]', '(s,1,1)', '[s,1,1,+0,s]', '(s,1,2)', 'div')
+    """
+    require_mdp(model, "the decreasing construction")
+    unit = unit_model(model, max_states)
+    product, nodes = decreasing(Arena.of(unit), len(unit.states) ** 2 + 1, max_states)
+    return named(model, unit, product, nodes)
+
+
+def decreasing(arena: Arena, steps: int, max_states: int) -> tuple[Arena, list[Node]]:
+    """D' with so many steps for each debt. Its state number u is (u, 1, 0)."""
+    rules = [rules_of(arena, u) for u in range(len(arena))]
+
+    def expand(node: Node) -> Expansion[Node]:
+        if node == DIV:
+            return "max", [[(ONE, +1, DIV)]]
+        u, n, m, *promised = node
+        if promised:
+            k, v = promised
+            move = arena.moves[u][rules[u][k, v]]
+            return "random", [
+                [(p, j, (v, n + k, m + 1) if (j, w) == (k, v) else (w, 1, 0)) for p, j, w in move]
+            ]
+        if n == 0:
+            n, m = 1, 0
+        if m == steps:
+            return "max", [[(ONE, 0, DIV)]]
+        return "max", [[(ONE, 0, (u, n, m, k, v))] for k, v in rules[u]]
+
+    starts: list[Node] = [(u, 1, 0) for u in range(len(arena))]
+    return explore(starts, expand, "the decreasing construction", max_states)
+
+
+def named(model: Model, unit: Model, product: Arena, nodes: list[Node]) -> Construction:
+    def name(node: Node) -> str:
+        match node:
+            case u, n, m:
+                return f"({unit.states[u]},{n},{m})"
+            case u, n, m, k, v:
+                return f"[{unit.states[u]},{n},{m},{k:+},{unit.states[v]}]"
+        return "div"
+
+    names = distinct(map(name, nodes))
+    start = dict(zip(model.states, names, strict=False))
+    where = {"state": start[model.start.state], "counter": model.start.counter}
+    return Construction(model_of(product, names, start=where), start)

@@ -6,7 +6,7 @@ from .curve import MAX_PRECISION, Curve
 from .lemma import ONE, Bound, Fact, Lemma
 from .numbers import brief, power, scale
 from .reading import integer, number, record
-from .steps import check_above, check_below
+from .steps import check_above, check_below, check_limit_moves
 
 
 def azuma(lemma: Lemma) -> Fact:
@@ -29,7 +29,7 @@ def azuma(lemma: Lemma) -> Fact:
         lemma.fail("error", "the height", f"c^ceil(N/D) / (1 - c) is not shown to be at most {brief(error)}")
     if height < span:
         lemma.fail("height", "the height", f"it is less than the span {brief(span)} of the potential")
-    cut = _check_cut(lemma, nu, height) if "cut" in lemma.fields else None
+    cut = _check_cut(lemma, below, height) if "cut" in lemma.fields else None
 
     def known(state: int, counter: int | None) -> Fraction | None:
         if counter is not None and counter >= height:
@@ -63,22 +63,23 @@ def _check_program(lemma: Lemma, above: Fact) -> tuple[Fraction, Fraction]:
     return x, max(trap, *z) - min(trap, *z)
 
 
-def _check_cut(lemma: Lemma, nu: list[Fraction], height: int) -> Curve:
+def _check_cut(lemma: Lemma, below: Fact, height: int) -> Curve:
     """The table is the value of the game in which a counter of `height` or more pays the limit value."""
-    cut, place = lemma.get("cut")
+    (cut, place), nu = lemma.get("cut"), below.values
     record(cut, place, "table max min", "ranks")
     f = Curve(lemma.game, height, 1, 16, place)
     f.base = [[value] for value in nu]
     f.read_table(cut["table"], f"{place}.table")
     f.read_ranks(cut.get("ranks", {}), f"{place}.ranks")
     limit = [scale(value, f.unit) for value in nu]
-    for side in ("max", "min"):
-        f.read_moves(cut[side], f"{place}.{side}", side)
-        for q in range(len(nu)):
-            for i in range(1, height):
-                lemma.tick()
-                if side == "max":
-                    check_below(lemma, f, limit, q, i)
-                else:
-                    check_above(lemma, f, q, i)
+    configurations = [(q, i) for q in range(len(nu)) for i in range(1, height)]
+    f.read_moves(cut["max"], f"{place}.max", "max")
+    check_limit_moves(lemma, f, below)
+    for q, i in configurations:
+        lemma.tick()
+        check_below(lemma, f, limit, q, i)
+    f.read_moves(cut["min"], f"{place}.min", "min")
+    for q, i in configurations:
+        lemma.tick()
+        check_above(lemma, f, q, i)
     return f

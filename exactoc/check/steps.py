@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
-from .curve import Curve, Flat
+from .curve import STRICT, Curve, Flat
 from .game import Move
-from .lemma import Lemma
-from .numbers import Exact, brief
+from .lemma import Fact, Lemma
+from .numbers import Exact, brief, scale
 
 
 def check_above(lemma: Lemma, f: Curve | Flat, q: int, i: int) -> None:
@@ -45,6 +45,18 @@ def check_below(
             strict or not any(progresses(r, i + k) for _, k, r in move.outcomes)
         ):
             lemma.fail("progress", _place(f, q, i, move), "the move could keep a run at this bound for ever")
+
+
+def check_limit_moves(lemma: Lemma, f: Curve, limit: Fact) -> None:
+    """Where a lower curve may be at or below a positive limit value, it names the limit move."""
+    for q, i in [*((q, i) for q in f.moves for i in range(1, f.height + f.period)), *f.patches]:
+        if q in f.moves and limit.values[q] > 0:
+            nu, name = scale(limit.values[q], f.unit), limit.moves[q].name
+            tail = f.height <= i < f.height + f.period
+            if tail and f.moves[q].at(i).name != name and f.test([(1, q, i - f.height)], -nu) != STRICT:
+                lemma.fail("limit-move", f.game.place(q, None, f"{i} and on"), f"the move must be {name!r}")
+            elif f.allowed(q, i)[0].name != name and f.value(q, i)[0] <= nu:
+                lemma.fail("limit-move", _place(f, q, i), f"the move must be {name!r}")
 
 
 def _place(f: Curve | Flat, q: int, i: int, move: Move | None = None) -> str:

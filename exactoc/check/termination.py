@@ -7,7 +7,7 @@ from .game import Move
 from .lemma import ONE, Bound, Fact, Lemma
 from .numbers import Exact, brief, scale
 from .reading import integer, number, record
-from .steps import check_above, check_below
+from .steps import check_above, check_below, check_limit_moves
 
 _CURVE = "table terms period stride precision patches"
 
@@ -49,7 +49,8 @@ def termination_lower(lemma: Lemma) -> Fact:
     """L is a submartingale under Max's strategy, until he switches to his limit strategy."""
     lemma.expect("limit height base moves", f"{_CURVE} ranks switch")
     f, stride = read_curve(lemma, "max")
-    limit = [scale(value, f.unit) for value in lemma.cited("limit", "liminf-neg-lower").values]
+    cited = lemma.cited("limit", "liminf-neg-lower")
+    limit = [scale(value, f.unit) for value in cited.values]
     height, fall, phases = f.height, f.game.largest_fall, range(f.period)
     exempt = [[f.test([(-1, q, j)], nu) != FAILS for j in phases] for q, nu in enumerate(limit)]
     for q in range(len(limit)):
@@ -75,7 +76,7 @@ def termination_lower(lemma: Lemma) -> Fact:
     for q, i in patches:
         check_below(lemma, f, limit, q, i, strict=True)
     if "switch" in lemma.fields:
-        _check_switch(lemma, f)
+        _check_switch(lemma, f, cited)
 
     def lower(state: int, counter: int | None) -> Bound:
         # The value does not rise with the counter, so what holds arbitrarily far out holds everywhere.
@@ -103,16 +104,22 @@ def _tail_progress(f: Curve, exempt: list[list[bool]], q: int, j: int, move: Mov
     return False
 
 
-def _check_switch(lemma: Lemma, f: Curve) -> None:
-    """From the switch's counter on, the terms are worth no more than its loss."""
+def _check_switch(lemma: Lemma, f: Curve, limit: Fact) -> None:
+    """The named moves, and the limit strategy once the counter is high, lose no more than is said."""
+    check_limit_moves(lemma, f, limit)
     switch, place = lemma.get("switch")
+    if switch is None:
+        for q, nu in enumerate(limit.values):
+            if 0 < nu < 1:
+                lemma.fail("switch-needed", f.game.place(q), "the limit value is neither 0 nor 1")
+        return
     record(switch, place, "counter loss")
     counter = integer(switch["counter"], place, max([f.height, *(i + 1 for _, i in f.patches)]))
     loss = number(switch["loss"], place)
     for q, terms in enumerate(f.weights):
         worth: Exact = sum(max(map(abs, w)) * f.power(m, counter - f.height)[1] for m, w in terms)
         if worth > loss:
-            lemma.fail("switch", f.game.place(q, None, counter), f"the terms are still worth {brief(worth)}")
+            lemma.fail("switch-loss", f.game.place(q, None, counter), f"the terms are worth {brief(worth)}")
 
 
 def _tail(f: Curve, q: int, j: int, move: Move | None = None) -> str:

@@ -2,8 +2,8 @@
 
 import csv
 import io
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from fractions import Fraction
 from json import dumps
 from os import PathLike, fspath
@@ -43,14 +43,10 @@ def span(first: int, last: int | None) -> str:
 
 
 class Switch(NamedTuple):
-    """The one bit of memory: `moves` are played for ever once the counter has been `counter` or more.
-
-    So they are once the run has been in one of the ranges (first, last) that `also` gives for a state.
-    """
+    """The one bit of memory: once the counter has been `counter` or more, `moves` are played for ever."""
 
     counter: int
     moves: Mapping[str, str]
-    also: Mapping[str, tuple[tuple[int, int | None], ...]] = {}
 
 
 class Guarantee(NamedTuple):
@@ -81,7 +77,7 @@ class Strategy:
     side: str
     moves: Mapping[str, tuple[Interval, ...]]
     switch: Switch | None = None
-    guarantees: tuple[Guarantee, ...] = field(default=())
+    guarantees: tuple[Guarantee, ...] = ()
 
     def player(self) -> Callable[[str, int], str | None]:
         """A function that plays one run. Call it at every configuration, the other side's too.
@@ -92,7 +88,7 @@ class Strategy:
 
         def play(state: str, counter: int) -> str | None:
             nonlocal switched
-            switched = switched or self._switches(state, counter)
+            switched = switched or (self.switch is not None and counter >= self.switch.counter)
             if state not in self.moves:
                 return None
             return self.switch.moves[state] if self.switch and switched else self._scheduled(state, counter)
@@ -104,12 +100,6 @@ class Strategy:
         if state not in self.moves:
             raise InputError(unknown(f"state of {self.side}", state, self.moves))
         return str(self.player()(state, counter))
-
-    def _switches(self, state: str, counter: int) -> bool:
-        if self.switch is None:
-            return False
-        ranges = ((self.switch.counter, None), *self.switch.also.get(state, ()))
-        return any(first <= counter and (last is None or counter <= last) for first, last in ranges)
 
     def _scheduled(self, state: str, counter: int) -> str:
         intervals = self.moves[state]
@@ -124,15 +114,7 @@ class Strategy:
         document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "side": self.side}
         document["moves"] = {q: [i.to_json() for i in intervals] for q, intervals in self.moves.items()}
         if self.switch:
-            also = {
-                q: [{"from": first} | ({} if last is None else {"to": last}) for first, last in ranges]
-                for q, ranges in self.switch.also.items()
-            }
-            document["switch"] = {
-                "counter": self.switch.counter,
-                "also": also,
-                "moves": dict(self.switch.moves),
-            }
+            document["switch"] = {"counter": self.switch.counter, "moves": dict(self.switch.moves)}
         return document | {"guarantees": [guarantee.to_json() for guarantee in self.guarantees]}
 
     def file_text(self, path: str | PathLike[str]) -> str:
@@ -157,25 +139,19 @@ class Strategy:
         write_whole({path: self.file_text(path)})
 
     def lines(self, most: int | None = None) -> list[str]:
-        """The strategy in words, a state a line, with at most `most` states and intervals of each."""
+        """The strategy in words, a state a line. With `most`, each list is cut short after so many entries."""
 
-        def some(parts: list[str], noun: str) -> list[str]:
-            hidden = 0 if most is None else len(parts) - most
-            return parts if hidden <= 1 else [*parts[:most], f"... and {hidden:,} more {noun}"]
+        def some(parts: Iterable[object], noun: str) -> list[str]:
+            texts = [str(part) for part in parts]
+            hidden = 0 if most is None else len(texts) - most
+            return texts if hidden <= 1 else [*texts[:most], f"... and {hidden:,} more {noun}"]
 
-        lines = some(
-            [f"{q}: {'; '.join(some([*map(str, own)], 'intervals'))}" for q, own in self.moves.items()],
-            "states",
-        )
+        lines = some((f"{q}: {'; '.join(some(own, 'intervals'))}" for q, own in self.moves.items()), "states")
         if self.switch:
-            places = [f"{q} {span(*part)}" for q, ranges in self.switch.also.items() for part in ranges]
-            also = f", or the run has been in {', or '.join(some(places, 'places'))}" if places else ""
-            moves = "; ".join(some([f"{q}: {move}" for q, move in self.switch.moves.items()], "states"))
-            lines += [f"once the counter has reached {self.switch.counter}{also},", f"  for ever {moves}"]
-        return [
-            printable(line)
-            for line in lines + some([f"guarantees {g}" for g in self.guarantees], "guarantees")
-        ]
+            moves = "; ".join(some((f"{q}: {move}" for q, move in self.switch.moves.items()), "states"))
+            lines.append(f"but once the counter has reached {self.switch.counter}, for ever {moves}")
+        lines += some((f"guarantees {guarantee}" for guarantee in self.guarantees), "guarantees")
+        return [printable(line) for line in lines]
 
     def __repr__(self) -> str:
         return "\n  ".join([f"Strategy of {self.side}", *self.lines()])

@@ -1,0 +1,85 @@
+"""The attempts of the method `azuma`."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+
+from ..curves.excess import Excess
+from ..curves.witness import chosen_rows, curve_of
+from ..model.accuracy import SMALLEST, Accuracy
+from ..model.arena import fraction
+from ..model.errors import Unsettled
+from ..model.numbers import magnitude, ratio, spelled
+from ..papers.azuma import AzumaBound, bound_for, cut_game
+from ..papers.building import TooLarge
+from .attempts import SIDES, Solvers, ready
+from .driver import Attempt, Witness
+from .lemmas import LIMIT_ABOVE, LIMIT_BELOW
+
+
+def azuma_attempts(solvers: Solvers, targets: Sequence[tuple[int, int]], accuracy: Accuracy) -> Iterator[Attempt]:
+    """A relative width is reached in rounds: each one's values say how small the next error must be."""
+    yield solvers.limit_bound()
+    error = accuracy.eps * 3 / 4
+    while error >= SMALLEST:
+        try:
+            bound = bound_for(solvers.model, solvers.arena, solvers.limit, error)
+        except TooLarge as cause:
+            yield from _by_curves(solvers, targets, accuracy, {"rising": True, "refused": str(cause)})
+            return
+        details = {"x": spelled(bound.x), "c": spelled(bound.c), "N": bound.height, "rising": bound.rising}
+        if bound.rising:
+            yield from _by_curves(solvers, targets, accuracy, details)
+            return
+        witness = _far_out(solvers, bound, details)
+        yield ready(witness, f"N = {bound.height:,}")
+        least = min(fraction(solvers.limit.values[q]) for q, _ in targets)
+        if any(0 < i < bound.height and solvers.limit.values[q] < 1 for q, i in targets):
+            try:
+                witness, least = _with_cut(solvers, bound, witness, targets)
+            except Unsettled as cause:
+                raise Unsettled(f"the paper's bound is N = {bound.height}, and {cause}; use the method auto") from None
+            yield ready(witness, f"the game cut at N = {bound.height:,}")
+        step = Fraction(10) ** magnitude(least) if least else error
+        error = min(error / 2, accuracy.eps * step * 3 / 4)
+        if not least and solvers.zeros.threshold[targets[0][0]]:  # No error is small enough for the value 0.
+            yield from _by_curves(solvers, targets, accuracy, details)
+
+
+def _by_curves(solvers: Solvers, targets: Sequence[tuple[int, int]], accuracy: Accuracy, details: dict[str, object]) -> Iterator[Attempt]:
+    """The rising construction is outside the checker, so the value of a model that idles is proved by curves."""
+
+    def described(attempt: Attempt) -> Witness:
+        return replace(attempt.witness(), details={"azuma": details})
+
+    for attempt in solvers.termination(targets, accuracy):
+        yield replace(attempt, witness=partial(described, attempt))
+
+
+def _far_out(solvers: Solvers, bound: AzumaBound, details: dict[str, object]) -> Witness:
+    """From N on, the limit strategies are good enough, and there is no table."""
+    lemma = {"name": "Theorem 3.1", "rule": "azuma", "lower": LIMIT_BELOW, "upper": LIMIT_ABOVE}
+    lemma |= {"drift": ratio(bound.x), "trap": ratio(bound.trap), "rate": spelled(bound.c), "error": spelled(bound.error)}
+    numbers = {"potential": {q: ratio(z) for q, z in bound.z.items()}, "height": bound.height, "precision": bound.precision}
+    strategies = {side: solvers.counterless(side, solvers.limit.strategy) for side in SIDES}
+    return Witness([solvers.limit_below, solvers.limit_above, lemma | numbers], strategies, details={"azuma": details})
+
+
+def _with_cut(solvers: Solvers, bound: AzumaBound, far: Witness, targets: Sequence[tuple[int, int]]) -> tuple[Witness, Fraction]:
+    """Both strategies of Lemma 3.14 play the cut game, and their limit strategy once the counter has reached N."""
+    arena, limit, height, spell = solvers.arena, solvers.limit, bound.height, solvers.spell
+    excess = Excess(arena, limit, solvers.ones, range(len(arena)), strided=False)
+    solved, arithmetic = cut_game(excess, height)
+    lower, rows = curve_of(solved, None, arithmetic, height), chosen_rows(solved)
+    replies = {q: [limit.strategy[q]] * height for q in spell.own("min")}
+    for q in replies.keys() & excess.slot.keys():
+        replies[q][:-1] = rows[excess.slot[q] : (height - 1) * len(excess.live) : len(excess.live)]
+    cut = {"table": spell.table(lower), "ranks": spell.scheduled_ranks(lower)}
+    cut |= {"max": spell.scheduled_moves(lower.moves, height), "min": spell.scheduled_moves(replies, height)}
+    strategies = {
+        curve.side: replace(solvers.scheduled(curve), switch=solvers.switch(curve.side, height))
+        for curve in (lower, replace(lower, side="min", moves=replies))
+    }
+    least = min(fraction(limit.values[q] + (solved.excess(q, i) if q in excess.slot else 0)) for q, i in targets)
+    return replace(far, lemmas=[*far.lemmas[:2], far.lemmas[2] | {"cut": cut}], strategies=strategies), least

@@ -1,0 +1,143 @@
+"""The options that the public functions share, checked and put into one shape."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeVar
+
+from ..check.claims import EVENTS, Question
+from ..check.errors import InputError
+from ..formats.loading import load
+from ..model.accuracy import LEAST_EXPONENT, SMALLEST, Accuracy
+from ..model.errors import quoted, unknown
+from ..model.model import Model, keyword
+from ..model.moves import name_of
+from ..model.numbers import Number, exact, short, whole
+from ..model.output import FilePath
+
+T = TypeVar("T")
+
+METHODS = ("auto", "exact", "azuma")
+MOST_CONFIGURATIONS = 1_000_000
+
+States = str | int | Iterable[str | int]
+Counters = Number | Iterable[Number]
+
+
+@dataclass(frozen=True)
+class Request:
+    """`several` says that the caller gave a list, and expects a sequence back."""
+
+    model: Model
+    objective: str
+    method: str
+    questions: list[Question]
+    several: bool
+
+
+def read_request(
+    model: Model | FilePath,
+    *,
+    objective: str,
+    state: States | None,
+    counter: Counters | None,
+    final: States | None,
+    method: str,
+    optimize: str | None,
+    swap: bool,
+    azuma: bool = True,
+) -> Request:
+    if not isinstance(model, Model | str | os.PathLike):
+        raise InputError(f"expected a Model or a path, found {type(model).__name__}")
+    model = (model if isinstance(model, Model) else load(model)).with_sides(optimize=optimize, swap=swap)
+    objective, method = keyword("objective", objective, EVENTS), keyword("method", method, METHODS)
+    if method == "azuma" and not (azuma and objective == "termination"):
+        raise InputError("the method azuma only serves solve, with the objective termination")
+    if (final is None) == (objective == "reach"):
+        raise InputError("the objective reach needs final states (--final)" if final is None else f"final states belong to the objective reach, not to {objective}")
+    goal = None if final is None else _final(model, final)
+    states, many_states = _states(model, model.start.state if state is None else state)
+    counters, many_counters = _counters(model.start.counter if counter is None else counter)
+    if len(states) * len(counters) > MOST_CONFIGURATIONS:
+        raise InputError(f"at most {MOST_CONFIGURATIONS:,} configurations can be asked for at once")
+    levels: list[int | None] = [*counters] if objective == "termination" else [None]
+    questions = [Question(objective, q, i, goal) for q in states for i in levels]
+    return Request(model, objective, method, questions, many_states or many_counters)
+
+
+def option(name: str, convert: Callable[[object], T], value: object) -> T:
+    try:
+        return convert(value)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None
+
+
+def read_accuracy(eps: Number, relative: bool) -> Accuracy:
+    if (width := option("eps", exact, eps)) < SMALLEST:
+        raise InputError(f"eps must be positive, and at least 1e{LEAST_EXPONENT}; it is {short(width)}")
+    return Accuracy(width, bool(relative))
+
+
+def read_probability(name: str, value: Number) -> Fraction:
+    if not 0 <= (probability := option(name, exact, value)) <= 1:
+        raise InputError(f"{name}: {short(probability)} is not a probability")
+    return probability
+
+
+def read_timeout(timeout: Number | None) -> float | None:
+    if timeout is None or timeout == float("inf"):
+        return None
+    if (seconds := option("timeout", exact, timeout)) < 0:
+        raise InputError(f"timeout: {quoted(timeout)} is not a number of seconds")
+    return float(min(seconds, 10**9))
+
+
+def _names(kind: str, given: object, known: Callable[[str], bool]) -> tuple[list[str], bool]:
+    """A name that the model has is taken whole, even if it has a comma in it."""
+    if isinstance(given, str) and not known(given):
+        return [part if known(part) else part.strip() for part in given.split(",")], "," in given
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return [option(kind, name_of, given)], False
+    return [option(kind, name_of, name) for name in given], True
+
+
+def _states(model: Model, given: object) -> tuple[list[int], bool]:
+    if isinstance(given, str) and given not in model.index and given.strip().lower() == "all":
+        return list(range(len(model.states))), True
+    names, several = _names("state", given, model.index.__contains__)
+    if not names:
+        raise InputError("the list of states is empty")
+    for name in names:
+        if name not in model.index:
+            raise InputError(unknown("state", name, model.index))
+    return [model.index[name] for name in names], several
+
+
+def _final(model: Model, given: object) -> frozenset[int]:
+    final: set[str] = set()
+    for name in _names("final", given, lambda name: name in model.index or name in model.labels)[0]:
+        if name in model.index and model.labels.get(name, (name,)) != (name,):
+            raise InputError(f"final: {quoted(name)} is both a state and a label of other states; rename one")
+        if name not in model.index and name not in model.labels:
+            raise InputError(unknown("final state or label", name, [*model.index, *model.labels]))
+        final.update(model.labels.get(name, (name,)))
+    return frozenset(model.index[name] for name in final)
+
+
+def _counters(given: object) -> tuple[list[int], bool]:
+    """A counter, a list of them, or text such as `1,10,1e9` or `1..100`."""
+    several = isinstance(given, Iterable) and (not isinstance(given, str) or "," in given or ".." in given)
+    parts = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
+    counters: list[int] = []
+    for part in parts:
+        first, dots, last = part.partition("..") if isinstance(part, str) else (part, "", "")
+        low, high = option("counter", whole, first), option("counter", whole, last if dots else first)
+        if low < 0 or high < low:
+            raise InputError(f"counter: {quoted(part)} is {'negative' if low < 0 else 'an empty range'}")
+        if len(counters) + high - low >= MOST_CONFIGURATIONS:
+            raise InputError(f"at most {MOST_CONFIGURATIONS:,} configurations can be asked for at once")
+        counters += range(low, high + 1)
+    if not counters:
+        raise InputError("the list of counters is empty")
+    return counters, several

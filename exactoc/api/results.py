@@ -1,0 +1,125 @@
+"""What the public functions return."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from html import escape
+from typing import Any, TypeVar
+
+from ..check.errors import InputError
+from ..check.report import printable
+from ..model.model import keyword
+from ..model.numbers import approximate, decimal, spelled
+from ..model.strategy import Strategy
+from .certificates import Certificate
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Answer:
+    """What every answer has. `reason` says why the work stopped short, and is None if it did not."""
+
+    objective: str
+    state: str
+    certificate: Certificate
+    reason: str | None
+    _strategies: Mapping[str, Strategy]
+
+    def strategy(self, side: str) -> Strategy:
+        """The strategy of `max` or of `min`, with what it is proved to guarantee."""
+        if (side := keyword("side", side, ("max", "min"))) not in self._strategies:
+            raise InputError(f"there is no strategy of {side}: the work stopped before one was proved")
+        return self._strategies[side]
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "from":  # The JSON's key, which Python cannot spell as an attribute.
+            return self.state
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {printable(str(self))}>"
+
+    def _repr_html_(self) -> str:
+        return f'<pre class="tex2jax_ignore">{escape(str(self))}</pre>'
+
+    def __str__(self) -> str:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Bounded(Answer):
+    """An answer with proved bounds on the value at one configuration."""
+
+    counter: int | None
+    lower: Fraction
+    upper: Fraction
+    final: tuple[str, ...] | None = None
+
+    @property
+    def exact(self) -> bool:
+        return self.lower == self.upper
+
+    @property
+    def approx(self) -> float:
+        """The middle of the bounds, for plots."""
+        return float((self.lower + self.upper) / 2)
+
+    def to_json(self) -> dict[str, Any]:
+        place = {"objective": self.objective, "from": self.state, "counter": self.counter}
+        final = {} if self.final is None else {"final": list(self.final)}
+        return place | final | bound_texts(self.lower, self.upper)
+
+    def _start(self) -> str:
+        return f"from {self.state}" + ("" if self.counter is None else f" with counter {self.counter}")
+
+    def _value(self) -> str:
+        lower, upper = bound_texts(self.lower, self.upper).values()
+        if not self.exact:
+            return f"between {lower} and {upper}"
+        return f"exactly {lower}" + (f" (about {approximate(self.lower, 12)})" if len(lower) > 5 and "/" in lower else "")
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Result(Bounded):
+    """Proved bounds on a value. `converged` says that they are as close as was asked for."""
+
+    converged: bool
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    def to_json(self) -> dict[str, Any]:
+        row = super().to_json() | {"exact": self.exact, "converged": self.converged, "approx": self.approx}
+        return row | ({"reason": self.reason} if self.reason else {}) | dict(self.details)
+
+    def __str__(self) -> str:
+        return f"{self.objective} value {self._start()}: {self._value()}" + ("" if self.converged else " (not converged)")
+
+
+A = TypeVar("A", bound=Answer)
+
+
+class Results(tuple[A, ...]):
+    """The answers for several configurations. It is true only if each of them is."""
+
+    @property
+    def certificate(self) -> Certificate:
+        """One certificate holds all their claims."""
+        return self[0].certificate
+
+    def strategy(self, side: str) -> Strategy:
+        """One strategy serves them all."""
+        return self[0].strategy(side)
+
+    def __bool__(self) -> bool:
+        return all(self)
+
+    def __repr__(self) -> str:
+        return "\n".join(printable(str(answer)) for answer in self)
+
+    def _repr_html_(self) -> str:
+        return f'<pre class="tex2jax_ignore">{escape(repr(self))}</pre>'
+
+
+def bound_texts(lower: Fraction, upper: Fraction) -> dict[str, str]:
+    """Bounds that differ are decimals, so that their digits can be compared."""
+    if lower == upper:
+        return dict.fromkeys(("lower", "upper"), spelled(lower))
+    return {"lower": decimal(lower) or spelled(lower), "upper": decimal(upper) or spelled(upper)}

@@ -1,0 +1,66 @@
+"""A move or a rank for every counter, folded into a few intervals."""
+
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
+
+T = TypeVar("T")
+Run = tuple[int, int | None, tuple[T, ...]]
+"""From the first counter to the last (None: for ever), these entries are played in turn."""
+
+LONGEST_CYCLE = 6
+
+
+def runs(entries: Sequence[T], height: int) -> list[Run[T]]:
+    """`entries` has one entry for each counter below the height, and then one period of the tail.
+
+    >>> runs("aaabababc" + "c", 10)
+    [(1, 3, ('a',)), (4, 8, ('b', 'a')), (9, None, ('c',))]
+    """
+    tail = entries[height - 1 :]
+    lengths = (n for n in range(1, len(tail) + 1) if len(tail) % n == 0)
+    period = next(n for n in lengths if all(tail[j] == tail[j % n] for j in range(len(tail))))
+    end = height - 1
+    while end > 0 and entries[end - 1] == entries[end - 1 + period]:
+        end -= 1
+    return [*_finite_runs(entries[:end], 1), (end + 1, None, tuple(entries[end : end + period]))]
+
+
+def _finite_runs(entries: Sequence[T], first: int) -> list[Run[T]]:
+    """Greedy: at each counter the cycle that reaches farthest, if it comes round more than twice."""
+    found: list[Run[T]] = []
+    start = 0
+    while start < len(entries):
+        best, end = 1, start
+        for period in range(1, LONGEST_CYCLE + 1):
+            stop = start + period
+            while stop < len(entries) and entries[stop] == entries[stop - period]:
+                stop += 1
+            if period == 1 or stop > max(end, start + 2 * period + (period > 2) * period):
+                best, end = period, stop
+        found.append((first + start, first + end - 1, tuple(entries[start : start + best])))
+        start = end
+    return found
+
+
+def patched(schedule: list[Run[T]], patches: Mapping[int, T]) -> list[Run[T]]:
+    """The schedule, with other entries at single counters."""
+    result: list[Run[T]] = []
+
+    def add(first: int, last: int | None, cycle: tuple[T, ...]) -> None:
+        cycle = cycle[: None if last is None else last - first + 1]
+        if result and len(cycle) == 1 and result[-1][2] == cycle:
+            first = result.pop()[0]
+        result.append((first, last, cycle))
+
+    for first, last, cycle in schedule:
+        inside = sorted(i for i in patches if first <= i and (last is None or i <= last))
+        changed = [i for i in inside if patches[i] != cycle[(i - first) % len(cycle)]]
+        start = first
+        for stop in [*changed, None if last is None else last + 1]:
+            if stop is None or start < stop:
+                turn = (start - first) % len(cycle)
+                add(start, None if stop is None else stop - 1, cycle[turn:] + cycle[:turn])
+            if stop is not None and stop in changed:
+                add(stop, stop, (patches[stop],))
+                start = stop + 1
+    return result

@@ -1,0 +1,44 @@
+"""Refusing a table before it is allocated, if it would not fit."""
+
+import os
+import sys
+
+from ..check.curve import MAX_CONFIGURATIONS
+from ..model.errors import Unsettled
+from .excess import Excess
+
+MOST_BYTES = 4 << 30
+
+
+def allowance() -> int:
+    """The memory that one round may take: 4 GiB, and at most half of what this process can have."""
+    limits = [2 * MOST_BYTES]
+    if sys.platform != "win32":
+        import resource
+
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+        limits += [limit for limit in [resource.getrlimit(resource.RLIMIT_AS)[0]] if limit > 0]
+    return min(limits) // 2
+
+
+def bytes_needed(excess: Excess, levels: int, digits: int) -> int:
+    """An estimate for both curves, their certificate and its check. The constants are measured."""
+    rows = sum(map(len, excess.moves.values()))
+    terms = sum(len(move) for own in excess.moves.values() for move in own)
+    return levels * (terms * (400 + digits) + rows * (1500 + 8 * digits) + 20 * len(excess.arena))
+
+
+def fits(excess: Excess, levels: int, digits: int) -> bool:
+    return (
+        levels * len(excess.arena) <= MAX_CONFIGURATIONS
+        and bytes_needed(excess, levels, digits) <= allowance()
+    )
+
+
+def require_room(excess: Excess, levels: int, digits: int) -> None:
+    if not fits(excess, levels, digits):
+        size = f"{levels:,}" if levels < 10**15 else f"about 1e{len(str(levels)) - 1}"
+        raise Unsettled(
+            f"the next table would have {size} levels, with numbers of {digits:,} digits, "
+            f"and would not fit in {allowance() / 2**30:.1f} GiB"
+        )

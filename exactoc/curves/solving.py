@@ -1,0 +1,101 @@
+"""Solving a strip: exactly, or in decimals with margins that survive rounding."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, Generic, TypeVar
+
+from ..algebra.floats import Array
+from ..finite.equations import Policy, objects
+from ..finite.improvement import solve_exactly
+from ..finite.refinement import ZERO, refine, to_decimal, to_rational
+from ..model.arena import Rational
+from .cut import Cut, slowed
+from .excess import Excess
+from .loops import Loop, idle_loops
+from .strips import Strip
+from .tails import Tail
+
+S = TypeVar("S", bound=Strip)
+
+SPARE_DIGITS = 2
+"""The solution is computed and rounded to this many digits beyond its margin."""
+
+
+@dataclass(frozen=True)
+class Arithmetic:
+    """With `exact`, decimals only propose the policy. Otherwise each row has a margin of 10**-digits."""
+
+    digits: int
+    floats: bool
+    exact: bool
+
+
+@dataclass(frozen=True)
+class Solved(Generic[S]):
+    strip: S
+    x: Array
+    policy: Policy
+    loops: list[Loop] = field(default_factory=list)
+
+    def excess(self, state: int, level: int) -> Any:
+        node, factor = self.strip.place(state, level)
+        return factor if node is None else factor * self.x[node]
+
+
+def with_margins(strip: S, arithmetic: Arithmetic) -> Solved[S]:
+    """From below every step loses a share, which makes it strict. From above it gains one, outside idle loops."""
+    equations, policy, digits = strip.equations, strip.policy, arithmetic.digits
+    margin = Decimal(1 if strip.side == "min" else -1).scaleb(-digits)
+    margins, loops, start = objects([margin] * len(strip.origins)), [], None
+    options: dict[str, Any] = {"floats": arithmetic.floats, "refuge": policy.row}
+    if strip.side == "min" and strip.excess.may_idle:
+        start, policy = refine(equations, policy, digits + SPARE_DIGITS, **options)
+        loops = idle_loops(strip, start, policy, Decimal(1).scaleb(4 - digits))
+        for loop in loops:
+            margins[loop.rows] = ZERO
+    raised = equations.with_margins(margins)
+    x, policy = refine(
+        raised, policy, digits + SPARE_DIGITS, start=start, frozen=start is not None, **options
+    )
+    return Solved(strip, x, policy, loops)
+
+
+def solve_cut(
+    excess: Excess, side: str, tail: Tail, height: int, period: int, arithmetic: Arithmetic
+) -> Solved[Cut]:
+    """The tightest curve for one side. Raises `Diverges` if this tail is no bound at this height."""
+    raised: dict[int, Rational] = {}
+    while True:
+        tail = slowed(excess, tail, raised) if side == "min" else tail
+        cut = Cut(excess, side, tail, height, period, to_decimal)
+        if arithmetic.exact:
+            _, policy = refine(
+                cut.equations, cut.policy, arithmetic.digits, floats=arithmetic.floats, refuge=cut.policy.row
+            )
+            cut = Cut(excess, side, tail, height, period, lambda number: number)
+            solved = Solved(cut, *solve_exactly(cut.equations, policy, cut.policy.row))
+        else:
+            solved = with_margins(cut, arithmetic)
+        if side == "max" or not (raised := _too_fast(solved)):
+            return solved
+
+
+def _too_fast(solved: Solved[Cut]) -> dict[int, Rational]:
+    """States where Max can give up limit value for a slower term that is worth more, with that term's rate."""
+    cut, raised = solved.strip, {}
+    levels = range(cut.height + cut.excess.fall, cut.height + cut.excess.fall + cut.period)
+    for q in cut.excess.live if cut.rates[1:] else []:
+        for move, drop in zip(cut.moves[q], cut.drop[q], strict=True):
+            if drop < 0 and (slower := cut.slower(q, move)):
+                worth = max(sum(p * solved.excess(r, level + k) for p, k, r in slower) for level in levels)
+                if 1001 * worth > -1000 * drop:
+                    raised[q] = max(raised.get(q, 0), *(cut.tail.rate[r] for _, _, r in slower))
+    return raised
+
+
+def as_rational(number: Any) -> Rational:
+    return to_rational(number) if isinstance(number, Decimal) else number
+
+
+def as_decimal(number: Any) -> Decimal:
+    return number if isinstance(number, Decimal) else to_decimal(number)

@@ -1,0 +1,118 @@
+"""Bellman equations for the excess on a finite range of counters."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ..finite.equations import Builder, Equations, Policy
+from ..model.arena import ZERO, Rational
+from ..model.clock import tick
+from .excess import Excess
+from .tails import Tail
+
+Origin = tuple[int, int | None, int]
+"""What a row stands for: (state, move, level). The move is None where the row is no move."""
+
+Place = tuple[int | None, Any]
+"""Where a configuration's excess is read: a node and its factor, or None and the excess itself."""
+
+
+class Strip:
+    """One node for each live state at each of the `levels`. A subclass says what lies outside them.
+
+    `side` is the side that the bound argues for, and `number` converts to the numbers in use.
+    """
+
+    def __init__(
+        self, excess: Excess, side: str, tail: Tail, levels: Sequence[int], number: Callable[[Rational], Any]
+    ) -> None:
+        self.excess, self.side, self.tail, self.levels, self.number = excess, side, tail, levels, number
+        self.width, self.zero, self.one = len(excess.live), number(ZERO), number(ZERO + 1)
+        self.first_node = {level: n * self.width for n, level in enumerate(levels)}
+        self.moves = {
+            q: [[(number(p), k, r) for p, k, r in move] for move in own] for q, own in excess.moves.items()
+        }
+        self.drop = {q: [number(drop) for drop in drops] for q, drops in excess.drop.items()}
+        self.ending = {q: number(1 - excess.nu[q]) for q in excess.live}
+        self.certain: dict[int, int] = {}  # Below these levels the value is fixed at 1.
+        self.builder, self.origins = Builder(self.zero), list[Origin]()
+        self.first_rows, self.active = list[int](), list[bool]()
+
+    def outside(self, state: int, level: int) -> Place:
+        raise NotImplementedError
+
+    def place(self, state: int, level: int) -> Place:
+        if level <= 0:
+            return None, self.ending[state]
+        if level in self.first_node:
+            return self.first_node[level] + self.excess.slot[state], self.one
+        return self.outside(state, level)
+
+    def shift(self, state: int, level: int) -> Rational:
+        """The exact factor by which a node's number becomes the excess at this level."""
+        return ZERO + 1
+
+    def add_node(self, maximises: bool, first: int, active: bool) -> None:
+        """`first` is the place, among the node's rows, of the one that is tried first."""
+        self.builder.node(maximises)
+        self.first_rows.append(len(self.origins) + first)
+        self.active.append(active)
+
+    def add_row(
+        self, origin: Origin, constant: Any, columns: Iterable[int] = (), weights: Iterable[Any] = ()
+    ) -> None:
+        self.origins.append(origin)
+        self.builder.row(constant, columns, weights)
+
+    def add_move(
+        self, q: int, m: int, level: int, outcomes: Iterable[tuple[Any, int, int]], scale: Any
+    ) -> None:
+        """The mean excess after a move, times `scale`."""
+        constant, columns, weights = self.drop[q][m], [], []
+        for p, k, r in outcomes:
+            node, factor = self.place(r, level + k)
+            if node is None:
+                constant += p * factor
+            else:
+                columns.append(node)
+                weights.append(p if factor is scale else p * factor * scale)
+        self.add_row((q, m, level), constant * scale, columns, weights)
+
+    def add_levels(self) -> None:
+        excess, width, first_node = self.excess, self.width, self.first_node
+
+        @cache
+        def pattern(q: int, m: int) -> tuple[int, int, list[int], list[Any]]:
+            move = self.moves[q][m]
+            changes = [0, *(k for _, k, _ in move)]
+            return (
+                min(changes),
+                max(changes),
+                [k * width + excess.slot[r] for _, k, r in move],
+                [p for p, _, _ in move],
+            )
+
+        for level, base in first_node.items():
+            tick()
+            for q in excess.live:
+                if level < self.certain.get(q, 0):
+                    self.add_node(True, 0, True)
+                    self.add_row((q, None, level), self.ending[q])
+                    continue
+                self.add_node(excess.owners[q] != "min", self.tail.strategy[q], q in self.tail.sure)
+                for m, move in enumerate(self.moves[q]):
+                    low, high, offsets, weights = pattern(q, m)
+                    if (
+                        first_node.get(level + low) == base + low * width
+                        and first_node.get(level + high) == base + high * width
+                    ):
+                        self.add_row((q, m, level), self.drop[q][m], [base + n for n in offsets], weights)
+                    else:
+                        self.add_move(q, m, level, move, self.one)
+
+    def finish(self) -> None:
+        self.equations: Equations = self.builder.equations()
+        self.policy = Policy(np.array(self.first_rows), np.array(self.active))
+        del self.builder, self.first_rows, self.active

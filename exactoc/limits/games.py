@@ -1,0 +1,152 @@
+"""Limit games: exact values, both counterless strategies and both witnesses.
+
+Every objective is first turned so that Max wants the counter to fall.
+"""
+
+from dataclasses import dataclass, field
+
+from ..finite.attractors import positive_attractor
+from ..finite.components import end_components
+from ..finite.reach import reach
+from ..model.arena import ONE, ZERO, Arena, Outcomes, Rational, mean
+from .escape import Escape, Tie, escape
+
+OBJECTIVES = {
+    "liminf-neg": (1, Tie.VARIANCE),
+    "limsup-pos": (-1, Tie.VARIANCE),
+    "liminf-pos": (-1, Tie.NOTHING),
+    "mean-pos": (-1, Tie.NOTHING),
+    "limsup-neg": (1, Tie.NOTHING),
+}
+"""The sign that turns each objective, and whether a swinging counter meets it."""
+
+_WON: Outcomes = [(ONE, 0, -1)]
+
+
+@dataclass(frozen=True)
+class LimitWitness:
+    """What a limit rule asks for besides the values and the strategy. Entries of 0 may be left out."""
+
+    potential: dict[int, Rational]
+    variance: dict[int, Rational] = field(default_factory=dict)
+    ranks: dict[int, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Limit:
+    """`strategy` holds an optimal move for every state, whoever owns it."""
+
+    objective: str
+    values: list[Rational]
+    strategy: list[int]
+    lower: LimitWitness
+    upper: LimitWitness
+
+
+def limit_game(arena: Arena, objective: str, *, floats: bool = True) -> Limit:
+    sign, tie = OBJECTIVES[objective]
+    solver = _Solver(arena.divided(sign), tie, floats)
+    solver.solve()
+    return Limit(objective, solver.values, solver.strategy, solver.lower_witness(), solver.upper_witness())
+
+
+class _Solver:
+    """Improves Min's strategy. `hopeless` holds the states of value 0, with their witness."""
+
+    def __init__(self, arena: Arena, tie: Tie, floats: bool) -> None:
+        self.arena, self.owners, self.tie, self.floats = arena, arena.owners, tie, floats
+        self.hopeless = escape(dict(enumerate(arena.moves)), self._is_max, tie, floats)
+        self.strategy = [self.hopeless.strategy[q] for q in range(len(arena))]
+        self.values = [ZERO if q in self.hopeless.gain else ONE for q in range(len(arena))]
+        self.rest = [q for q in range(len(arena)) if q not in self.hopeless.gain]
+        self.verdicts: dict[frozenset[tuple[int, int]], bool] = {}
+
+    def _is_max(self, q: int) -> bool:
+        return self.owners[q] == "max"
+
+    def solve(self) -> None:
+        if self.hopeless.gain and self.rest:
+            self._evaluate()
+            while self._lower_mean() or self._escape_a_level():
+                self._evaluate()
+
+    def _evaluate(self) -> None:
+        """Max's best reply reaches the end components in which he wins the escape game."""
+        fixed = self.arena.fixing("min", self.strategy)
+        goal: list[int] = []
+        for part in end_components({q: fixed.targets[q] for q in self.rest}):
+            key = frozenset(
+                (q, self.strategy[q] if self.owners[q] == "min" else m) for q in part for m in part[q]
+            )
+            if key not in self.verdicts:
+                inside = {q: [fixed.moves[q][m] for m in kept] for q, kept in part.items()}
+                self.verdicts[key] = not escape(inside, lambda q: True, self.tie, self.floats).gain
+            if self.verdicts[key]:
+                goal += part
+        self.values = reach(fixed, goal, floats=self.floats).values
+
+    def _lower_mean(self) -> bool:
+        switched = False
+        for q in self.rest:
+            if self.owners[q] == "min":
+                means = [mean(move, self.values) for move in self.arena.moves[q]]
+                if min(means) < self.values[q]:
+                    self.strategy[q], switched = means.index(min(means)), True
+        return switched
+
+    def _escape_a_level(self) -> bool:
+        """Among the moves that keep the value, Min may find a place to stay where Max never wins."""
+        nu, moves = self.values, self.arena.moves
+        kept = {q: [m for m, move in enumerate(moves[q]) if mean(move, nu) == nu[q]] for q in self.rest}
+        game = {
+            q: [moves[q][m] if self._level(q, moves[q][m]) else _WON for m in own] for q, own in kept.items()
+        }
+        result = escape(game, self._is_max, self.tie, self.floats)
+        for q, own in kept.items():
+            if self._is_max(q) or q in result.gain:
+                self.strategy[q] = own[result.strategy[q]]
+        return bool(result.gain)
+
+    def _level(self, q: int, move: Outcomes) -> bool:
+        return all(self.values[r] == self.values[q] for _, _, r in move)
+
+    def _level_moves(self, side: str, states: list[int]) -> dict[int, list[Outcomes]]:
+        allowed = self.arena.fixing(side, self.strategy).moves
+        return {q: [move for move in allowed[q] if self._level(q, move)] for q in states}
+
+    def upper_witness(self) -> LimitWitness:
+        """Max does not win the escape game on the level moves, and its gains say so."""
+        level = self._level_moves("min", [q for q in self.rest if self.values[q] < 1])
+        result = escape(level, lambda q: True, self.tie, self.floats)
+        gain = self.hopeless.gain | result.gain
+        if self.tie is Tie.NOTHING:
+            return LimitWitness(gain)
+        return LimitWitness({q: -x for q, x in gain.items()}, self.hopeless.second | result.second)
+
+    def lower_witness(self) -> LimitWitness:
+        """Now Min pushes, and upwards: under Max's strategy she cannot make the counter rise."""
+        level = self._level_moves("max", self.rest)
+        turned = {q: [[(p, -k, r) for p, k, r in move] for move in own] for q, own in level.items()}
+        if self.tie is Tie.NOTHING:
+            return LimitWitness(
+                _strict_potential(turned, escape(turned, lambda q: True, Tie.STEPS, self.floats))
+            )
+        z = escape(turned, lambda q: True, Tie.NOTHING, self.floats).gain
+        flat = {
+            q: [[r for _, _, r in move] for move in own if all(k + z[r] == z[q] for _, k, r in move)]
+            for q, own in level.items()
+        }
+        ranks = positive_attractor(flat, lambda q: False, [q for q, own in flat.items() if not own]).rank
+        return LimitWitness(z, ranks=ranks)
+
+
+def _strict_potential(moves: dict[int, list[Outcomes]], result: Escape) -> dict[int, Rational]:
+    """A small share of the expected steps makes the tight drifts strict, and spoils no other."""
+    share = ONE
+    for q, own in moves.items():
+        for move in own:
+            room = result.gain[q] - sum([p * (result.gain[r] - k) for p, k, r in move], ZERO)
+            growth = mean(move, result.second) - result.second[q]
+            while growth > 0 and share * growth >= room:
+                share = share * min(share, ONE / 2)
+    return {q: -gain - share * result.second[q] for q, gain in result.gain.items()}

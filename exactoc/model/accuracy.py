@@ -1,0 +1,47 @@
+"""How close two bounds must be, and how they are rounded for people."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from math import ceil, floor
+
+from .numbers import magnitude
+
+LEAST_EXPONENT = -10_000
+SMALLEST = Fraction(10) ** LEAST_EXPONENT
+"""No bound is printed more finely than this."""
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    eps: Fraction
+    relative: bool = False
+    of_excess: bool = False
+    """Whether a relative width is a share of the distance from the limit value, which is stricter."""
+
+    @property
+    def digits(self) -> int:
+        return max(1, -magnitude(self.eps))
+
+    def width(self, lower: Fraction) -> Fraction:
+        """The greatest width of bounds that begin at `lower`."""
+        return self.eps * lower if self.relative else self.eps
+
+    def met(self, lower: Fraction, upper: Fraction) -> bool:
+        return upper - lower <= self.width(lower)
+
+    def rounded(self, lower: Fraction, upper: Fraction) -> tuple[Fraction, Fraction]:
+        """Short decimals outside the bounds, which meet the accuracy if the bounds do with room to spare.
+
+        >>> Accuracy(Fraction(1, 1000)).rounded(Fraction(1, 3), Fraction("0.3334"))
+        (Fraction(3333, 10000), Fraction(1667, 5000))
+        """
+        if lower == upper:
+            return lower, upper
+        width = max(upper - lower, self.width(lower))
+        exponent = magnitude(width) - 1
+        # A bound far below the width keeps two digits, so that its size still shows.
+        steps = [
+            Fraction(10) ** max(min(exponent, magnitude(x or width) - 1), LEAST_EXPONENT)
+            for x in (lower, upper)
+        ]
+        return floor(lower / steps[0]) * steps[0], ceil(upper / steps[1]) * steps[1]

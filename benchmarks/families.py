@@ -20,7 +20,9 @@ def walk(drift: Fraction) -> Model:
     return Model({"s": "random"}, [_rule("s", "go", (1 + sign * drift) / 2, sign, "s") for sign in (1, -1)])
 
 
-def _ring(size: int, drift: Fraction, turns: tuple[str, ...], rng: random.Random, prefix: str) -> tuple[dict[str, str], Rules]:
+def _ring(
+    size: int, drift: Fraction, turns: tuple[str, ...], rng: random.Random, prefix: str
+) -> tuple[dict[str, str], Rules]:
     states = {f"{prefix}{q}": turns[q % len(turns)] for q in range(size)}
     names, rules = list(states), []
     hidden = [Fraction(rng.randint(0, 20), 100) for _ in names]

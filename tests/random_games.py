@@ -22,7 +22,9 @@ def random_game(seed, most_states=5, jump=3):
     size = rng.randint(1, most_states)
     owners = rng.choice([["random"], ["max", "random"], ["min", "random"], *[["max", "min", "random"]] * 3])
     wide = [*range(-jump, jump + 1), *range(1, jump + 1), *range(1, jump + 1)]
-    changes = rng.choice([[-1, 0, 1], [-1, 0, 0, 1, 1], [-1, 0, 1, 1, 1], [-1, 1, 1, 1], [-2, 0, 2, 2, 2], wide, wide])
+    changes = rng.choice(
+        [[-1, 0, 1], [-1, 0, 0, 1, 1], [-1, 0, 1, 1, 1], [-1, 1, 1, 1], [-2, 0, 2, 2, 2], wide, wide]
+    )
     states = {f"q{n}": rng.choice(owners) for n in range(size)}
     targets, rules = list(states), []
     if rng.random() < 0.5:  # Two sinks give limit values between 0 and 1.
@@ -36,7 +38,9 @@ def random_game(seed, most_states=5, jump=3):
                 ends[:2] = rng.choice([["down", "up"], ["down", "up"], [ends[0], "up"], [ends[0], "down"]])
             for weight, r in zip(weights, ends, strict=True):
                 p = Fraction(weight, sum(weights))
-                rules.append({"from": q, "action": f"a{m}", "probability": p, "change": rng.choice(changes), "to": r})
+                rules.append(
+                    {"from": q, "action": f"a{m}", "probability": p, "change": rng.choice(changes), "to": r}
+                )
     return exactoc.Model(states, rules)
 
 
@@ -57,7 +61,15 @@ def balanced_game(seed):
                 moving = Fraction(rng.randint(5, 9), 10) if lazy else 1
                 for r in ends:
                     for k, p in ((1, (moving + mean) / 2), (-1, (moving - mean) / 2), (0, 1 - moving)):
-                        rules.append({"from": q, "action": f"a{m}", "probability": Fraction(p) / 2, "change": k, "to": r})
+                        rules.append(
+                            {
+                                "from": q,
+                                "action": f"a{m}",
+                                "probability": Fraction(p) / 2,
+                                "change": k,
+                                "to": r,
+                            }
+                        )
         below.append(names[0])
     for q in ("toss", "pick"):
         states[q] = "random" if q == "toss" else rng.choice(["max", "min"])
@@ -175,7 +187,8 @@ def tall_cut_regions(model, height):
             for q, i in sorted(region - found, key=lambda node: node[1]):
                 ends = [[(r, i + k) for _, k, r in move.outcomes] for move in model.moves[q]]
                 good = [
-                    any(won(e) or e in found for e in own) and (not inside or all(won(e) or e in region for e in own))
+                    any(won(e) or e in found for e in own)
+                    and (not inside or all(won(e) or e in region for e in own))
                     for own in ends
                 ]
                 if any(good) if model.owners[q] == "max" else all(good):

@@ -59,7 +59,9 @@ class Solvers:
         return value_zero(self.arena.owners, dict(enumerate(self.arena.moves)))
 
     def counterless(self, side: str, strategy: Mapping[int, int] | Sequence[int]) -> Strategy:
-        return Strategy(side, {q: (Interval(1, None, (m,)),) for q, m in self.spell.moves(side, strategy).items()})
+        return Strategy(
+            side, {q: (Interval(1, None, (m,)),) for q, m in self.spell.moves(side, strategy).items()}
+        )
 
     def switch(self, side: str, counter: int) -> Switch:
         return Switch(counter, self.spell.moves(side, self.limit.strategy))
@@ -72,7 +74,9 @@ class Solvers:
             lemmas, strategy = self.spell.reach(self.arena, final, solution), solution.strategy
         else:
             lemmas, strategy = [self.limit_below, self.limit_above], self.limit.strategy
-        yield ready(Witness(lemmas, {side: self.counterless(side, strategy) for side in SIDES}), "exact values")
+        yield ready(
+            Witness(lemmas, {side: self.counterless(side, strategy) for side in SIDES}), "exact values"
+        )
 
     def limit_bound(self) -> Attempt:
         """The limit value is a lower bound at every counter."""
@@ -89,14 +93,23 @@ class Solvers:
             lemmas = [self.limit_below, self.spell.thresholds("value-one", self.ones)]
             lemmas += [self.spell.thresholds("value-zero", self.zeros)] if unsure else []
             minimal = self.zeros.strategy if unsure else self.limit.strategy
-            strategies = {"max": self.counterless("max", self.ones.strategy), "min": self.counterless("min", minimal)}
+            strategies = {
+                "max": self.counterless("max", self.ones.strategy),
+                "min": self.counterless("min", minimal),
+            }
             yield ready(Witness(lemmas, strategies), "thresholds")
             return
         excess = Excess(self.arena, self.limit, self.ones, {q for q, _ in targets})
         for proposal in propose_curves(excess, targets, accuracy, exact=not self.floats):
             can_wait = not proposal.promising and proposal.size < SMALL_TABLE
             note = f"a table of {proposal.height:,} levels"
-            yield Attempt(partial(self._curves, proposal, accuracy), note, can_wait, rounded=True, enough=proposal.promising)
+            yield Attempt(
+                partial(self._curves, proposal, accuracy),
+                note,
+                can_wait,
+                rounded=True,
+                enough=proposal.promising,
+            )
             del proposal
 
     def _curves(self, proposal: Proposal, accuracy: Accuracy) -> Witness:
@@ -123,7 +136,9 @@ class Solvers:
         for q in sorted(curve.moves):
             names = [move.name for move in self.model.moves[q]]
             moves[self.model.states[q]] = tuple(
-                Interval((first - 1) * stride + 1, last and last * stride, tuple(names[m] for m in cycle), stride)
+                Interval(
+                    (first - 1) * stride + 1, last and last * stride, tuple(names[m] for m in cycle), stride
+                )
                 for first, last, cycle in patched(runs(curve.moves[q], curve.height), patches[q])
             )
         return Strategy(curve.side, moves)

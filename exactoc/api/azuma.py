@@ -18,7 +18,9 @@ from .driver import Attempt, Witness
 from .lemmas import LIMIT_ABOVE, LIMIT_BELOW
 
 
-def azuma_attempts(solvers: Solvers, targets: Sequence[tuple[int, int]], accuracy: Accuracy) -> Iterator[Attempt]:
+def azuma_attempts(
+    solvers: Solvers, targets: Sequence[tuple[int, int]], accuracy: Accuracy
+) -> Iterator[Attempt]:
     """A relative width is reached in rounds: each one's values say how small the next error must be."""
     yield solvers.limit_bound()
     error = accuracy.eps * 3 / 4
@@ -39,7 +41,9 @@ def azuma_attempts(solvers: Solvers, targets: Sequence[tuple[int, int]], accurac
             try:
                 witness, least = _with_cut(solvers, bound, witness, targets)
             except Unsettled as cause:
-                raise Unsettled(f"the paper's bound is N = {bound.height}, and {cause}; use the method auto") from None
+                raise Unsettled(
+                    f"the paper's bound is N = {bound.height}, and {cause}; use the method auto"
+                ) from None
             yield ready(witness, f"the game cut at N = {bound.height:,}")
         step = Fraction(10) ** magnitude(least) if least else error
         error = min(error / 2, accuracy.eps * step * 3 / 4)
@@ -47,7 +51,9 @@ def azuma_attempts(solvers: Solvers, targets: Sequence[tuple[int, int]], accurac
             yield from _by_curves(solvers, targets, accuracy, details)
 
 
-def _by_curves(solvers: Solvers, targets: Sequence[tuple[int, int]], accuracy: Accuracy, details: dict[str, object]) -> Iterator[Attempt]:
+def _by_curves(
+    solvers: Solvers, targets: Sequence[tuple[int, int]], accuracy: Accuracy, details: dict[str, object]
+) -> Iterator[Attempt]:
     """The rising construction is outside the checker, so the value of a model that idles is proved by curves."""
 
     def described(attempt: Attempt) -> Witness:
@@ -60,13 +66,26 @@ def _by_curves(solvers: Solvers, targets: Sequence[tuple[int, int]], accuracy: A
 def _far_out(solvers: Solvers, bound: AzumaBound, details: dict[str, object]) -> Witness:
     """From N on, the limit strategies are good enough, and there is no table."""
     lemma = {"name": "Theorem 3.1", "rule": "azuma", "lower": LIMIT_BELOW, "upper": LIMIT_ABOVE}
-    lemma |= {"drift": ratio(bound.x), "trap": ratio(bound.trap), "rate": spelled(bound.c), "error": spelled(bound.error)}
-    numbers = {"potential": {q: ratio(z) for q, z in bound.z.items()}, "height": bound.height, "precision": bound.precision}
+    lemma |= {
+        "drift": ratio(bound.x),
+        "trap": ratio(bound.trap),
+        "rate": spelled(bound.c),
+        "error": spelled(bound.error),
+    }
+    numbers = {
+        "potential": {q: ratio(z) for q, z in bound.z.items()},
+        "height": bound.height,
+        "precision": bound.precision,
+    }
     strategies = {side: solvers.counterless(side, solvers.limit.strategy) for side in SIDES}
-    return Witness([solvers.limit_below, solvers.limit_above, lemma | numbers], strategies, details={"azuma": details})
+    return Witness(
+        [solvers.limit_below, solvers.limit_above, lemma | numbers], strategies, details={"azuma": details}
+    )
 
 
-def _with_cut(solvers: Solvers, bound: AzumaBound, far: Witness, targets: Sequence[tuple[int, int]]) -> tuple[Witness, Fraction]:
+def _with_cut(
+    solvers: Solvers, bound: AzumaBound, far: Witness, targets: Sequence[tuple[int, int]]
+) -> tuple[Witness, Fraction]:
     """Both strategies of Lemma 3.14 play the cut game, and their limit strategy once the counter has reached N."""
     arena, limit, height, spell = solvers.arena, solvers.limit, bound.height, solvers.spell
     excess = Excess(arena, limit, solvers.ones, range(len(arena)), strided=False)
@@ -81,5 +100,7 @@ def _with_cut(solvers: Solvers, bound: AzumaBound, far: Witness, targets: Sequen
         curve.side: replace(solvers.scheduled(curve), switch=solvers.switch(curve.side, height))
         for curve in (lower, replace(lower, side="min", moves=replies))
     }
-    least = min(fraction(limit.values[q] + (solved.excess(q, i) if q in excess.slot else 0)) for q, i in targets)
+    least = min(
+        fraction(limit.values[q] + (solved.excess(q, i) if q in excess.slot else 0)) for q, i in targets
+    )
     return replace(far, lemmas=[*far.lemmas[:2], far.lemmas[2] | {"cut": cut}], strategies=strategies), least

@@ -31,7 +31,9 @@ def ladder(bound: Fraction, finest: Accuracy | None) -> list[Accuracy]:
     return [*steps, finest or Accuracy(Fraction(1, 10**last), relative=True, of_excess=True)]
 
 
-def attempts_to(solvers: Solvers, targets: Sequence[tuple[int, int]], accuracy: Accuracy) -> Iterator[Attempt]:
+def attempts_to(
+    solvers: Solvers, targets: Sequence[tuple[int, int]], accuracy: Accuracy
+) -> Iterator[Attempt]:
     """The attempts up to the first that the solver thinks accurate enough. Any of them may settle the question."""
     for attempt in solvers.termination(targets, accuracy):
         yield Attempt(attempt.witness, attempt.note, rounded=attempt.rounded)

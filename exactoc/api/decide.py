@@ -41,12 +41,18 @@ class Decision(Bounded):
         return self.answer is True
 
     def to_json(self) -> dict[str, Any]:
-        row = {"answer": self.answer, "certified": self.certified, "question": self.question} | super().to_json()
+        row = {
+            "answer": self.answer,
+            "certified": self.certified,
+            "question": self.question,
+        } | super().to_json()
         row |= {"threshold": self.thresholds[self.state]} if self.thresholds else {}
         return row | ({"reason": self.reason} if self.reason else {})
 
     def __str__(self) -> str:
-        word, verb = {True: ("yes", "is"), False: ("no", "is not"), None: ("unsettled", "may be")}[self.answer]
+        word, verb = {True: ("yes", "is"), False: ("no", "is not"), None: ("unsettled", "may be")}[
+            self.answer
+        ]
         value = "" if self.thresholds or self.upper - self.lower == 1 else f"; it is {self._value()}"
         return f"{word}: the {self.objective} value {self._start()} {verb} {self.question}{value}"
 
@@ -81,10 +87,20 @@ def decide(
     if bool(one) + bool(zero) + (at_least is not None) + (at_most is not None) != 1:
         raise InputError("ask exactly one question: --one, --zero, --at-least P or --at-most P")
     request = read_request(
-        model, objective=objective, state=state, counter=counter, final=final, method=method, optimize=optimize, swap=swap, azuma=False
+        model,
+        objective=objective,
+        state=state,
+        counter=counter,
+        final=final,
+        method=method,
+        optimize=optimize,
+        swap=swap,
+        azuma=False,
     )
     upward, given = bool(one) or at_least is not None, at_most if at_least is None else at_least
-    bound = Fraction(upward) if given is None else read_probability("at-least" if upward else "at-most", given)
+    bound = (
+        Fraction(upward) if given is None else read_probability("at-least" if upward else "at-most", given)
+    )
     finest, seconds = None if eps is None else read_accuracy(eps, relative), read_timeout(timeout)
     driver, solvers, questions = Driver(request.model, progress), Solvers(request), request.questions
     qualitative = request.objective == "termination" and bound == upward
@@ -96,7 +112,11 @@ def decide(
 
     def unsettled(proof: Proof) -> Fraction:
         """It counts the open questions, and of two proofs that leave as many it prefers the tighter."""
-        gaps = [proof.bounds(question) for question in questions if compare(proof, question, bound, upward) is None]
+        gaps = [
+            proof.bounds(question)
+            for question in questions
+            if compare(proof, question, bound, upward) is None
+        ]
         return len(gaps) + max((upper - lower for (lower, _), (upper, _) in gaps), default=Fraction(0))
 
     if qualitative:
@@ -121,7 +141,9 @@ def decide(
             state=claim["from"],
             counter=question.counter,
             final=tuple(claim["final"]) if "final" in claim else None,
-            question=f"{int(upward)}" if bound == upward else f"at {'least' if upward else 'most'} {short(bound)}",
+            question=f"{int(upward)}"
+            if bound == upward
+            else f"at {'least' if upward else 'most'} {short(bound)}",
             answer=answer,
             lower=lower,
             upper=upper,

@@ -58,7 +58,13 @@ class Driver:
         self.proof, self.witness = Proof(self.model_json, tick=tick), Witness()
         self.reason: str | None = None
 
-    def run(self, attempts: Iterable[Attempt], shortfall: Callable[[Proof], Fraction | int], timeout: float | None, exhausted: str = "no tighter proof was found") -> None:
+    def run(
+        self,
+        attempts: Iterable[Attempt],
+        shortfall: Callable[[Proof], Fraction | int],
+        timeout: float | None,
+        exhausted: str = "no tighter proof was found",
+    ) -> None:
         """Work until `shortfall` is 0, or a limit is met. An attempt with a greater shortfall is dropped."""
         least, waiting = None, None
 

@@ -7,8 +7,8 @@ from typing import Any
 from ..check.numbers import MAX_DIGITS, MAX_EXPONENT
 from ..curves.witness import Curve
 from ..finite.reach import Reach, ranks
-from ..limits.games import OBJECTIVES, Limit
 from ..limits.escape import Tie
+from ..limits.games import OBJECTIVES, Limit
 from ..limits.thresholds import Thresholds
 from ..model.arena import Arena
 from ..model.errors import Unsettled
@@ -55,26 +55,48 @@ class Speller:
 
     def limit(self, limit: Limit, side: str) -> Lemma:
         family = "liminf-neg" if OBJECTIVES[limit.objective][1] is Tie.VARIANCE else "liminf-pos"
-        name, bound, witness = (LIMIT_BELOW, "lower", limit.lower) if side == "max" else (LIMIT_ABOVE, "upper", limit.upper)
+        name, bound, witness = (
+            (LIMIT_BELOW, "lower", limit.lower) if side == "max" else (LIMIT_ABOVE, "upper", limit.upper)
+        )
         lemma = {"name": name, "rule": f"{family}-{bound}", "objective": limit.objective}
-        return lemma | {"values": self.numbers(limit.values), "moves": self.moves(side, limit.strategy)} | _filled(
-            potential=self.numbers(witness.potential), variance=self.numbers(witness.variance), ranks=self.ranks(witness.ranks)
+        return (
+            lemma
+            | {"values": self.numbers(limit.values), "moves": self.moves(side, limit.strategy)}
+            | _filled(
+                potential=self.numbers(witness.potential),
+                variance=self.numbers(witness.variance),
+                ranks=self.ranks(witness.ranks),
+            )
         )
 
     def reach(self, arena: Arena, final: Collection[int], solution: Reach) -> list[Lemma]:
         shared = {"final": [self.names[q] for q in sorted(final)], "values": self.numbers(solution.values)}
-        below = {"name": "reach from below", "rule": "reach-lower", **shared, "moves": self.moves("max", solution.strategy)}
-        above = {"name": "reach from above", "rule": "reach-upper", **shared, "moves": self.moves("min", solution.strategy)}
+        below = {
+            "name": "reach from below",
+            "rule": "reach-lower",
+            **shared,
+            "moves": self.moves("max", solution.strategy),
+        }
+        above = {
+            "name": "reach from above",
+            "rule": "reach-upper",
+            **shared,
+            "moves": self.moves("min", solution.strategy),
+        }
         return [below | _filled(ranks=self.ranks(ranks(arena, final, solution.strategy))), above]
 
     def thresholds(self, rule: str, found: Thresholds) -> Lemma:
         side = "max" if rule in ("value-one", "value-positive") else "min"
         thresholds = {name: found.threshold[q] for q, name in enumerate(self.names)}
         lemma = {"name": rule.replace("-", " "), "rule": rule, "thresholds": thresholds}
-        return lemma | {"moves": self.moves(side, found.strategy)} | _filled(
-            limit={"value-one": LIMIT_BELOW, "value-below-one": LIMIT_ABOVE}.get(rule),
-            ranks=self.ranks(found.max_ranks if side == "max" else found.min_ranks),
-            potential=self.numbers(found.potential if side == "max" else {}),
+        return (
+            lemma
+            | {"moves": self.moves(side, found.strategy)}
+            | _filled(
+                limit={"value-one": LIMIT_BELOW, "value-below-one": LIMIT_ABOVE}.get(rule),
+                ranks=self.ranks(found.max_ranks if side == "max" else found.min_ranks),
+                potential=self.numbers(found.potential if side == "max" else {}),
+            )
         )
 
     def curve(self, curve: Curve) -> Lemma:
@@ -83,7 +105,9 @@ class Speller:
         else:
             lemma = {"name": "curve from above", "rule": "termination-upper"}
         lemma |= {"height": curve.height, "precision": curve.precision}
-        lemma |= {key: value for key, value in (("period", curve.period), ("stride", curve.stride)) if value > 1}
+        lemma |= {
+            key: value for key, value in (("period", curve.period), ("stride", curve.stride)) if value > 1
+        }
         terms = [
             {"rate": text(rate), "weights": {self.names[q]: _phases(own) for q, own in weights.items()}}
             for rate, weights in curve.terms
@@ -118,6 +142,8 @@ def _phases(numbers: list[Any]) -> str | list[str]:
 
 def _schedule(entries: list[Any], height: int, key: str) -> list[dict[str, Any]]:
     return [
-        {"from": first} | ({} if last is None else {"to": last}) | {key: list(cycle) if cycle[1:] else cycle[0]}
+        {"from": first}
+        | ({} if last is None else {"to": last})
+        | {key: list(cycle) if cycle[1:] else cycle[0]}
         for first, last, cycle in runs(entries, height)
     ]

@@ -55,7 +55,11 @@ def read_request(
     if method == "azuma" and not (azuma and objective == "termination"):
         raise InputError("the method azuma only serves solve, with the objective termination")
     if (final is None) == (objective == "reach"):
-        raise InputError("the objective reach needs final states (--final)" if final is None else f"final states belong to the objective reach, not to {objective}")
+        raise InputError(
+            "the objective reach needs final states (--final)"
+            if final is None
+            else f"final states belong to the objective reach, not to {objective}"
+        )
     goal = None if final is None else _final(model, final)
     states, many_states = _states(model, model.start.state if state is None else state)
     counters, many_counters = _counters(model.start.counter if counter is None else counter)

@@ -75,7 +75,9 @@ class Bounded(Answer):
         lower, upper = bound_texts(self.lower, self.upper).values()
         if not self.exact:
             return f"between {lower} and {upper}"
-        return f"exactly {lower}" + (f" (about {approximate(self.lower, 12)})" if len(lower) > 5 and "/" in lower else "")
+        return f"exactly {lower}" + (
+            f" (about {approximate(self.lower, 12)})" if len(lower) > 5 and "/" in lower else ""
+        )
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -90,7 +92,9 @@ class Result(Bounded):
         return row | ({"reason": self.reason} if self.reason else {}) | dict(self.details)
 
     def __str__(self) -> str:
-        return f"{self.objective} value {self._start()}: {self._value()}" + ("" if self.converged else " (not converged)")
+        return f"{self.objective} value {self._start()}: {self._value()}" + (
+            "" if self.converged else " (not converged)"
+        )
 
 
 A = TypeVar("A", bound=Answer)

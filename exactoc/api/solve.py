@@ -39,7 +39,14 @@ def solve(
     <Result: termination value from gambler with counter 2: exactly 4/9>
     """
     request = read_request(
-        model, objective=objective, state=state, counter=counter, final=final, method=method, optimize=optimize, swap=swap
+        model,
+        objective=objective,
+        state=state,
+        counter=counter,
+        final=final,
+        method=method,
+        optimize=optimize,
+        swap=swap,
     )
     accuracy, seconds = read_accuracy(eps, relative), read_timeout(timeout)
     driver, solvers = Driver(request.model, progress), Solvers(request)
@@ -75,7 +82,9 @@ def solve(
             lower=lower,
             upper=upper,
             converged=(converged := accuracy.met(lower, upper)),
-            reason=None if converged else driver.reason or f"no bound is given more finely than 1e{LEAST_EXPONENT}",
+            reason=None
+            if converged
+            else driver.reason or f"no bound is given more finely than 1e{LEAST_EXPONENT}",
             details=driver.witness.details,
             certificate=certificate,
             _strategies=strategies,

@@ -91,9 +91,20 @@ def threshold(
     12
     """
     request = read_request(
-        model, objective="termination", state=state, counter=1, final=None, method=method, optimize=optimize, swap=swap, azuma=False
+        model,
+        objective="termination",
+        state=state,
+        counter=1,
+        final=None,
+        method=method,
+        optimize=optimize,
+        swap=swap,
+        azuma=False,
     )
-    bound, finest = read_probability("at-most", at_most), None if eps is None else read_accuracy(eps, relative)
+    bound, finest = (
+        read_probability("at-most", at_most),
+        None if eps is None else read_accuracy(eps, relative),
+    )
     driver, solvers = Driver(request.model, progress), Solvers(request)
     probes = {question.state: [1] for question in request.questions}
 
@@ -121,7 +132,11 @@ def threshold(
         ends = [(1, True, "above")] if never else [(unsafe, False, "above"), (safe, True, "upper")]
         for counter, onward, relation in ends:
             if counter:
-                claims.append(driver.claim(Question("termination", q, counter, onward=onward), **{relation: spelled(bound)}))
+                claims.append(
+                    driver.claim(
+                        Question("termination", q, counter, onward=onward), **{relation: spelled(bound)}
+                    )
+                )
                 reported.append(separating(driver.proof, Question("termination", q, counter), bound))
     certificate = driver.certificate(claims or [driver.claim(request.questions[0], lower="0")])
     strategies = guaranteed(driver, reported)
@@ -154,7 +169,9 @@ def _bracket(proof: Proof, state: int, bound: Fraction, probes: list[int]) -> _B
     high = next((counter for counter in [*probes, *leaps] if safe(counter)), None)
     low = max((c for c in probes if c < (high or c + 1) and safe(c) is False), default=0)
     if high is not None:
-        high = _boundary(lambda counter: bool(safe(counter)), max([low, *(c for c in probes if c < high)]), high)
+        high = _boundary(
+            lambda counter: bool(safe(counter)), max([low, *(c for c in probes if c < high)]), high
+        )
     beyond = next((c for c in [*probes, *leaps] if c > low and safe(c) is not False), HIGHEST)
     return _Bracket(_boundary(lambda c: safe(c) is not False, low, min(high or beyond, beyond)) - 1, high)
 

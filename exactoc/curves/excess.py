@@ -17,7 +17,9 @@ class Excess:
     value below 1 and can be reached from the sources; no other state has an excess that matters.
     """
 
-    def __init__(self, arena: Arena, limit: Limit, ones: Thresholds, sources: Iterable[int], *, strided: bool = True) -> None:
+    def __init__(
+        self, arena: Arena, limit: Limit, ones: Thresholds, sources: Iterable[int], *, strided: bool = True
+    ) -> None:
         self.stride = gcd(*arena.changes) or 1 if strided else 1
         self.arena = arena = arena.divided(self.stride)
         self.limit, self.nu, self.owners = limit, limit.values, arena.owners
@@ -53,7 +55,10 @@ class Excess:
     @cached_property
     def level_digits(self) -> int:
         """About how much longer the exact values of a cut game become with each level."""
-        bits = (max(p.denominator.bit_length() for move in self.arena.moves[q] for p, _, _ in move) for q in self.live)
+        bits = (
+            max(p.denominator.bit_length() for move in self.arena.moves[q] for p, _, _ in move)
+            for q in self.live
+        )
         return 1 + int(sum(bits)) // 4
 
     @cached_property
@@ -66,7 +71,9 @@ class Excess:
         strategy = {q: self.limit.strategy[q] for q in self.live}
         rated: set[int] = set()
         for free in (False, True):
-            kept = {q: self.keeping[q] if free or self.owners[q] != "max" else [strategy[q]] for q in self.live}
+            kept = {
+                q: self.keeping[q] if free or self.owners[q] != "max" else [strategy[q]] for q in self.live
+            }
             result = value_zero(self.owners, {q: [self.moves[q][m] for m in own] for q, own in kept.items()})
             for q, threshold in result.threshold.items():
                 if free and q not in rated and (threshold is None) == (self.owners[q] == "max"):

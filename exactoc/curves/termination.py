@@ -67,7 +67,9 @@ class _Search:
     @cached_property
     def decay(self) -> Decay | None:
         with suppress(Diverges):
-            return find_decay(self.excess, self.width, self.rate_digits + 4 + self.excess.stiffness, not self.exact)
+            return find_decay(
+                self.excess, self.width, self.rate_digits + 4 + self.excess.stiffness, not self.exact
+            )
         return None
 
     def proposals(self) -> Iterator[Proposal]:

@@ -68,7 +68,9 @@ def curve_of(
         if excess.owners[q] == cut.side:
             moves = [chosen[u] for u in below] + [_tail_move(cut, q, chosen[u]) for u in phases]
             if not upper:  # Where the curve is the limit value, only the limit move is proved to attain it.
-                moves = [m if numbers.x[u] else excess.limit.strategy[q] for m, u in zip(moves, nodes, strict=True)]
+                moves = [
+                    m if numbers.x[u] else excess.limit.strategy[q] for m, u in zip(moves, nodes, strict=True)
+                ]
             curve.moves[q] = [excess.ones.strategy[q]] * certain + moves[certain:]
     for q, owner in enumerate(excess.owners):
         if owner == cut.side and q not in excess.slot:

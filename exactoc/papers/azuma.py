@@ -90,7 +90,11 @@ def bound_for(model: Model, arena: Arena, limit: Limit, error: Fraction) -> Azum
 def _with_trap(arena: Arena, limit: Limit) -> tuple[Arena, list[int]]:
     """Max's MDP on the states of limit value below 1. One last state, which rises, replaces the others."""
     states = [q for q, nu in enumerate(limit.values) if nu < 1]
-    number, trap, moves = {q: n for n, q in enumerate(states)}, len(states), arena.fixing("min", limit.strategy).moves
+    number, trap, moves = (
+        {q: n for n, q in enumerate(states)},
+        len(states),
+        arena.fixing("min", limit.strategy).moves,
+    )
     kept = [[[(p, k, number.get(r, trap)) for p, k, r in move] for move in moves[q]] for q in states]
     owners = ["max" if arena.owners[q] == "max" else "random" for q in states]
     return Arena([*owners, "random"], [*kept, [[(ONE, 1, trap)]]]), states
@@ -108,13 +112,19 @@ def _submartingale(mdp: Arena, jump: int) -> tuple[Fraction, list[Fraction]] | N
     for q, own in enumerate(mdp.moves):
         program.require({z[q]: 1, span: -1}, "<=", 0)
         for move in own:
-            mean = [(variable, -fraction(p) * factor) for p, k, r in move for variable, factor in ((unit, k), (z[r], 1))]
+            mean = [
+                (variable, -fraction(p) * factor)
+                for p, k, r in move
+                for variable, factor in ((unit, k), (z[r], 1))
+            ]
             program.require([(z[q], 1), (x, 1), *mean], "<=", 0)
     best = program.maximize({x: 1})
     if not isinstance(best, Optimum) or best.value == 0:
         return None
     least = min(best.point[variable] for variable in z)
-    return best.value / best.point[unit], [(best.point[variable] - least) / best.point[unit] for variable in z]
+    return best.value / best.point[unit], [
+        (best.point[variable] - least) / best.point[unit] for variable in z
+    ]
 
 
 def _height(x: Fraction, span: Fraction, jump: int, fall: int, error: Fraction) -> tuple[Fraction, int]:

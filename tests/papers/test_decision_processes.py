@@ -1,5 +1,6 @@
 """*One-Counter Markov Decision Processes*, against brute force and closed forms."""
 
+import random
 from fractions import Fraction as F
 from math import inf
 
@@ -69,6 +70,30 @@ def test_forgetting_keeps_the_move_that_swings():
     assert papers.cn_fd_to_md(model, {}).states == ()
     patient = {"(s,1,0)": "#1", "(s,1,1)": "#2", "(s.toss,1,2)": "#2"}
     assert papers.cn_fd_to_md(model, patient) == (("s",), {"s": "toss"})
+
+
+def test_forgetting_erratic_strategies():
+    """Moves drawn at random within the winning part of D' differ from one copy of a state to the next."""
+    winners = 0
+    for seed in seeds(25):
+        rng, model = random.Random(seed), random_model(2 * seed, MDP, size=3, tosses=0)
+        product, start = papers.decreasing_construction(model)
+        safe = {product.index[q] for q in papers.qual_mp(product).states}
+        drawn = [
+            rng.choice([m for m in own if all(r in safe for _, _, r in m.outcomes)] or own)
+            for own in product.moves
+        ]
+        moves = dict(zip(product.states, drawn, strict=True))
+        chain = {
+            q: ("random", {"#1": [(p, k, product.states[r]) for p, k, r in m.outcomes]})
+            for q, m in moves.items()
+        }
+        won = papers.qual_mp(build(chain)).states
+        states, strategy = papers.cn_fd_to_md(model, {q: move.name for q, move in moves.items()})
+        achieved = ones(brute_force(model, CN, completed(model, strategy)))
+        assert {q for q in model.states if start[q] in won} <= set(states) <= set(achieved)
+        winners += start["q0"] in won
+    assert winners
 
 
 def test_idling_beside_a_rising_walk_does_not_cover():

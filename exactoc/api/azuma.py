@@ -54,7 +54,7 @@ def azuma_attempts(
 def _by_curves(
     solvers: Solvers, targets: Sequence[tuple[int, int]], accuracy: Accuracy, details: dict[str, object]
 ) -> Iterator[Attempt]:
-    """The rising construction is outside the checker, so the value of a model that idles is proved by curves."""
+    """The rising construction is outside the checker, so curves prove the value of a model that idles."""
 
     def described(attempt: Attempt) -> Witness:
         return replace(attempt.witness(), details={"azuma": details})
@@ -86,7 +86,7 @@ def _far_out(solvers: Solvers, bound: AzumaBound, details: dict[str, object]) ->
 def _with_cut(
     solvers: Solvers, bound: AzumaBound, far: Witness, targets: Sequence[tuple[int, int]]
 ) -> tuple[Witness, Fraction]:
-    """Both strategies of Lemma 3.14 play the cut game, and their limit strategy once the counter has reached N."""
+    """Both strategies of Lemma 3.14 play the cut game, and their limit strategy once N is reached."""
     arena, limit, height, spell = solvers.arena, solvers.limit, bound.height, solvers.spell
     excess = Excess(arena, limit, solvers.ones, range(len(arena)), strided=False)
     solved, arithmetic = cut_game(excess, height)

@@ -40,7 +40,7 @@ Source = Certificate | Mapping[str, Any] | FilePath
 def verify(
     certificate: Source, *, model: Model | FilePath | None = None, expect: Source | None = None
 ) -> list[dict[str, Any]]:
-    """The claims of a certificate, if the checker accepts it. Otherwise `Rejected` names the rule and the place.
+    """The claims of a certificate that the checker accepts. Otherwise `Rejected` names rule and place.
 
     With `model` it must be about that model, and with `expect` it must have that file's model and claims.
     """

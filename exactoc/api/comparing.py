@@ -34,7 +34,7 @@ def ladder(bound: Fraction, finest: Accuracy | None) -> list[Accuracy]:
 def attempts_to(
     solvers: Solvers, targets: Sequence[tuple[int, int]], accuracy: Accuracy
 ) -> Iterator[Attempt]:
-    """The attempts up to the first that the solver thinks accurate enough. Any of them may settle the question."""
+    """The attempts up to the first that the solver thinks accurate enough. Each may settle the question."""
     for attempt in solvers.termination(targets, accuracy):
         yield Attempt(attempt.witness, attempt.note, rounded=attempt.rounded)
         if attempt.enough:

@@ -50,7 +50,7 @@ class Attempt:
 
 
 class Driver:
-    """`proof` and `witness` are the best that the checker has accepted. `reason` says why the work ended early."""
+    """`proof` and `witness` are the best that the checker has accepted. `reason` says why work stopped."""
 
     def __init__(self, model: Model, progress: Progress | None) -> None:
         self.model, self.progress = model, progress or (lambda note: None)

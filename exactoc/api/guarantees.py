@@ -19,7 +19,7 @@ def rounded_bounds(driver: Driver, question: Question, accuracy: Accuracy) -> Li
 
 
 def guaranteed(driver: Driver, reported: Iterable[Limits]) -> dict[str, Strategy]:
-    """Min's strategy attains each upper bound. Max's attains each lower bound, less the loss of its switch."""
+    """Min's strategy attains each upper bound. Max's attains each lower one, less the loss of its switch."""
     witness, names = driver.witness, driver.model.states
     promises: dict[str, list[Guarantee]] = {"max": [], "min": []}
     for question, lower, upper in dict.fromkeys(reported):

@@ -94,7 +94,7 @@ def read_timeout(timeout: Number | None) -> float | None:
         return None
     if (seconds := option("timeout", exact, timeout)) < 0:
         raise InputError(f"timeout: {quoted(timeout)} is not a number of seconds")
-    return float(min(seconds, 10**9))
+    return float(min(seconds, Fraction(10**9)))
 
 
 def _names(kind: str, given: object, known: Callable[[str], bool]) -> tuple[list[str], bool]:

@@ -44,6 +44,10 @@ class Answer:
     def __str__(self) -> str:
         raise NotImplementedError
 
+    def to_json(self) -> dict[str, Any]:
+        """The line that the command prints with `--json`."""
+        raise NotImplementedError
+
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Bounded(Answer):

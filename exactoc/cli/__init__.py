@@ -1,1 +1,1 @@
-"""The command line: arguments in, text out."""
+"""The `exactoc` command: arguments in, text out. Each command imports its solver when it runs."""

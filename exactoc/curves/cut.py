@@ -86,7 +86,7 @@ class Cut(Strip):
         return [outcome for outcome in move if self.term[outcome[2]] < self.term[q]]
 
     def _add_conditions(self, q: int, phase: int, moves: list[int], first: int) -> None:
-        """One row for each j below D, and one for the running-sum test, which from below ignores faster terms."""
+        """A row for each j below D, and one for the running-sum test (from below, without faster terms)."""
         fall, own = self.excess.fall, self.term[q]
         steps = range(phase, fall + self.period, self.period)
         self.add_node(self.side == "min", first * len(steps), q in self.tail.sure)

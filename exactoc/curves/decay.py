@@ -115,7 +115,8 @@ class _Search:
                 speed, now = max(worths[self.strategy[q]], (-sign * self.growth[q], sign * self.vector[q]))
                 growth = self.growth[q]
                 noise = abs(now) * max(
-                    self.width * min(growth, 1) ** 2, Decimal(1).scaleb(-digits_at(growth, self.digits))
+                    self.width * min(growth, Decimal(1)) ** 2,
+                    Decimal(1).scaleb(-digits_at(growth, self.digits)),
                 )
                 if worths[best] > (speed, now + noise):
                     switches[q] = best
@@ -130,7 +131,7 @@ class _Search:
         return -sign * growth, sign * weight
 
     def period(self) -> int:
-        """The counter may be tied to the state: around each class's cycles it changes by multiples of this."""
+        """The counter may be tied to the state: around a class's cycles it changes by multiples of this."""
         period = 1
         for part in self.cores:
             offset, inside, divisor, order = {part[0]: 0}, set(part), 0, [part[0]]

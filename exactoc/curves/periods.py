@@ -10,7 +10,7 @@ LONGEST = 256
 
 
 def observed_period(solved: Solved[Cut]) -> int:
-    """The least multiple of the cut's period over which the excess shrinks far more evenly, or that period."""
+    """The least multiple of the cut's period over which the excess shrinks far more evenly, if any."""
     cut = solved.strip
     start = cut.height // 3
     levels = range(start, start + min(start, 3 * LONGEST))

@@ -142,7 +142,7 @@ def _secant(
 
 def _middle(low: Decimal, high: Decimal, steps: int) -> Decimal:
     """Bisect the exponent. An open end is sought in ever longer leaps."""
-    leap = 4 ** min(steps - 1, 40)
+    leap: int = 4 ** min(steps - 1, 40)
     if not low:
         return high / leap
     return low * leap if high.is_infinite() else (low * high).sqrt()

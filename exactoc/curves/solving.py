@@ -43,7 +43,7 @@ class Solved(Generic[S]):
 
 
 def with_margins(strip: S, arithmetic: Arithmetic) -> Solved[S]:
-    """From below every step loses a share, which makes it strict. From above it gains one, outside idle loops."""
+    """From below each step loses a share, and so is strict. From above it gains one, outside idle loops."""
     equations, policy, digits = strip.equations, strip.policy, arithmetic.digits
     margin = Decimal(1 if strip.side == "min" else -1).scaleb(-digits)
     margins, loops, start = objects([margin] * len(strip.origins)), [], None
@@ -81,8 +81,8 @@ def solve_cut(
 
 
 def _too_fast(solved: Solved[Cut]) -> dict[int, Rational]:
-    """States where Max can give up limit value for a slower term that is worth more, with that term's rate."""
-    cut, raised = solved.strip, {}
+    """States where Max can give up limit value for a slower term that is worth more, with its rate."""
+    cut, raised = solved.strip, dict[int, Rational]()
     levels = range(cut.height + cut.excess.fall, cut.height + cut.excess.fall + cut.period)
     for q in cut.excess.live if cut.rates[1:] else []:
         for move, drop in zip(cut.moves[q], cut.drop[q], strict=True):

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cache, cached_property
+from typing import Any
 
 from ..algebra.linear import Diverges
 from ..check.curve import MAX_PRECISION
@@ -86,7 +87,7 @@ class _Search:
 
         failures, refusals, gap = 0, 0, Decimal("inf")
         while failures < MOST_FAILURES:
-            # A promising round after which the caller wants more was refused: round less, and then not at all.
+            # A promising round that did not end the search was refused: round less, and then not at all.
             arithmetic = Arithmetic(digits, not self.exact, self.exact or refusals > 1)
             found = (
                 matched
@@ -157,9 +158,9 @@ class _Search:
         power_bits = rate_bits * (excess.fall + self.period + excess.rise)
         if power_bits > MAX_PRECISION:
             raise Unsettled("the jumps are too long for exact powers of the rate; method auto encloses them")
-        return levels * excess.level_digits + power_bits * len(excess.live) // 3
+        return int(levels * excess.level_digits + power_bits * len(excess.live) // 3)
 
-    def _gaps(self, lower: Solved, upper: Solved) -> dict[tuple[int, int], Decimal]:
+    def _gaps(self, lower: Solved[Any], upper: Solved[Any]) -> dict[tuple[int, int], Decimal]:
         """For each target, the gap as a multiple of what is allowed. A part of that is kept for rounding."""
         eps, smallest = to_decimal(self.accuracy.eps) * 3 / 4, Decimal(1).scaleb(LEAST_EXPONENT - 1)
         gaps = {}
@@ -190,8 +191,8 @@ class _Search:
         return None
 
 
-def _estimate(solved: Solved, state: int, level: int) -> Decimal:
-    """The excess as a decimal. An exact tail far out is not evaluated exactly: its power would be too long."""
+def _estimate(solved: Solved[Any], state: int, level: int) -> Decimal:
+    """The excess as a decimal. Far out, the exact power of a rate would be too long."""
     strip = solved.strip
     if isinstance(strip, Cut) and level >= strip.height and state in strip.term:
         j = level - strip.height

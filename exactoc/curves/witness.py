@@ -1,7 +1,7 @@
 """From a solved cut to the numbers, moves and ranks of a curve."""
 
 from dataclasses import dataclass, field
-from decimal import Context, Decimal, getcontext
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from functools import cache
 from typing import Any
 
@@ -88,8 +88,8 @@ class _Numbers:
 
     def __init__(self, solved: Solved[Any], arithmetic: Arithmetic) -> None:
         self.x, self.digits = solved.x.tolist(), arithmetic.digits + SPARE_DIGITS
-        nu, limits = solved.strip.excess.nu, {"Emin": getcontext().Emin, "Emax": getcontext().Emax}
-        self.nu, self.context = nu, cache(lambda digits: Context(prec=digits, **limits))
+        self.nu = nu = solved.strip.excess.nu
+        self.context = cache(lambda digits: Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX))
         self.nu_to = cache(lambda q, digits: self.context(digits).divide(int(nu[q].p), int(nu[q].q)))
         for loop in solved.loops:
             first = to_rational(self.context(self.digits).plus(self.x[min(loop.ratios)]))

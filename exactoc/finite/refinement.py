@@ -6,6 +6,7 @@ The numbers are `Decimal`, and each entry of the solution is accurate relative t
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from .equations import Equations, Policy, objects
 from .improvement import FLOAT_TOLERANCE, eliminating, factoring, improve
 
 GUARD_DIGITS = 10
-ZERO = Decimal(0)
+ZERO: Any = Decimal(0)  # NumPy's stubs do not know that arrays may hold decimals.
 _HUGE = 1e200
 
 
@@ -92,10 +93,10 @@ def _corrected(
         least = min(least, scale)
 
         def scaled(numbers: Array, scale: Decimal = scale) -> Array:
-            return np.clip((numbers / scale).astype(float), -_HUGE, _HUGE)
+            return np.asarray(np.clip((numbers / scale).astype(float), -_HUGE, _HUGE))
 
         game = replace(rough, constant=scaled(residual))
-        options = {"refuge": refuge, "frozen": frozen, "relative": FLOAT_TOLERANCE, "absolute": scaled(slack)}
-        d, policy = improve(game, -scaled(x), policy, evaluate, **options)
+        tolerances: dict[str, Any] = {"relative": FLOAT_TOLERANCE, "absolute": scaled(slack)}
+        d, policy = improve(game, -scaled(x), policy, evaluate, refuge=refuge, frozen=frozen, **tolerances)
         moved = x + objects([Decimal(entry) for entry in d.tolist()]) * scale
         x = np.where(policy.active & (moved * 10**9 > x), moved, ZERO)  # What cancels is 0.

@@ -143,7 +143,7 @@ class _Component:
                 self.strategy[q] = safe.move[q]
 
     def _reply(self, ties: bool) -> None:
-        """Her best reply, by policy iteration. With `ties` the gains are final, and the second cost counts."""
+        """Her best reply, by policy iteration. With `ties` the gains are final and the second cost counts."""
         while True:
             self._evaluate(self.second if ties else self.gain, ties)
             if not sum(self._switch(q, ties) for q in self.going if not self.pushes(q)):

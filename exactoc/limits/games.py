@@ -9,7 +9,7 @@ from ..finite.attractors import positive_attractor
 from ..finite.components import end_components
 from ..finite.reach import reach
 from ..model.arena import ONE, ZERO, Arena, Outcomes, Rational, mean
-from .escape import Escape, Tie, escape
+from .escape import Escape, Moves, Tie, escape
 
 OBJECTIVES = {
     "liminf-neg": (1, Tie.VARIANCE),
@@ -140,7 +140,7 @@ class _Solver:
         return LimitWitness(z, ranks=ranks)
 
 
-def _strict_potential(moves: dict[int, list[Outcomes]], result: Escape) -> dict[int, Rational]:
+def _strict_potential(moves: Moves, result: Escape) -> dict[int, Rational]:
     """A small share of the expected steps makes the tight drifts strict, and spoils no other."""
     share = ONE
     for q, own in moves.items():

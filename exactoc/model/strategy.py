@@ -19,7 +19,7 @@ FORMAT, VERSION = "exactoc-strategy", 1
 
 
 class Interval(NamedTuple):
-    """From counter `first` to `last` (None: for ever) the moves are played in turn, each for `each` counters."""
+    """From counter `first` to `last` (None: for ever) the moves take turns of `each` counters."""
 
     first: int
     last: int | None
@@ -139,7 +139,7 @@ class Strategy:
         write_whole({path: self.file_text(path)})
 
     def lines(self, most: int | None = None) -> list[str]:
-        """The strategy in words, a state a line. With `most`, each list is cut short after so many entries."""
+        """The strategy in words, a state a line. With `most`, lists are cut short after so many entries."""
 
         def some(parts: Iterable[object], noun: str) -> list[str]:
             texts = [str(part) for part in parts]

@@ -52,7 +52,7 @@ class AzumaBound:
 
 
 def azuma_bound(model: Model, *, eps: Number) -> AzumaBound:
-    """Steps 1 and 2 of Theorem 3.1: from counter N on, the termination value is within eps of the limit value.
+    """Theorem 3.1's height N, from which the termination value is within eps of the limit value.
 
     >>> from exactoc import load
     >>> bound = azuma_bound(load("gamblers-ruin"), eps="1e-3")
@@ -140,7 +140,7 @@ def _height(x: Fraction, span: Fraction, jump: int, fall: int, error: Fraction) 
 
 
 def cut_game(excess: Excess, height: int) -> tuple[Solved[Cut], Arithmetic]:
-    """Lemma 3.14: the exact values and strategies of the game in which a counter of `height` pays the limit value."""
+    """Lemma 3.14: exact values and strategies of the game in which reaching `height` pays the limit value."""
     require_room(excess, height + excess.fall, height * excess.level_digits)
     arithmetic = Arithmetic(30 + 2 * excess.stiffness, floats=False, exact=True)
     with working(arithmetic.digits):

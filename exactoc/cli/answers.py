@@ -1,0 +1,109 @@
+"""Answers as text: for people, the answer first; for scripts, a JSON object a line."""
+
+import json
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ..api.results import Answer
+from ..check.claims import EVENTS
+from ..check.errors import InputError
+from ..check.report import printable
+from ..model.model import Model
+from ..model.numbers import exact, short
+from ..model.strategy import Strategy, span
+from .saving import Outputs
+
+MOST_LINES = 12
+"""Longer lists are cut short; the saved strategy and the certificate have them whole."""
+
+
+def deliver(model: Model, answers: Sequence[Answer], outputs: Outputs, as_json: bool) -> None:
+    """The files come first, since a reader may close the pipe. If they fail, the answer is still printed."""
+    saved, failure = list[tuple[str, str]](), None
+    try:
+        saved = outputs.write(answers[0])
+    except InputError as error:
+        failure = error
+    if as_json:
+        lines = (json.dumps(answer.to_json()) for answer in answers)
+    else:
+        lines = (printable(line) for line in _for_people(model, answers, saved))
+    for line in lines:
+        print(line)
+    if failure:
+        raise failure
+    for what, path in outputs.files():
+        if (what, path) not in saved:
+            print(printable(f"note: {path} is not written: {what} was not yet proved"), file=sys.stderr)
+
+
+def _for_people(model: Model, answers: Sequence[Answer], saved: list[tuple[str, str]]) -> Iterator[str]:
+    first = answers[0]
+    yield from map(str, answers)
+    for reason in dict.fromkeys(answer.reason for answer in answers if answer.reason):
+        yield f"Not settled: {reason}. What is printed still holds."
+    yield ""
+    yield from _goals(model, first)
+    if azuma := getattr(first, "details", {}).get("azuma"):
+        yield from _azuma(azuma)
+    if thresholds := getattr(first, "thresholds", None):
+        yield from _thresholds(thresholds, getattr(first, "question", None) == "1")
+    for side, strategy in first._strategies.items():
+        if model.has_choices(side):
+            yield ""
+            yield f"Strategy of {side}"
+            yield from (f"  {line}" for line in _real_choices(model, strategy).lines(MOST_LINES))
+    yield ""
+    rules = ", ".join(lemma["rule"] for lemma in first.certificate.document["witness"])
+    yield (
+        f"The checker has accepted the proof ({rules})." if rules else "Nothing but trivial bounds is proved."
+    )
+    yield from (f"Saved {what} to {path}." for what, path in saved)
+
+
+def _goals(model: Model, answer: Answer) -> Iterator[str]:
+    event, final = EVENTS[answer.objective], getattr(answer, "final", None)
+    if final:
+        event += f" ({', '.join(final[:MOST_LINES])}{', ...' * (len(final) > MOST_LINES)})"
+    yield f"The value is the probability that {event}."
+    wishes = [
+        f"{side} makes it as {size} as possible"
+        for side, size in (("max", "large"), ("min", "small"))
+        if model.has_choices(side)
+    ]
+    yield (
+        f"Player {', and player '.join(wishes)}."
+        if wishes
+        else "Nobody has a choice: the model is a Markov chain."
+    )
+
+
+def _azuma(details: Mapping[str, Any]) -> Iterator[str]:
+    yield ""
+    if details["rising"]:
+        yield "The model can idle: the program is that of its rising construction, and curves do the proof."
+    if "refused" in details:
+        yield f"That construction was not built: {details['refused']}."
+    else:
+        x, c = (short(exact(details[key])) for key in "xc")
+        yield f"Theorem 3.1 gives the drift x = {x}, the rate c = {c} and the height N = {details['N']}."
+
+
+def _thresholds(thresholds: Mapping[str, int | None], one: bool) -> Iterator[str]:
+    before, after = ("1", "below 1") if one else ("positive", "0")
+    yield ""
+    yield "The value in each state"
+    for state, t in list(thresholds.items())[:MOST_LINES]:
+        parts = [f"{before} {span(1, t and t - 1)}"] * (t != 1) + ([f"{after} {span(t, None)}"] if t else [])
+        yield f"  {state}: {'; '.join(parts)}"
+    if len(thresholds) > MOST_LINES:
+        yield f"  ... and {len(thresholds) - MOST_LINES:,} more states; --from all --json lists them"
+
+
+def _real_choices(model: Model, strategy: Strategy) -> Strategy:
+    """A state with one move is left out."""
+    free = [q for q in strategy.moves if model.moves[model.index[q]][1:]]
+    switch = strategy.switch and strategy.switch._replace(moves={q: strategy.switch.moves[q] for q in free})
+    return replace(strategy, moves={q: strategy.moves[q] for q in free}, switch=switch)

@@ -1,0 +1,104 @@
+"""The commands that prove something: `solve`, `decide` and `threshold`."""
+
+from typing import Annotated, Any
+
+from typer import Option
+
+import exactoc
+
+from . import options as o
+from .answers import deliver
+from .codes import verdict
+from .progress import progress_bar
+from .saving import Outputs
+
+
+def _run(function: str, model: exactoc.Model, outputs: Outputs, as_json: bool, **options: Any) -> list[Any]:
+    with progress_bar() as progress:
+        found = getattr(exactoc, function)(model, progress=progress, **options)
+    answers = list(found) if isinstance(found, tuple) else [found]
+    deliver(model, answers, outputs, as_json)
+    return answers
+
+
+def solve(
+    source: o.Source,
+    objective: o.Objective = "termination",
+    state: o.From = None,
+    counter: o.Counter = None,
+    final: o.Final = None,
+    eps: o.Eps = "1e-9",
+    relative: o.Relative = False,
+    method: o.Method = "auto",
+    optimize: o.Optimize = None,
+    swap: o.Swap = False,
+    constants: o.Constants = None,
+    normalize: o.Normalize = False,
+    timeout: o.Timeout = None,
+    certificate: o.CertificateFile = None,
+    strategies: o.StrategyFiles = None,
+    as_json: o.Json = False,
+) -> int:
+    """Prove bounds on the value, and print them with the strategies."""
+    outputs = Outputs(source, certificate, strategies)
+    model = o.read_model(source, constants, normalize, optimize, swap)
+    question = {"objective": objective, "state": state, "counter": counter, "final": final}
+    effort = {"eps": eps, "relative": relative, "method": method, "timeout": timeout}
+    return verdict(
+        row.converged or None for row in _run("solve", model, outputs, as_json, **question, **effort)
+    )
+
+
+def decide(
+    source: o.Source,
+    one: Annotated[bool, Option("--one", help="Is the value 1?")] = False,
+    zero: Annotated[bool, Option("--zero", help="Is the value 0?")] = False,
+    at_least: Annotated[str | None, Option("--at-least", metavar="P", help="Is it P or more?")] = None,
+    at_most: Annotated[str | None, Option("--at-most", metavar="P", help="Is it P or less?")] = None,
+    objective: o.Objective = "termination",
+    state: o.From = None,
+    counter: o.Counter = None,
+    final: o.Final = None,
+    eps: o.Finest = None,
+    relative: o.Relative = False,
+    method: o.Method = "auto",
+    optimize: o.Optimize = None,
+    swap: o.Swap = False,
+    constants: o.Constants = None,
+    normalize: o.Normalize = False,
+    timeout: o.Timeout = None,
+    certificate: o.CertificateFile = None,
+    strategies: o.StrategyFiles = None,
+    as_json: o.Json = False,
+) -> int:
+    """Answer yes or no, with a certificate for either."""
+    outputs = Outputs(source, certificate, strategies)
+    model = o.read_model(source, constants, normalize, optimize, swap)
+    question = {"one": one, "zero": zero, "at_least": at_least, "at_most": at_most, "objective": objective}
+    question |= {"state": state, "counter": counter, "final": final}
+    effort = {"eps": eps, "relative": relative, "method": method, "timeout": timeout}
+    return verdict(row.answer for row in _run("decide", model, outputs, as_json, **question, **effort))
+
+
+def threshold(
+    source: o.Source,
+    at_most: Annotated[str, Option("--at-most", metavar="P", help="The greatest value that counts as safe.")],
+    state: o.From = None,
+    eps: o.Finest = None,
+    relative: o.Relative = False,
+    method: o.Method = "auto",
+    optimize: o.Optimize = None,
+    swap: o.Swap = False,
+    constants: o.Constants = None,
+    normalize: o.Normalize = False,
+    timeout: o.Timeout = None,
+    certificate: o.CertificateFile = None,
+    strategies: o.StrategyFiles = None,
+    as_json: o.Json = False,
+) -> int:
+    """Find the least counter from which the value is at most P."""
+    outputs = Outputs(source, certificate, strategies)
+    model = o.read_model(source, constants, normalize, optimize, swap)
+    effort = {"eps": eps, "relative": relative, "method": method, "timeout": timeout}
+    rows = _run("threshold", model, outputs, as_json, at_most=at_most, state=state, **effort)
+    return verdict(row.status != "unsettled" or None for row in rows)

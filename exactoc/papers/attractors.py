@@ -4,27 +4,26 @@ from collections.abc import Collection, Iterable
 
 from ..model.arena import Arena
 from ..model.clock import tick
-from ..model.model import Model
-from .naming import Choice, Region, States, named_region, states_of
+from .naming import Choice, Region, Source, States, loaded, named_region, states_of
 
 
-def positive_attractor(model: Model, final: States) -> Region:
+def positive_attractor(model: Source, final: States) -> Region:
     """W>0, the least fixed point of X -> Win + Pre>0(X): Max reaches `final` with positive probability.
 
-    >>> from exactoc import load
-    >>> positive_attractor(load("no-optimal-strategy"), "down")
+    >>> positive_attractor("no-optimal-strategy", "down")
     Region(states=('s', 'r', 't', 'down'), strategy={'s': 'stop'})
     """
+    model = loaded(model)
     return named_region(model, attract(Arena.of(model), "max", states_of(model, final)))
 
 
-def almost_sure_attractor(model: Model, final: States) -> Region:
+def almost_sure_attractor(model: Source, final: States) -> Region:
     """W=1, the greatest set Y within which Max attracts to `final` without risking to leave Y.
 
-    >>> from exactoc import load
-    >>> almost_sure_attractor(load("no-optimal-strategy"), "t")
+    >>> almost_sure_attractor("no-optimal-strategy", "t")
     Region(states=('s', 'r', 't'), strategy={'s': 'stop'})
     """
+    model = loaded(model)
     return named_region(model, surely_attract(Arena.of(model), states_of(model, final)))
 
 

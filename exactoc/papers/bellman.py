@@ -5,24 +5,23 @@ from fractions import Fraction
 
 from ..check.errors import InputError
 from ..model.errors import quoted
-from ..model.model import Model
 from ..model.numbers import Number
-from .naming import States, number_of, state_of
+from .naming import Source, States, loaded, number_of, state_of
 from .stopping import ends_of
 
 
 def bellman_operator(
-    model: Model, final: States, values: Mapping[str, Number], *, lose: States = ()
+    model: Source, final: States, values: Mapping[str, Number], *, lose: States = ()
 ) -> dict[str, Fraction]:
     """One step: 1 on `final`, 0 on `lose`, and elsewhere the owner's best mean of `values`.
 
     A state that `values` leaves out has 0. The value of the game is the least fixed point. It is the
     only one if the game is stopping; otherwise iteration from above may end at another.
 
-    >>> from exactoc import load
-    >>> bellman_operator(load("no-optimal-strategy"), "down", {"down": 1})["t"]
+    >>> bellman_operator("no-optimal-strategy", "down", {"down": 1})["t"]
     Fraction(1, 2)
     """
+    model = loaded(model)
     won, lost = ends_of(model, final, lose)
     if not isinstance(values, Mapping):
         raise InputError(f"the values map states to numbers; found {quoted(values)}")

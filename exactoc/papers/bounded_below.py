@@ -4,26 +4,25 @@ Brázdil, Brožek and Etessami, *One-Counter Stochastic Games*, Lemma 11 and Pro
 """
 
 from ..model.arena import Arena, Rational
-from ..model.model import Model
 from .attractors import controlled
 from .energy import least_credits
-from .naming import Choice, Solution, named_solution, require_mdp
+from .naming import Choice, Solution, Source, loaded, named_solution, require_mdp
 from .positive_mean import positive_region
 from .reach_program import max_reach
 from .unit_rules import unit_model
 
 
-def liminf_bounded(model: Model) -> Solution:
+def liminf_bounded(model: Source) -> Solution:
     """The greatest probability that the counter stays bounded from below, and a strategy that attains it.
 
     It is the probability of reaching W_inf, where Procedure MP says yes, or W_+, from where the counter
     need never fall below its present value.
 
-    >>> from exactoc import load
-    >>> values, strategy = liminf_bounded(load("no-optimal-strategy"))
+    >>> values, strategy = liminf_bounded("no-optimal-strategy")
     >>> values["s"], values["t"], strategy
     (Fraction(1, 1), Fraction(1, 2), {'s': 'walk'})
     """
+    model = loaded(model)
     require_mdp(model, "the procedure for LimInf > -infinity")
     return named_solution(model, *bounded_values(Arena.of(unit_model(model))))
 

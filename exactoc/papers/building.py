@@ -7,6 +7,7 @@ from ..check.errors import InputError
 from ..model.arena import Arena, Rational, fraction
 from ..model.clock import tick
 from ..model.model import Model
+from .showing import readable
 
 Node = TypeVar("Node", bound=Hashable)
 
@@ -21,6 +22,7 @@ class TooLarge(InputError):
     """A construction or a search would pass its stated size."""
 
 
+@readable
 class Construction(NamedTuple):
     """A new model, and for each state of the old one the state that stands for it."""
 

@@ -6,11 +6,11 @@ Brázdil, Brožek and Etessami, *One-Counter Stochastic Games*, Proposition 13 a
 from ..model.arena import ONE, Arena
 from ..model.model import Model
 from .building import model_of
-from .naming import States, state_of
+from .naming import Source, State, States, loaded, state_of
 from .stopping import ends_of, require_stopping
 
 
-def condon_reduction(model: Model, win: States, lose: States, *, state: str | None = None) -> Model:
+def condon_reduction(model: Source, win: States, lose: States, *, state: State | None = None) -> Model:
     """A stopping game played again and again from `state`: a win lowers the counter, and a loss raises it.
 
     The `liminf-neg` value is then 1 if Max wins with probability at least 1/2, and otherwise 0. The
@@ -26,6 +26,7 @@ def condon_reduction(model: Model, win: States, lose: States, *, state: str | No
     >>> limit_values(condon_reduction(coin, "t", "f")).values["s"]
     Fraction(1, 1)
     """
+    model = loaded(model)
     s, (won, lost), arena = state_of(model, state), ends_of(model, win, lose), Arena.of(model)
     require_stopping(model, won | lost, "the reduction from Condon's problem")
     owners = list(arena.owners)

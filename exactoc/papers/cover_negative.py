@@ -4,40 +4,39 @@ Brázdil, Brožek, Etessami, Kučera and Wojtczak, *One-Counter Markov Decision 
 """
 
 from ..model.arena import ONE, Arena, Rational
-from ..model.model import Model
 from .attractors import controlled
 from .building import MAX_STATES
 from .decreasing import decreasing
 from .energy import least_credits
 from .forgetting import forget
-from .naming import Choice, Region, Solution, named_region, named_solution, require_mdp
+from .naming import Choice, Region, Solution, Source, loaded, named_region, named_solution, require_mdp
 from .nonpositive_mean import nonpositive_region
 from .reach_program import reach_and_stay
 from .unit_rules import unit_model
 
 
-def solve_cn(model: Model, *, max_states: int = MAX_STATES) -> Solution:
+def solve_cn(model: Source, *, max_states: int = MAX_STATES) -> Solution:
     """Val^CN and an optimal counterless strategy: Qual-CN, and then Max-Reach (Proposition 3.2).
 
-    >>> from exactoc import load
-    >>> values, strategy = solve_cn(load("no-optimal-strategy"))
+    >>> values, strategy = solve_cn("no-optimal-strategy")
     >>> values["s"], strategy
     (Fraction(1, 2), {'s': 'stop'})
     """
+    model = loaded(model)
     require_mdp(model, "Solve-CN")
     return named_solution(model, *cover_values(Arena.of(unit_model(model, max_states)), max_states))
 
 
-def qual_cn(model: Model, *, max_states: int = MAX_STATES) -> Region:
+def qual_cn(model: Source, *, max_states: int = MAX_STATES) -> Region:
     """The states with Val^CN = 1 and a strategy for them: Decreasing, Qual-MP, and CN-FD-to-MD.
 
     D' has O(|V|^5) states, so it is built only on those states of D that pass two necessary tests, and
     with fewer steps than |V|^2 + 1 first. What wins with fewer steps wins with more.
 
-    >>> from exactoc import load
-    >>> qual_cn(load("no-optimal-strategy")).states
+    >>> qual_cn("no-optimal-strategy").states
     ('down',)
     """
+    model = loaded(model)
     require_mdp(model, "Qual-CN")
     return named_region(model, cover_region(Arena.of(unit_model(model, max_states)), max_states))
 

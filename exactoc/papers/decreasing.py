@@ -7,7 +7,7 @@ Rewards stay on the rules, so a pair (k, v) stands where the figure has the succ
 from ..model.arena import ONE, Arena
 from ..model.model import Model
 from .building import MAX_STATES, Construction, Expansion, distinct, explore, model_of
-from .naming import require_mdp
+from .naming import Source, loaded, require_mdp
 from .unit_rules import rules_of, unit_model
 
 Node = tuple[int, ...]
@@ -16,7 +16,7 @@ Node = tuple[int, ...]
 DIV: Node = ()
 
 
-def decreasing_construction(model: Model, *, max_states: int = MAX_STATES) -> Construction:
+def decreasing_construction(model: Source, *, max_states: int = MAX_STATES) -> Construction:
     """The reachable part of D'. Its strategies with MP almost surely have CN almost surely (Lemma 3.3).
 
     At (u, n, m), Max owes a fall of n and has used m of his |V|^2 + 1 steps. He names the next rule of
@@ -27,6 +27,7 @@ def decreasing_construction(model: Model, *, max_states: int = MAX_STATES) -> Co
     >>> decreasing_construction(Model({"s": "max"}, [{"from": "s", "to": "s"}])).model.states
     ('(s,1,0)', '[s,1,0,+0,s]', '(s,1,1)', '[s,1,1,+0,s]', '(s,1,2)', 'div')
     """
+    model = loaded(model)
     require_mdp(model, "the decreasing construction")
     unit = unit_model(model, max_states)
     product, nodes = decreasing(Arena.of(unit), len(unit.states) ** 2 + 1, max_states)

@@ -10,22 +10,19 @@ flat. With that copy in place of all others, the counter at u is a random walk t
 numbers again. After one such step for each state no memory is left.
 """
 
-from collections.abc import Mapping
-
 from ..algebra.linear import solve
 from ..finite.components import bottom_components, reachable
 from ..model.arena import ZERO, Arena, Outcomes, Rational
-from ..model.model import Model
 from .attractors import controlled, surely_attract
 from .building import MAX_STATES
 from .decreasing import DIV, Node, decreasing, named
-from .naming import Choice, Region, choice_of, named_region, require_mdp
+from .naming import Choice, Counterless, Region, Source, choice_of, loaded, named_region, require_mdp
 from .unit_rules import rules_of, unit_model
 
 Chain = dict[int, Outcomes]
 
 
-def cn_fd_to_md(model: Model, strategy: Mapping[str, str], *, max_states: int = MAX_STATES) -> Region:
+def cn_fd_to_md(model: Source, strategy: Counterless, *, max_states: int = MAX_STATES) -> Region:
     """Turn a strategy of `decreasing_construction(model)` into a counterless strategy of the model.
 
     It has CN almost surely from every state of the region, which holds each v from whose (v, 1, 0) the
@@ -39,6 +36,7 @@ def cn_fd_to_md(model: Model, strategy: Mapping[str, str], *, max_states: int = 
     >>> cn_fd_to_md(model, qual_mp(decreasing_construction(model).model).strategy)
     Region(states=('s',), strategy={'s': 'fall'})
     """
+    model = loaded(model)
     require_mdp(model, "CN-FD-to-MD")
     unit = unit_model(model, max_states)
     arena = Arena.of(unit)

@@ -3,7 +3,7 @@
 Brázdil, Brožek and Etessami, *One-Counter Stochastic Games*, Theorem 2.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import product
 from math import prod
 
@@ -15,7 +15,18 @@ from ..model.numbers import Number
 from .bounded_below import bounded_values
 from .building import MAX_STATES, TooLarge
 from .cover_negative import cover_values
-from .naming import Choice, Solution, choice_of, named_solution, number_of, state_of
+from .naming import (
+    Choice,
+    Counterless,
+    Solution,
+    Source,
+    State,
+    choice_of,
+    loaded,
+    named_solution,
+    number_of,
+    state_of,
+)
 from .nonpositive_mean import nonpositive_region
 from .positive_mean import positive_region
 from .reach_program import reach_and_stay
@@ -35,8 +46,8 @@ _OBJECTIVES = {
 
 
 def best_reply(
-    model: Model,
-    strategy: Mapping[str, str],
+    model: Source,
+    strategy: Counterless,
     *,
     side: str,
     objective: str = "liminf-neg",
@@ -44,10 +55,10 @@ def best_reply(
 ) -> Solution:
     """What a side's counterless strategy guarantees from each state, and the other side's best reply.
 
-    >>> from exactoc import load
-    >>> best_reply(load("no-optimal-strategy"), {"s": "walk"}, side="max").values["s"]
+    >>> best_reply("no-optimal-strategy", {"s": "walk"}, side="max").values["s"]
     Fraction(0, 1)
     """
+    model = loaded(model)
     side, guess = keyword("side", side, ("max", "min")), choice_of(model, strategy)
     for q, (name, owner) in enumerate(zip(model.states, model.owners, strict=True)):
         if q in guess and owner != side:
@@ -59,13 +70,13 @@ def best_reply(
 
 
 def guess_and_verify(
-    model: Model,
-    strategy: Mapping[str, str],
+    model: Source,
+    strategy: Counterless,
     bound: Number,
     *,
     side: str,
     objective: str = "liminf-neg",
-    state: str | None = None,
+    state: State | None = None,
     strict: bool = False,
     max_states: int = MAX_STATES,
 ) -> bool:
@@ -74,10 +85,10 @@ def guess_and_verify(
     These are the NP and the coNP half of Theorem 2. `strict` asks for > and < instead. False speaks of
     this guess alone.
 
-    >>> from exactoc import load
-    >>> guess_and_verify(load("no-optimal-strategy"), {"s": "stop"}, "1/2", side="max")
+    >>> guess_and_verify("no-optimal-strategy", {"s": "stop"}, "1/2", side="max")
     True
     """
+    model = loaded(model)
     start, side = model.states[state_of(model, state)], keyword("side", side, ("max", "min"))
     p = number_of(bound, "the bound")
     value = best_reply(model, strategy, side=side, objective=objective, max_states=max_states).values[start]
@@ -85,7 +96,7 @@ def guess_and_verify(
 
 
 def limit_values(
-    model: Model,
+    model: Source,
     *,
     objective: str = "liminf-neg",
     max_states: int = MAX_STATES,
@@ -95,10 +106,10 @@ def limit_values(
 
     An MDP of either side takes polynomial time. In a game every guess is tried.
 
-    >>> from exactoc import load
-    >>> limit_values(load("no-optimal-strategy"), objective="mean-pos").values["t"]
+    >>> limit_values("no-optimal-strategy", objective="mean-pos").values["t"]
     Fraction(1, 2)
     """
+    model = loaded(model)
     return named_solution(
         model, *game_values(*_prepared(model, objective, max_states), max_states, max_guesses)
     )

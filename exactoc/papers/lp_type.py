@@ -9,11 +9,12 @@ from random import Random
 from typing import NamedTuple
 
 from ..model.arena import Arena, mean
-from ..model.model import Model
-from .naming import States, named_solution, states_of
+from .naming import Source, States, loaded, named_solution, states_of
 from .reach_program import min_reach
+from .showing import readable
 
 
+@readable
 class Search(NamedTuple):
     """The values, both sides' optimal moves, and the number of bases that were evaluated."""
 
@@ -22,18 +23,18 @@ class Search(NamedTuple):
     bases: int
 
 
-def subexponential(model: Model, final: States, *, seed: int = 0) -> Search:
+def subexponential(model: Source, final: States, *, seed: int = 0) -> Search:
     """Solve the game of reaching `final` in an expected e^O(sqrt(n log n)) basis computations.
 
     Algorithm(G, C) leaves out a random move h and solves the rest. If h violates the basis B that it
     gets, it starts again from Basis(B + h), which is B switched to h. The game need not be stopping: a
     strict switch loses nothing, and a strategy that has none achieves a fixed point of the operator.
 
-    >>> from exactoc import load
-    >>> search = subexponential(load("no-optimal-strategy"), "down", seed=7)
+    >>> search = subexponential("no-optimal-strategy", "down", seed=7)
     >>> search.values["s"], search.strategy, search.bases
     (Fraction(1, 2), {'s': 'stop'}, 2)
     """
+    model = loaded(model)
     arena, win, rng = Arena.of(model), states_of(model, final), Random(seed)
     basis = {q: 0 for q, owner in enumerate(arena.owners) if owner == "max"}
     constraints = [(q, m) for q in basis if q not in win for m in range(len(arena.moves[q]))]

@@ -2,21 +2,37 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from os import PathLike
 from typing import NamedTuple
 
 from ..check.errors import InputError
+from ..formats.loading import load
 from ..model.arena import Rational, fraction
 from ..model.errors import quoted, unknown
 from ..model.model import Model
+from ..model.moves import name_of
 from ..model.numbers import exact
+from ..model.output import FilePath
+from ..model.strategy import Strategy
+from .showing import readable
 
 Choice = dict[int, int]
 """A counterless strategy on some of the states: the number of the move, by the number of the state."""
 
-States = str | Iterable[str]
+Source = Model | FilePath
+"""A model, its file, or the name of a bundled example."""
+
+State = str | int
+"""The name of a state. An integer stands for its digits."""
+
+States = State | Iterable[State]
 """A state or a label, or several."""
 
+Counterless = Mapping[str, str] | Strategy
+"""The name of a move for each state, or a strategy of the main solver that ignores the counter."""
 
+
+@readable
 class Solution(NamedTuple):
     """The value of every state, and an optimal move, by name, in every state that has a choice."""
 
@@ -24,11 +40,19 @@ class Solution(NamedTuple):
     strategy: dict[str, str]
 
 
+@readable
 class Region(NamedTuple):
     """The states that win, in the model's order, and a winning move in those where Max has a choice."""
 
     states: tuple[str, ...]
     strategy: dict[str, str]
+
+
+def loaded(model: Source) -> Model:
+    if not isinstance(model, Model | str | PathLike):
+        cause = "; its model is in the field `model`" if hasattr(model, "model") else ""
+        raise InputError(f"expected a Model or a path, found {type(model).__name__}{cause}")
+    return model if isinstance(model, Model) else load(model)
 
 
 def require_mdp(model: Model, procedure: str) -> None:
@@ -42,9 +66,9 @@ def require_mdp(model: Model, procedure: str) -> None:
         )
 
 
-def state_of(model: Model, state: str | None) -> int:
+def state_of(model: Model, state: State | None) -> int:
     """The number of the state, which is the model's start by default."""
-    name = model.start.state if state is None else state
+    name = model.start.state if state is None else _name(state)
     if not isinstance(name, str) or name not in model.index:
         raise InputError(unknown("state", name, model.index))
     return model.index[name]
@@ -52,13 +76,22 @@ def state_of(model: Model, state: str | None) -> int:
 
 def states_of(model: Model, given: States) -> set[int]:
     found: set[int] = set()
-    for name in given if isinstance(given, Iterable) and not isinstance(given, str) else [given]:
+    for name in map(_name, given if isinstance(given, Iterable) and not isinstance(given, str) else [given]):
         if not isinstance(name, str) or (name not in model.index and name not in model.labels):
             raise InputError(unknown("state or label", name, [*model.index, *model.labels]))
-        found.update(
-            model.index[member] for member in ([name] if name in model.index else model.labels[name])
-        )
+        members = model.labels.get(name, (name,))
+        if name in model.index and members != (name,):
+            raise InputError(f"{quoted(name)} is both a state and a label of other states; rename one")
+        found.update(model.index[member] for member in members)
     return found
+
+
+def _name(given: object) -> object:
+    """What is not a name is passed on, to be reported as unknown."""
+    try:
+        return name_of(given)
+    except ValueError:
+        return given
 
 
 def number_of(value: object, what: str) -> Fraction:
@@ -68,7 +101,9 @@ def number_of(value: object, what: str) -> Fraction:
         raise InputError(f"{what}: {error}") from None
 
 
-def choice_of(model: Model, strategy: Mapping[str, str]) -> Choice:
+def choice_of(model: Model, strategy: Counterless) -> Choice:
+    if isinstance(strategy, Strategy):
+        strategy = _without_counter(strategy)
     if not isinstance(strategy, Mapping):
         raise InputError(
             f"a counterless strategy maps states to the names of moves; found {quoted(strategy)}"
@@ -77,10 +112,23 @@ def choice_of(model: Model, strategy: Mapping[str, str]) -> Choice:
     for state, move in strategy.items():
         q = state_of(model, state)
         known = [own.name for own in model.moves[q]]
-        if move not in known:
+        if (name := _name(move)) not in known:
             raise InputError(f"state {quoted(state)}: {unknown('move', move, known)}")
-        choice[q] = known.index(move)
+        choice[q] = known.index(str(name))
     return choice
+
+
+def _without_counter(strategy: Strategy) -> dict[str, str]:
+    moves = {}
+    for state, intervals in strategy.moves.items():
+        played = {move for interval in intervals for move in interval.play}
+        played |= {strategy.switch.moves[state]} if strategy.switch else set()
+        if len(played) > 1:
+            raise InputError(
+                f"expected a counterless strategy, but its move in {quoted(state)} depends on the counter"
+            )
+        moves[state] = played.pop()
+    return moves
 
 
 def named_strategy(model: Model, choice: Mapping[int, int]) -> dict[str, str]:

@@ -4,22 +4,21 @@ Brázdil, Brožek, Etessami, Kučera and Wojtczak, *One-Counter Markov Decision 
 """
 
 from ..model.arena import Arena
-from ..model.model import Model
 from .mean_payoff import cut_off, get_md_min, without
-from .naming import Choice, Region, named_region, require_mdp
+from .naming import Choice, Region, Source, loaded, named_region, require_mdp
 
 
-def qual_mp(model: Model) -> Region:
+def qual_mp(model: Source) -> Region:
     """Where Max can make the mean payoff at most 0 almost surely, and one strategy that does it.
 
     While the expected mean payoff from some state that has not won can be made at most 0, a bottom
     component of the minimising strategy wins. Rewards in the winning set A then count as 0. Each linear
     program is used for all the components that it finds.
 
-    >>> from exactoc import load
-    >>> qual_mp(load("no-optimal-strategy")).states
+    >>> qual_mp("no-optimal-strategy").states
     ('down',)
     """
+    model = loaded(model)
     require_mdp(model, "Qual-MP")
     return named_region(model, nonpositive_region(Arena.of(model)))
 

@@ -7,11 +7,12 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..model.arena import Arena
-from ..model.model import Model
 from .mean_payoff import cut_off, get_md_min, without
-from .naming import Choice, named_region, require_mdp, state_of
+from .naming import Choice, Source, State, loaded, named_region, require_mdp, state_of
+from .showing import readable
 
 
+@readable
 class Answer(NamedTuple):
     """Yes, with a strategy that proves it, or no. Its truth value is the answer."""
 
@@ -22,17 +23,17 @@ class Answer(NamedTuple):
         return self.answer
 
 
-def procedure_mp(model: Model, *, state: str | None = None) -> Answer:
+def procedure_mp(model: Source, *, state: State | None = None) -> Answer:
     """Can Max make the mean payoff positive almost surely from this state?
 
     While the expected mean payoff from it can be made positive, bottom components of positive mean are
     removed, with all that reaches them almost surely. In line 5 the states that were removed before must
     count as reached too: a state that tosses a coin between two such components would otherwise get No.
 
-    >>> from exactoc import load
-    >>> procedure_mp(load("no-optimal-strategy"), state="s")
+    >>> procedure_mp("no-optimal-strategy", state="s")
     Answer(answer=True, strategy={'s': 'walk'})
     """
+    model = loaded(model)
     require_mdp(model, "Procedure MP")
     s = state_of(model, state)
     removed = positive_region(Arena.of(model), [s])

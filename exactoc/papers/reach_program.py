@@ -10,22 +10,21 @@ from fractions import Fraction
 from ..algebra.programs import Program, optimum
 from ..check.errors import InputError
 from ..model.arena import Arena, Rational, fraction, mean, rational
-from ..model.model import Model
 from .attractors import attract, controlled
-from .naming import Choice, Solution, States, named_solution, states_of
+from .naming import Choice, Solution, Source, States, loaded, named_solution, states_of
 
 
-def linear_program(model: Model, final: States) -> Solution:
+def linear_program(model: Source, final: States) -> Solution:
     """The probabilities of reaching `final` in an MDP of either side, with an optimal strategy.
 
     For Max they are the least values that no move raises, and for Min the greatest that no move lowers.
     The states outside the positive attractor stand for Lose, so the MDP need not be stopping.
 
-    >>> from exactoc import load
-    >>> values, strategy = linear_program(load("no-optimal-strategy"), "down")
+    >>> values, strategy = linear_program("no-optimal-strategy", "down")
     >>> values["s"], strategy
     (Fraction(1, 2), {'s': 'stop'})
     """
+    model = loaded(model)
     if model.kind == "game":
         raise InputError("the linear program is defined for MDPs, but max and min both have choices here")
     solve = min_reach if model.has_choices("min") else max_reach

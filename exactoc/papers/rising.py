@@ -7,7 +7,7 @@ Stochastic Games*, Lemma 3.10 and Section A.2.
 from ..model.arena import ONE, Arena
 from ..model.model import Model
 from .building import MAX_STATES, Construction, Expansion, distinct, explore, model_of
-from .naming import require_mdp
+from .naming import Source, loaded, require_mdp
 from .unit_rules import rules_of, unit_model
 
 Node = tuple[int, ...]
@@ -16,7 +16,7 @@ Node = tuple[int, ...]
 TRAP: Node = ()
 
 
-def rising_construction(model: Model, *, max_states: int = MAX_STATES) -> Construction:
+def rising_construction(model: Source, *, max_states: int = MAX_STATES) -> Construction:
     """An MDP with the same termination values in which no strategy idles (Lemmas A.3 to A.5).
 
     At <q, n, m> the counter stands n above the last checkpoint, m steps after it. Max names the next
@@ -32,6 +32,7 @@ def rising_construction(model: Model, *, max_states: int = MAX_STATES) -> Constr
     >>> rising.start, rising.model.states[-3:]
     ({'s': '<s,0,0>'}, ('<s,0,2>', '[s,0,2,+0,s]', 'trap'))
     """
+    model = loaded(model)
     require_mdp(model, "the rising construction")
     unit = unit_model(model, max_states)
     arena, size = Arena.of(unit), len(unit.states)

@@ -8,9 +8,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..check.errors import InputError
-from ..model.model import Model
+from .naming import Source, loaded
+from .showing import readable
 
 
+@readable
 class Survival(NamedTuple):
     """For each question, an action that answers it with yes when it is repeated for ever, or None.
 
@@ -23,16 +25,16 @@ class Survival(NamedTuple):
     below_one: str | None
 
 
-def solvency_questions(model: Model) -> Survival:
+def solvency_questions(model: Source) -> Survival:
     """The four answers, which are the same for every positive wealth and for either owner of the state.
 
     Each depends only on the signs of an action's drift and of its worst outcome, so jumps may be of
     any size.
 
-    >>> from exactoc import load
-    >>> solvency_questions(load("solvency"))
+    >>> solvency_questions("solvency")
     Survival(positive='keep', one=None, zero=None, below_one='keep')
     """
+    model = loaded(model)
     if len(model.states) != 1:
         raise InputError(f"a solvency game has one state, but this model has {len(model.states):,}")
 

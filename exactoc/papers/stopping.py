@@ -11,9 +11,11 @@ from ..model.errors import quoted
 from ..model.model import Model
 from .attractors import attract, controlled
 from .building import distinct, model_of
-from .naming import States, states_of
+from .naming import Source, States, loaded, states_of
+from .showing import readable
 
 
+@readable
 class StoppingGame(NamedTuple):
     """A game that ends in `win` or `lose`. At every step it goes to `lose` with probability `epsilon`."""
 
@@ -23,7 +25,7 @@ class StoppingGame(NamedTuple):
     epsilon: Fraction
 
 
-def stopping_game(model: Model, final: States) -> StoppingGame:
+def stopping_game(model: Source, final: States) -> StoppingGame:
     """A stopping game whose optimal strategies are optimal in this one, with the same values above 1/2.
 
     Let there be n states, and let d be the product over them of each one's common denominator. Under
@@ -31,11 +33,11 @@ def stopping_game(model: Model, final: States) -> StoppingGame:
     of them are equal or at least 1/d^2 apart. The outcome is settled after at most n d steps on average,
     so that epsilon = 1 / (4 n d^3) lowers each of them by at most 1 / (4 d^2).
 
-    >>> from exactoc import load
-    >>> game = stopping_game(load("no-optimal-strategy"), "down")
+    >>> game = stopping_game("no-optimal-strategy", "down")
     >>> game.win, game.lose, game.epsilon
     (('down',), ('lose',), Fraction(1, 4320))
     """
+    model = loaded(model)
     arena, win, lose = Arena.of(model), states_of(model, final), len(model.states)
     d = prod(lcm(*(p.denominator for move in own for p, _, _ in move.outcomes)) for own in model.moves)
     epsilon = Fraction(1, 4 * len(arena) * d**3)

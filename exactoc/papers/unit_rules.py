@@ -17,13 +17,15 @@ from ..model.errors import quoted
 from ..model.model import Model
 from ..model.moves import ONE, Move, Outcome
 from .building import MAX_STATES, TooLarge, distinct
-from .naming import States, states_of
+from .naming import Source, States, loaded, states_of
+from .showing import readable
 
 FREE = Fraction(0)
 
 Moves = list[list[Move]]
 
 
+@readable
 class UnitRules(NamedTuple):
     """The translated model, and the states that were added to it."""
 
@@ -31,7 +33,7 @@ class UnitRules(NamedTuple):
     auxiliary: tuple[str, ...]
 
 
-def to_unit_rules(model: Model, *, max_states: int = MAX_STATES) -> UnitRules:
+def to_unit_rules(model: Source, *, max_states: int = MAX_STATES) -> UnitRules:
     """The model as an OC-SSG of Definition 2.1 in *Approximating the Termination Value*.
 
     The old states and their moves keep their names and places, so strategies carry over as they are,
@@ -44,6 +46,7 @@ def to_unit_rules(model: Model, *, max_states: int = MAX_STATES) -> UnitRules:
     >>> to_unit_rules(model).auxiliary
     ('s.bet', 's+1', 's+2')
     """
+    model = loaded(model)
     unit = _Translation(model, max_states)
     for q in range(len(model.states)):
         unit.moves[q] = [unit.translated(q, move, at_zero=False) for move in model.moves[q]]
@@ -111,7 +114,7 @@ class _Translation:
         return len(self.names) - 1
 
 
-def from_unit_rules(model: Model, auxiliary: States) -> Model:
+def from_unit_rules(model: Source, auxiliary: States) -> Model:
     """Fold the auxiliary states into the moves that lead to them. This undoes `to_unit_rules`.
 
     Any states will do that have no choice, form no cycle and hide no dip of the counter. Termination
@@ -121,6 +124,7 @@ def from_unit_rules(model: Model, auxiliary: States) -> Model:
     >>> from_unit_rules(*to_unit_rules(load("solvency"))) == load("solvency")
     True
     """
+    model = loaded(model)
     hidden = states_of(model, auxiliary)
     if model.index[model.start.state] in hidden:
         raise InputError(f"the start state {quoted(model.start.state)} cannot be folded away")

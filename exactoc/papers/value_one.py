@@ -7,15 +7,16 @@ from math import inf
 from typing import NamedTuple
 
 from ..model.arena import Arena
-from ..model.model import Model
 from .attractors import surely_attract
 from .building import MAX_STATES
 from .cover_negative import cover_region
-from .naming import named_strategy, require_mdp
+from .naming import Source, loaded, named_strategy, require_mdp
+from .showing import readable
 from .unit_rules import unit_model
 from .window import window
 
 
+@readable
 class Thresholds(NamedTuple):
     """The value of (q, i) is 1 just if i < `thresholds[q]`, which is an integer or `math.inf`."""
 
@@ -23,7 +24,7 @@ class Thresholds(NamedTuple):
     strategy: dict[str, str]
 
 
-def val_one_nt(model: Model, *, max_states: int = MAX_STATES) -> Thresholds:
+def val_one_nt(model: Source, *, max_states: int = MAX_STATES) -> Thresholds:
     """ValOne^NT, and one counterless strategy that terminates almost surely from all of it.
 
     From counter |Q| on, the value is 1 just where Val^CN is. The counters below form a finite MDP. A
@@ -36,6 +37,7 @@ def val_one_nt(model: Model, *, max_states: int = MAX_STATES) -> Thresholds:
     ...     {"from": "t", "to": "t"}]))
     Thresholds(thresholds={'s': 4, 't': 1}, strategy={'s': 'go'})
     """
+    model = loaded(model)
     require_mdp(model, "Theorem 4.1")
     arena = Arena.of(unit_model(model, max_states))
     falling = cover_region(arena, max_states)

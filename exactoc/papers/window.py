@@ -12,12 +12,14 @@ from ..model.model import Model
 from ..model.numbers import Number, short
 from .building import MAX_STATES, Expansion, explore, model_of
 from .guessing import MAX_GUESSES, game_values
-from .naming import number_of, state_of
+from .naming import Source, State, loaded, number_of, state_of
+from .showing import readable
 from .unit_rules import unit_model
 
 Configuration = tuple[int, int]
 
 
+@readable
 class FiniteGame(NamedTuple):
     """A game of reaching `final` from the model's start."""
 
@@ -26,9 +28,9 @@ class FiniteGame(NamedTuple):
 
 
 def termination_game(
-    model: Model,
+    model: Source,
     *,
-    state: str | None = None,
+    state: State | None = None,
     counter: Number | None = None,
     max_states: int = MAX_STATES,
     max_guesses: int = MAX_GUESSES,
@@ -39,12 +41,12 @@ def termination_game(
     states with i = -j, and those whose u has the `liminf-neg` value 1. By Lemma 14 a counter j above
     |V| has the answer of j = |V|, which is used in its place. The model is put into unit rules first.
 
-    >>> from exactoc import load
     >>> from exactoc.papers import almost_sure_attractor
-    >>> game = termination_game(load("no-optimal-strategy"), state="s", counter=1)
+    >>> game = termination_game("no-optimal-strategy", state="s", counter=1)
     >>> game.model.start.state, game.model.start.state in almost_sure_attractor(*game).states
     ('(s,0)', False)
     """
+    model = loaded(model)
     s = state_of(model, state)
     given = number_of(model.start.counter if counter is None else counter, "the counter")
     if given < 0 or given.denominator != 1:

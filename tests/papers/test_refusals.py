@@ -3,7 +3,8 @@
 import pytest
 from papers.paper_oracles import build, loop
 
-from exactoc import InputError, papers
+from exactoc import InputError, Strategy, papers
+from exactoc.model.strategy import Interval, Switch
 
 
 def choosing(owner, other):
@@ -12,6 +13,9 @@ def choosing(owner, other):
 
 GAME = build({"s": choosing("max", "t"), "t": choosing("min", "s")})
 MAXIMISING, MINIMISING = (build({"s": choosing(side, "s")}) for side in ("max", "min"))
+AMBIGUOUS = build(loop("s", 0) | loop("t", 0), labels={"s": ["t"]})
+ALTERNATING = Strategy("max", {"s": (Interval(1, None, ("stay", "fall")),)})
+SWITCHING = Strategy("max", {"s": (Interval(1, None, ("stay",)),)}, Switch(9, {"s": "fall"}))
 FOR_MDPS = [
     "rising_construction",
     "solve_cn",
@@ -64,6 +68,13 @@ def test_jumps_too_large_to_expand(name):
         (lambda: papers.termination_game(GAME, counter=-1), "integer of 0 or more"),
         (lambda: papers.bellman_operator(GAME, "s", {}, lose="s"), "both win and lose"),
         (lambda: papers.bellman_operator(GAME, "s", {"t": "x"}), "the value of 't'"),
+        (lambda: papers.solve_cn({"states": {}}), "expected a Model or a path, found dict"),
+        (lambda: papers.qual_mp(papers.to_unit_rules(MAXIMISING)), "its model is in the field `model`"),
+        (lambda: papers.solve_cn("no-optimal-stratgy"), "did you mean 'no-optimal-strategy'"),
+        (lambda: papers.positive_attractor(AMBIGUOUS, "s"), "both a state and a label"),
+        (lambda: papers.best_reply(GAME, ALTERNATING, side="max"), "move in 's' depends on the counter"),
+        (lambda: papers.best_reply(GAME, SWITCHING, side="max"), "move in 's' depends on the counter"),
+        (lambda: papers.cn_fd_to_md(GAME, {}), "CN-FD-to-MD is defined for MDPs"),
         (lambda: papers.condon_reduction(GAME, [], []), "defined for stopping games"),
     ],
 )

@@ -1,13 +1,11 @@
 """Seeded models, and answers by brute force over all counterless strategies, in plain `Fraction`."""
 
-import os
 import random
 from fractions import Fraction as F
 from itertools import product
 
 from exactoc import Model
 
-SCALE = int(os.environ.get("EXACTOC_SEEDS", "1"))
 MDP, GAME = ("max", "max", "random"), ("max", "min", "max", "min", "random")
 TINY = F(1, 10**40)
 
@@ -19,10 +17,6 @@ TRENDS = {
     "mean-pos": {"rises"},
 }
 NONPOSITIVE, BOUNDED = {"falls", "swings", "idles"}, {"rises", "idles"}
-
-
-def seeds(count):
-    return range(count * SCALE)
 
 
 def build(table, **options):

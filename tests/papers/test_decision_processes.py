@@ -18,9 +18,9 @@ from papers.paper_oracles import (
     loop,
     ones,
     random_model,
-    seeds,
     walk,
 )
+from random_games import seeds
 
 from exactoc import papers
 

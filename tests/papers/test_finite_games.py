@@ -14,8 +14,8 @@ from papers.paper_oracles import (
     ones,
     random_model,
     reaches,
-    seeds,
 )
+from random_games import seeds
 
 from exactoc import papers
 

@@ -2,7 +2,8 @@
 
 from fractions import Fraction as F
 
-from papers.paper_oracles import MDP, TRENDS, brute_force, build, ends_in, ones, random_model, seeds
+from papers.paper_oracles import MDP, TRENDS, brute_force, build, ends_in, ones, random_model
+from random_games import seeds
 
 from exactoc import papers
 from exactoc.algebra.programs import Program

@@ -18,10 +18,10 @@ from papers.paper_oracles import (
     loop,
     random_model,
     reaches,
-    seeds,
     strategies,
     walk,
 )
+from random_games import seeds
 
 from exactoc import papers
 

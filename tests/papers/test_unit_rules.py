@@ -3,7 +3,8 @@
 from fractions import Fraction as F
 
 import pytest
-from papers.paper_oracles import GAME, TRENDS, brute_force, build, ends_in, loop, random_model, seeds
+from papers.paper_oracles import GAME, TRENDS, brute_force, build, ends_in, loop, random_model
+from random_games import seeds
 
 from exactoc import InputError, Model, papers
 

@@ -112,6 +112,8 @@ class Game:
 def read_game(value: Any) -> Game:
     fields = record(value, "model", "states rules", "zero_rules labels start description")
     states = mapping(fields["states"], "model.states")
+    if not states:
+        raise malformed("model.states", "a model has at least one state")
     owners = [one_of(owner, f"model.states.{q}", ("max", "min", "random")) for q, owner in states.items()]
     game = Game(list(states), {name: q for q, name in enumerate(states)}, owners, [], [])
     game.moves.extend(_read_moves(game, fields["rules"], "model.rules"))

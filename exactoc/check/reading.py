@@ -14,6 +14,7 @@ from .numbers import parse_integer, parse_number
 
 MAX_BYTES = 1 << 30
 MAX_INTEGER_DIGITS = 1000
+_INTEGER_LIMIT = 10**MAX_INTEGER_DIGITS
 
 T = TypeVar("T")
 Reader = Callable[[Any, str], T]
@@ -110,6 +111,8 @@ def one_of(value: Any, place: str, known: Collection[str]) -> str:
 def integer(value: Any, place: str, least: int | None = None, most: int | None = None) -> int:
     if type(value) is not int:
         raise malformed(place, "expected an integer")
+    if abs(value) >= _INTEGER_LIMIT:  # A document need not have come from a file.
+        raise malformed(place, f"an integer has at most {MAX_INTEGER_DIGITS:,} digits")
     if least is not None and value < least:
         raise malformed(place, f"must be at least {least}")
     if most is not None and value > most:

@@ -1,0 +1,119 @@
+"""Every named condition is needed, specified and proved."""
+
+import ast
+import re
+
+import pytest
+from check.certificate_parts import ROOT, WALK, certificate, claim, failed_conditions, is_true, model
+from check.false_certificates import EXACT, FALSE_CLAIMS, NOT_GAMES, TRUE_CLAIMS
+
+import exactoc
+from exactoc.check.certificate import RULES, require_expected, verify
+from exactoc.check.claims import RELATIONS
+from exactoc.check.errors import Rejected
+
+CASES = FALSE_CLAIMS + TRUE_CLAIMS + NOT_GAMES
+HONEST = certificate(WALK, EXACT, claim("q", 1, upper="1/2"))
+UNEXPECTED = {
+    "expected/model": HONEST | {"model": model(q="3/5 q +1, 2/5 q -1")},
+    "expected/claims": HONEST | {"claims": [claim("q", 1, upper="1/4")]},
+}
+
+
+def each(cases):
+    return pytest.mark.parametrize("case", cases, ids=lambda case: case.condition)
+
+
+@each(CASES)
+def test_only_the_named_condition_fails(case):
+    assert failed_conditions(case.document) == {case.condition}
+    with pytest.raises(Rejected, match=f"^{case.condition} fails at "):
+        verify(case.document)
+
+
+@each(FALSE_CLAIMS)
+def test_the_claim_is_false(case):
+    assert not is_true(case.document["claims"][0], case.value)
+
+
+@each(TRUE_CLAIMS)
+def test_the_claim_is_true_where_no_false_one_can_exist(case):
+    assert is_true(case.document["claims"][0], case.value)
+
+
+@each(FALSE_CLAIMS + TRUE_CLAIMS)
+def test_the_solver_agrees_with_the_closed_form(case):
+    game, (made,) = case.document["model"], case.document["claims"]
+    result = exactoc.solve(
+        exactoc.Model(states=game["states"], rules=game["rules"]),
+        objective=made["objective"],
+        state=made["from"],
+        counter=made["counter"],
+        final=made.get("final"),
+    )
+    assert result.lower <= case.value <= result.upper < result.lower + 1e-8
+
+
+@pytest.mark.parametrize("condition", UNEXPECTED)
+def test_a_sound_proof_of_something_else_is_not_the_expected_one(condition):
+    with pytest.raises(Rejected, match=f"^{condition} fails at "):
+        require_expected(verify(HONEST), HONEST, UNEXPECTED[condition])
+
+
+def test_the_expected_file_may_spell_the_same_thing_otherwise():
+    expected = {"model": model(q="2/6 q -1, 4/6 q +1"), "claims": [claim("q", 1, upper="0.5")]}
+    assert require_expected(verify(HONEST), HONEST, expected) is None
+
+
+def called_name(call):
+    return getattr(call.func, "attr", None) or getattr(call.func, "id", None)
+
+
+def calls(tree, name=None):
+    found = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
+    return [call for call in found if name in (None, called_name(call))]
+
+
+def conditions_in_the_source():
+    """A rule has the conditions of the `fail` calls that its function reaches, going by names."""
+    sources = (ROOT / "exactoc" / "check").glob("*.py")
+    trees = [ast.parse(path.read_text(encoding="utf-8")) for path in sources]
+    definitions = {}
+    for node in (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)):
+        definitions.setdefault(node.name, []).append(node)
+
+    found, attributed = {f"claim/{relation}" for relation in RELATIONS}, set()
+    for rule, function in RULES.items():
+        reached, waiting = set(), [function.__name__]
+        while waiting:
+            reached.add(name := waiting.pop())
+            for call in (call for node in definitions.get(name, []) for call in calls(node)):
+                if called_name(call) == "fail":
+                    found.add(f"{rule}/{call.args[0].value}")
+                    attributed.add(call)
+                elif called_name(call) not in reached:
+                    waiting.append(called_name(call))
+    assert attributed == {call for tree in trees for call in calls(tree, "fail")}
+
+    for call in (call for tree in trees for call in calls(tree, "Rejected")):
+        if all(isinstance(argument, ast.Constant) for argument in call.args[:2]):
+            found.add(f"{call.args[0].value}/{call.args[1].value}")
+    return found
+
+
+def test_every_condition_has_a_certificate_that_fails_it():
+    assert conditions_in_the_source() == {case.condition for case in CASES} | set(UNEXPECTED)
+
+
+def test_the_specification_names_exactly_the_conditions_of_the_checker():
+    specification = (ROOT / "certificates" / "README.md").read_text(encoding="utf-8")
+    named = re.findall(r"^\| `([a-z-]+/[a-z-]+)` \|", specification, re.MULTILINE)
+    assert set(named) == conditions_in_the_source()
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_every_rule_has_a_section_in_the_specification_and_in_its_proof(rule):
+    module = ROOT.joinpath(*RULES[rule].__module__.split(".")).with_suffix(".py")
+    cited = re.search(r"`(proofs/\w+\.md)`", module.read_text(encoding="utf-8"))[1]
+    for page in ("certificates/README.md", cited):
+        assert re.search(f"^#+ `{rule}`$", (ROOT / page).read_text(encoding="utf-8"), re.MULTILINE), page

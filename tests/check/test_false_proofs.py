@@ -1,0 +1,131 @@
+"""False proofs that a loose reading of the rules would let in."""
+
+from fractions import Fraction
+
+import pytest
+from check.certificate_parts import (
+    FALLS,
+    RISES,
+    WALK,
+    always,
+    certificate,
+    claim,
+    failed_conditions,
+    gallery,
+    limit,
+    lower_curve,
+    model,
+    term,
+    upper_curve,
+)
+from check.false_certificates import EXACT, NOTHING, azuma
+
+from exactoc.check.numbers import power
+
+
+def test_a_state_is_exempt_only_if_it_is_so_from_the_height_on():
+    """From (r, 1) the counter stays at 1 or 2, so the value is 0. At r the curve is at most 0 from 2 on."""
+    curve = lower_curve(
+        {"q": "-1/4", "r": "-1/4"}, terms=[term("1/2", q="1", r="1/2")], ranks={"r": always(1, "rank")}
+    )
+    witness = [limit("liminf-neg-lower", {"q": "0", "r": "0"}), curve]
+    document = certificate(model(q="1 r -1", r="1 q +1"), witness, claim("r", 1, lower="1/4"))
+    assert failed_conditions(document) == {"termination-lower/tail-progress"}
+
+
+def test_a_probability_has_no_slope():
+    """L = j would rise in every step of a state that always rises, whose value is 0."""
+    witness = [NOTHING, lower_curve({"q": "0"}, slope={"q": "1"})]
+    assert failed_conditions(certificate(RISES, witness, claim("q", 2, lower="1"))) == {"certificate/format"}
+
+
+def test_a_rate_of_one_or_more_is_no_way_round_that():
+    for rate in ("1", "2"):
+        witness = [NOTHING, lower_curve({"q": "0"}, terms=[term(rate, q="1/2")])]
+        document = certificate(RISES, witness, claim("q", 1, lower="1/2"))
+        assert failed_conditions(document) == {"certificate/format"}
+
+
+@pytest.mark.parametrize(("height", "condition"), [(0, "certificate/format"), (1, "termination-upper/step")])
+def test_the_tail_does_not_reach_the_end(height, condition):
+    """U = 0 would hold in every step of a state that always falls, whose value is 1."""
+    document = certificate(FALLS, [upper_curve({"q": "0"}, height)], claim("q", 1, upper="0"))
+    assert failed_conditions(document) == {condition}
+
+
+def test_a_negative_weight_needs_the_other_end_of_its_power():
+    """The value from q is (6/5) 2^-i - (1/5) 7^-i. At 16 bits and i = 9 only the second power is rounded."""
+    game = model(q="1/7 q -1, 6/7 walk 0", walk="2/3 walk +1, 1/3 walk -1")
+    zero = {"q": "0", "walk": "0"}
+    fields = {"precision": 16, "terms": [term("1/2", q="3/5", walk="1/2"), term("1/7", q="-1/35")]}
+    witness = [limit("liminf-neg-lower", zero), lower_curve(zero, **fields), upper_curve(zero, **fields)]
+    value = Fraction(6, 5 * 2**9) - Fraction(1, 5 * 7**9)
+    rounded_down, rounded_up = (Fraction(3, 5 * 2**8) - end / 35 for end in power(Fraction(1, 7), 8, 16))
+    assert rounded_up < value < rounded_down
+
+    false = claim("q", 9, lower=str(rounded_down), upper=str(rounded_up))
+    true = claim("q", 9, lower=str(rounded_up), upper=str(rounded_down))
+    assert failed_conditions(certificate(game, witness, false)) == {"claim/lower", "claim/upper"}
+    assert failed_conditions(certificate(game, witness, true)) == set()
+
+
+def test_a_power_that_underflows_is_not_zero():
+    assert failed_conditions(certificate(WALK, EXACT, claim("q", 10**30, upper="0"))) == {"claim/upper"}
+    assert failed_conditions(certificate(WALK, EXACT, claim("q", 10**30, upper="1e-12000"))) == set()
+
+
+def test_the_trap_counts_in_the_span():
+    """The value is (1 + 0.998^200) / 2 = 0.835. With s = 0 the constants would prove at most 1/2 + 1e-9."""
+    game = model(q="0.998 q -1, 0.001 down 0, 0.001 up 0", down="1 down -1", up="1 up +1")
+    values = {"q": "1/2", "down": "1", "up": "0"}
+    witness = [limit("liminf-neg-lower", values), limit("liminf-neg-upper", values)]
+    witness.append(azuma(["q", "up"], trap="2000", height=200, error="1e-9"))
+    document = certificate(game, witness, claim("q", 200, upper="0.500000001"))
+    assert failed_conditions(document) == {"azuma/rate", "azuma/height"}
+
+
+def test_a_jump_counts_in_the_rate_and_in_the_number_of_steps():
+    """One step terminates from counter 100 with probability 1/3."""
+    witness = [NOTHING, limit("liminf-neg-upper", {"q": "0"})]
+    for rate, error, condition in [("8/9", "1e-4", "rate"), ("0.99999", "1e-4", "error")]:
+        lemma = azuma(rate=rate, error=error)
+        document = certificate(
+            model(q="2/3 q +100, 1/3 q -100"), [*witness, lemma], claim("q", 100, upper="1e-4")
+        )
+        assert failed_conditions(document) == {f"azuma/{condition}"}
+
+
+def test_a_stride_rounds_the_counter_up_and_divides_every_change():
+    """The value is (2/3)^2 at counter 2000, and (2/3)^3 at 2001."""
+    document = gallery("stride")
+    assert failed_conditions(document | {"claims": [claim("gambler", 2001, lower="4/9")]}) == {"claim/lower"}
+    assert failed_conditions(document | {"claims": [claim("gambler", 2000, upper="8/27")]}) == {"claim/upper"}
+    document["model"]["rules"][1]["change"] = -999
+    assert failed_conditions(document) == {"certificate/format"}
+
+
+@pytest.mark.parametrize("counter", [0, 1])
+def test_a_lower_bound_at_one_counter_does_not_hold_onward(counter):
+    document = certificate(WALK, EXACT, claim("q", counter, onward=True, lower="1/2"))
+    assert failed_conditions(document) == {"claim/lower"}
+
+
+def test_a_limit_bounds_termination_from_below_only():
+    """The counter of the walk rises in the long run, yet it terminates from 1 with probability 1/2."""
+    document = certificate(WALK, [limit("liminf-neg-upper", {"q": "0"})], claim("q", 1, upper="0"))
+    assert failed_conditions(document) == {"claim/upper"}
+
+
+def test_a_rising_counter_says_nothing_of_termination():
+    rising = limit("liminf-neg-lower", {"q": "1"}) | {"objective": "limsup-pos"}
+    made = claim("q", 1, lower="1")
+    assert failed_conditions(certificate(RISES, [rising], claim("q", None, "limsup-pos", lower="1"))) == set()
+    assert failed_conditions(certificate(RISES, [rising], made)) == {"claim/lower"}
+    cited = certificate(RISES, [rising, lower_curve({"q": "1"})], made)
+    assert failed_conditions(cited) == {"certificate/format"}
+
+
+def test_a_lemma_about_other_final_states_proves_nothing():
+    """Nothing is reached if no state is final."""
+    document = gallery("reach") | {"claims": [claim("far", None, "reach", final=[], lower="1/2")]}
+    assert failed_conditions(document) == {"claim/lower"}

@@ -1,0 +1,54 @@
+"""The gallery, which every release must accept."""
+
+import json
+import re
+from fractions import Fraction
+
+import pytest
+from check.certificate_parts import GALLERY, ROOT, failed_conditions, gallery
+
+from exactoc.check.certificate import RULES, verify
+from exactoc.check.lemma import Lemma
+
+NAMES = [path.stem for path in GALLERY]
+SPECIFICATION = ROOT / "certificates" / "README.md"
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_it_is_accepted_and_needs_its_witness(name):
+    assert failed_conditions(gallery(name)) == set()
+    assert failed_conditions(gallery(name) | {"witness": []})
+
+
+def test_every_rule_is_used():
+    assert {lemma["rule"] for name in NAMES for lemma in gallery(name)["witness"]} == set(RULES)
+
+
+def test_every_optional_field_is_used(monkeypatch):
+    known, used, expect = set(), set(), Lemma.expect
+
+    def watched(lemma, required, optional=""):
+        known.update(optional.split())
+        used.update(lemma.fields)
+        expect(lemma, required, optional)
+
+    monkeypatch.setattr(Lemma, "expect", watched)
+    for name in NAMES:
+        verify(gallery(name))
+    assert {"cut", "patches", "period", "stride", "switch"} <= known <= used
+
+
+def test_the_specification_lists_the_gallery():
+    assert set(re.findall(r"\(gallery/([a-z-]+)\.json\)", SPECIFICATION.read_text(encoding="utf-8"))) == set(
+        NAMES
+    )
+
+
+def test_the_example_of_the_specification_is_accepted():
+    example = re.search(r"```json\n(.*?)```", SPECIFICATION.read_text(encoding="utf-8"), re.DOTALL)[1]
+    assert failed_conditions(json.loads(example)) == set()
+
+
+def test_the_claim_about_a_far_counter_is_true():
+    (made,) = gallery("precision")["claims"]
+    assert Fraction(made["lower"]) < Fraction(2, 3) ** made["counter"] < Fraction(made["upper"])

@@ -1,0 +1,223 @@
+"""Whatever a document holds, the checker gives a verdict or names bad input."""
+
+import copy
+import gzip
+import json
+import random
+
+import pytest
+from check.certificate_parts import GALLERY, certificate, claim, failed_conditions, gallery, upper_curve
+from check.false_certificates import FALSE_CLAIMS
+
+from exactoc.check import reading
+from exactoc.check.certificate import MAX_LEMMAS, verify
+from exactoc.check.errors import InputError, Rejected
+from exactoc.check.reading import read_document
+
+MALFORMED = {"certificate/format"}
+ABSENT = object()
+JUNK = [
+    None,
+    True,
+    0,
+    1,
+    2,
+    -1,
+    0.5,
+    10**30,
+    10**5000,
+    "",
+    "0",
+    "1",
+    "-1",
+    "1/2",
+    "1/0",
+    "q",
+    [],
+    {},
+    [[]],
+    ["1"],
+]
+
+
+def paths(value, path=()):
+    yield path
+    if isinstance(value, dict | list):
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield from paths(value[key], (*path, key))
+
+
+def at(document, path):
+    for key in path:
+        document = document[key]
+    return document
+
+
+def changed(document, path, value):
+    result = copy.deepcopy(document)
+    if value is ABSENT:
+        del at(result, path[:-1])[path[-1]]
+    else:
+        at(result, path[:-1])[path[-1]] = copy.deepcopy(value)
+    return result
+
+
+@pytest.mark.parametrize("name", [path.stem for path in GALLERY])
+def test_no_object_takes_an_unknown_key_and_no_place_a_float(name):
+    document = gallery(name)
+    for path in paths(document):
+        if isinstance(at(document, path), dict):
+            assert failed_conditions(changed(document, (*path, "unknown"), "1")) == MALFORMED, path
+        if path:
+            assert failed_conditions(changed(document, path, 1.0)) == MALFORMED, path
+
+
+LOWER = ("witness", 1)
+BREACHES = [
+    ("ruin", ("format",), "exactoc-strategy"),
+    ("ruin", ("version",), 2),
+    ("ruin", ("version",), True),
+    ("ruin", ("claims",), []),
+    ("ruin", ("witness",), ABSENT),
+    ("ruin", ("model", "states", "gambler"), "Random"),
+    ("ruin", ("model", "rules", 0, "action"), ABSENT),
+    ("ruin", ("model", "rules", 0, "change"), "1"),
+    ("ruin", ("model", "rules", 0, "to"), "nowhere"),
+    ("ruin", ("model", "rules", 0, "cost"), "2"),
+    ("reach", ("model", "rules", 0, "cost"), "-1"),
+    ("ruin", ("claims", 0, "counter"), -1),
+    ("ruin", ("claims", 0, "counter"), None),
+    ("ruin", ("claims", 0, "counter"), 10**1000),
+    ("ruin", ("claims", 0, "counter"), 10**5000),
+    ("ruin", ("claims", 0, "onward"), False),
+    ("ruin", ("claims", 0, "final"), []),
+    ("ruin", ("claims", 0), claim("gambler", 1)),
+    ("reach", ("claims", 0, "counter"), 1),
+    ("reach", ("claims", 0, "final"), ABSENT),
+    ("reach", ("claims", 0, "onward"), True),
+    ("reach", ("witness", 0, "moves", "near"), "duck"),
+    ("reach", ("witness", 0, "moves", "far"), ABSENT),
+    ("reach", ("witness", 0, "ranks", "far"), -1),
+    ("ruin", (*LOWER, "rule"), "trust-me"),
+    ("ruin", (*LOWER, "name"), "limit from below"),
+    ("ruin", (*LOWER, "limit"), "curve from above"),
+    ("ruin", (*LOWER, "height"), 20_000_000),
+    ("ruin", (*LOWER, "period"), 20_000_000),
+    ("ruin", ("model", "rules", 1, "change"), -20_000_000),
+    ("ruin", (*LOWER, "stride"), 0),
+    ("ruin", (*LOWER, "precision"), 15),
+    ("ruin", (*LOWER, "precision"), 2**18 + 1),
+    ("ruin", (*LOWER, "terms"), [{"rate": rate, "weights": {}} for rate in ("1/3", "1/2")]),
+    ("ruin", (*LOWER, "terms", 0, "rate"), "0"),
+    ("table", (*LOWER, "table", "q"), ["1", "1"]),
+    ("table", (*LOWER, "moves", "q"), []),
+    ("table", (*LOWER, "moves", "q", 1, "from"), 3),
+    ("table", (*LOWER, "moves", "q", 1, "to"), 9),
+    ("table", (*LOWER, "moves", "q", 1, "play"), ["walk", "grab"]),
+    ("table", (*LOWER, "moves", "q", 0, "play"), []),
+    ("table", (*LOWER, "moves", "q"), [{"from": 1, "to": 2, "play": "walk"}, {"from": 3, "play": "grab"}]),
+    ("period", (*LOWER, "base", "q"), ["0"]),
+    ("patches", (*LOWER, "patches", 0, "play"), ABSENT),
+    ("patches", (*LOWER, "patches", 0, "counter"), 0),
+    ("patches", ("witness", 2, "patches"), [{"state": "q", "counter": 1, "value": "3/4"}] * 2),
+    ("patches", (*LOWER, "switch"), {"counter": 1, "loss": "1"}),
+    ("value-zero", ("witness", 0, "thresholds", "q"), 0),
+    ("value-one", ("witness", 2, "limit"), "limit from above"),
+    ("azuma", ("witness", 2, "potential", "down"), "0"),
+    ("azuma", ("witness", 2, "potential", "q"), ABSENT),
+    ("azuma-cut", ("witness", 2, "cut", "min"), ABSENT),
+]
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "value"), BREACHES, ids=[f"{name}:{path[-1]}" for name, path, _ in BREACHES]
+)
+def test_a_breach_of_the_format_is_rejected(name, path, value):
+    assert failed_conditions(changed(gallery(name), path, value)) == MALFORMED
+
+
+def test_a_model_has_a_state():
+    document = certificate({"states": {}, "rules": []}, [upper_curve({})], claim("q", 1, upper="1"))
+    assert failed_conditions(document) == MALFORMED
+
+
+def test_the_number_of_lemmas_is_limited():
+    document = gallery("ruin")
+    document["witness"] += [document["witness"][0] | {"name": str(n)} for n in range(MAX_LEMMAS - 3)]
+    assert failed_conditions(document) == set()
+    document["witness"].append(document["witness"][0] | {"name": "one more"})
+    assert failed_conditions(document) == MALFORMED
+
+
+def mutant(document, generator):
+    """One or two places are dropped, or overwritten with junk or with another part of the document."""
+    for _ in range(generator.randint(1, 2)):
+        places = list(paths(document))[1:]
+        value = generator.choice([ABSENT, generator.choice(JUNK), at(document, generator.choice(places))])
+        document = changed(document, generator.choice(places), value)
+    return document
+
+
+@pytest.mark.parametrize("name", [path.stem for path in GALLERY])
+def test_mutants_raise_nothing_but_rejections(name):
+    generator, document = random.Random(name), gallery(name)
+    verdicts = [failed_conditions(mutant(document, generator)) for _ in range(150)]
+    assert sum(map(bool, verdicts)) > 100
+
+
+def test_no_change_to_a_witness_proves_a_false_claim():
+    generator, entries = random.Random(1), ["0", "1", "-1", "2", "1/2", "1/3", "1/4", "3/4", 1, 2, 3, None]
+    for case in FALSE_CLAIMS:
+        places = [path for path in paths(case.document) if path[:1] == ("witness",) and len(path) > 2]
+        places = [path for path in places if at(case.document, path) not in ({}, []) and path[2] != "rule"]
+        for _ in range(40):
+            document = changed(case.document, generator.choice(places), generator.choice(entries))
+            assert failed_conditions(document), document
+
+
+def read(tmp_path, data):
+    (tmp_path / "file").write_bytes(data)
+    return read_document(str(tmp_path / "file"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_encodings_and_compression_are_told_by_the_contents(tmp_path, encoding, pack):
+    assert read(tmp_path, pack(json.dumps(gallery("ruin")).encode(encoding))) == gallery("ruin")
+
+
+BAD_FILES = {
+    "empty": b"",
+    "cut short": b'{"format": ',
+    "not text": b'{"\xff": 1}',
+    "deep": b"[" * 200_000,
+    "cut archive": gzip.compress(b"{}")[:-3],
+    "no archive": b"\x1f\x8b\x08" + b"\xff" * 20,
+}
+
+
+@pytest.mark.parametrize("name", BAD_FILES)
+def test_a_file_that_is_not_json_is_bad_input(tmp_path, name):
+    with pytest.raises(InputError):
+        read(tmp_path, BAD_FILES[name])
+
+
+def test_the_size_limit_applies_after_unpacking(tmp_path, monkeypatch):
+    monkeypatch.setattr(reading, "MAX_BYTES", 1000)
+    with pytest.raises(InputError, match="larger than the limit"):
+        read(tmp_path, gzip.compress(b" " * 1001))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"a": {"b": 1, "b": 1}}', "repeated"),
+        ("1" * 1001, "1,000 digits"),
+        ("[]", "object"),
+        ("NaN", "object"),
+    ],
+    ids=["repeated key", "long integer", "list", "NaN"],
+)
+def test_json_of_the_wrong_shape_is_rejected(tmp_path, text, cause):
+    with pytest.raises(Rejected, match=f"^certificate/format .*{cause}"):
+        verify(read(tmp_path, text.encode()))

@@ -76,3 +76,39 @@ def maze(size: int, seed: int) -> Model:
         else:
             rules += [_rule(f"s{q}", action, 1, rng.randint(-1, 1), near(q)) for action in "ab"]
     return Model(states, rules)
+
+
+def consensus(bound: int) -> Model:
+    """Aspnes and Herlihy's shared coin, for two processes and the constant K = `bound`: 128 K + 16 states.
+
+    A process flips, adds its flip to the shared sum, and then decides if the sum is near an end. The
+    scheduler is `max`. The labels `heads` and `disagree` name the outcomes.
+    """
+    top = 4 * (bound + 1)
+
+    def steps(total: int, phase: str) -> list[tuple[int, str]]:
+        if phase == "flip":
+            return [(total, "add"), (total, "subtract")]
+        if phase == "check":
+            return [(total, "tails" if total <= 2 else "heads" if total >= top - 2 else "flip")]
+        moved = total + {"add": 1, "subtract": -1}.get(phase, top + 1)
+        return [(moved, "check")] if 0 <= moved <= top else []
+
+    def name(state: tuple[int, str, str]) -> str:
+        return "{} {} {}".format(*state)
+
+    order = [(top // 2, "flip", "flip")]
+    seen, rules = set(order), []
+    for state in order:
+        total, first, second = state
+        moves = {
+            "first": [(t, phase, second) for t, phase in steps(total, first)],
+            "second": [(t, first, phase) for t, phase in steps(total, second)],
+        }
+        for action, ends in ({a: ends for a, ends in moves.items() if ends} or {"done": [state]}).items():
+            rules += [_rule(name(state), action, Fraction(1, len(ends)), 0, name(end)) for end in ends]
+            order += [end for end in ends if end not in seen]
+            seen.update(ends)
+    outcomes = {"heads": {"heads"}, "disagree": {"heads", "tails"}}
+    labels = {label: [name(s) for s in order if set(s[1:]) == coins] for label, coins in outcomes.items()}
+    return Model({name(state): "max" for state in order}, rules, labels=labels)

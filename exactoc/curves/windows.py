@@ -5,11 +5,16 @@ such a state, so a window makes the bound tight there, at any counter.
 """
 
 from collections.abc import Iterable
+from decimal import Decimal
 
 from ..finite.refinement import to_decimal
+from ..model.accuracy import LEAST_EXPONENT
 from .cut import Cut
 from .solving import Solved
 from .strips import Place, Strip
+
+NEGLIGIBLE = Decimal(1).scaleb(LEAST_EXPONENT - 100)
+"""A smaller excess is rounded outwards: its digits would be too many to write down."""
 
 
 class Window(Strip):
@@ -21,7 +26,10 @@ class Window(Strip):
         self.finish()
 
     def outside(self, state: int, level: int) -> Place:
-        return None, self.curve.excess(state, level)
+        excess = self.curve.excess(state, level)
+        if 0 < excess < NEGLIGIBLE:
+            return None, NEGLIGIBLE if self.side == "min" else self.zero
+        return None, excess
 
 
 def around(centres: Iterable[int], radius: int) -> list[int]:

@@ -57,7 +57,7 @@ def azuma_bound(model: Model, *, eps: Number) -> AzumaBound:
     >>> from exactoc import load
     >>> bound = azuma_bound(load("gamblers-ruin"), eps="1e-3")
     >>> bound.x, bound.height
-    (Fraction(1, 5), 816)
+    (Fraction(1, 5), 812)
     """
     try:
         error = exact(eps)

@@ -1,0 +1,67 @@
+"""Theorem 3.1 of the termination-value paper, as the method azuma."""
+
+from fractions import Fraction
+
+import pytest
+from random_games import random_game, seeds
+
+import exactoc
+from benchmarks.families import walk
+from exactoc.papers import azuma_bound
+
+
+def lemma(result):
+    return next(lemma for lemma in result.certificate.document["witness"] if lemma["rule"] == "azuma")
+
+
+def test_example_a1_is_proved_with_the_solution_of_the_program():
+    result = exactoc.solve("no-optimal-strategy", counter=2, eps="1e-3", method="azuma")
+    assert result.converged and result.lower <= Fraction(5, 8) <= result.upper
+    assert exactoc.verify(result.certificate)
+    assert Fraction(lemma(result)["drift"]) == Fraction(1, 6)  # The trend of {s, r}.
+    assert result.to_json()["azuma"]["N"] == lemma(result)["height"] == result.strategy("max").switch.counter
+
+
+def test_a_counter_above_the_height_needs_no_table():
+    result = exactoc.solve(walk(Fraction(1, 1000)), counter=10**30, eps="1e-6", method="azuma")
+    assert result.converged and result.lower == 0 and "cut" not in lemma(result)
+
+
+def test_a_height_out_of_reach_is_reported():
+    result = exactoc.solve(walk(Fraction(1, 1000)), method="azuma")
+    assert not result.converged and result.lower <= Fraction(999, 1001) <= result.upper
+    assert f"N = {lemma(result)['height']}" in result.reason and "auto" in result.reason
+    assert lemma(result)["height"] > 10**7
+
+
+def test_a_relative_width():
+    result = exactoc.solve(walk(Fraction(1, 2)), counter=8, eps="1e-2", relative=True, method="azuma")
+    assert result.converged and result.lower <= Fraction(1, 3**8) <= result.upper
+
+
+def test_a_model_that_idles_goes_through_the_rising_construction():
+    rules = [{"from": "s", "to": "s", "action": "idle"}]
+    rules += [
+        {"from": "s", "to": "s", "action": "bet", "probability": p, "change": k}
+        for p, k in (("2/3", 1), ("1/3", -1))
+    ]
+    result = exactoc.solve(exactoc.Model({"s": "max"}, rules), eps="1e-3", method="azuma")
+    assert result.converged and result.lower <= Fraction(1, 2) <= result.upper
+    assert result.details["azuma"]["rising"] and Fraction(result.details["azuma"]["x"]) > 0
+
+
+def test_random_games_agree_with_the_curves():
+    with_table = 0
+    for seed in seeds(40):
+        model = random_game(seed, most_states=3, jump=1)
+        if azuma_bound(model, eps="0.1").height < 1500:
+            paper = exactoc.solve(model, state="all", counter=[1, 3], eps="0.1", method="azuma")
+            for a, b in zip(paper, exactoc.solve(model, state="all", counter=[1, 3]), strict=True):
+                assert a.converged and max(a.lower, b.lower) <= min(a.upper, b.upper), seed
+            with_table += any("cut" in each for each in paper.certificate.document["witness"])
+    assert with_table >= 5
+
+
+def test_other_objectives_are_refused():
+    with pytest.raises(exactoc.InputError, match="azuma"):
+        exactoc.solve("duel", objective="reach", final="won", method="azuma")

@@ -30,8 +30,8 @@ def solve_cn(model: Source, *, max_states: int = MAX_STATES) -> Solution:
 def qual_cn(model: Source, *, max_states: int = MAX_STATES) -> Region:
     """The states with Val^CN = 1 and a strategy for them: Decreasing, Qual-MP, and CN-FD-to-MD.
 
-    D' has O(|V|^5) states, so it is built only on those states of D that pass two necessary tests, and
-    with fewer steps than |V|^2 + 1 first. What wins with fewer steps wins with more.
+    D' has O(|V|^5) states, so it is built only on those states of D that pass two necessary tests, without
+    debts that no shortest path has, and with fewer steps than |V|^2 + 1 first. What wins there wins in D'.
 
     >>> qual_cn("no-optimal-strategy").states
     ('down',)
@@ -50,11 +50,11 @@ def cover_region(arena: Arena, max_states: int) -> Choice:
     part, states = _part(arena, moves), list(moves)
     steps, enough = 1, len(part) ** 2 + 1
     while True:
-        product, nodes = decreasing(part, steps, max_states)
+        product, nodes = decreasing(part, steps, max_states, trimmed=True)
         won = forget(part, product, nodes, nonpositive_region(product))
         if len(won) == len(part) or steps == enough:
             return {states[u]: moves[states[u]][m] for u, m in won.items()}
-        steps = min(2 * steps, enough)
+        steps = 2 * steps if 4 * steps <= enough else enough
 
 
 def _candidates(arena: Arena) -> dict[int, list[int]]:

@@ -34,8 +34,12 @@ def decreasing_construction(model: Source, *, max_states: int = MAX_STATES) -> C
     return named(model, unit, product, nodes)
 
 
-def decreasing(arena: Arena, steps: int, max_states: int) -> tuple[Arena, list[Node]]:
-    """D' with so many steps for each debt. Its state number u is (u, 1, 0)."""
+def decreasing(arena: Arena, steps: int, max_states: int, *, trimmed: bool = False) -> tuple[Arena, list[Node]]:
+    """D' with so many steps for each debt. Its state number u is (u, 1, 0).
+
+    If `trimmed`, a debt that is above |V| or above the steps that are left leads to div at once. A shortest
+    falling path has neither: it first reaches each greater height in a state of its own.
+    """
     rules = [rules_of(arena, u) for u in range(len(arena))]
 
     def expand(node: Node) -> Expansion[Node]:
@@ -50,7 +54,7 @@ def decreasing(arena: Arena, steps: int, max_states: int) -> tuple[Arena, list[N
             ]
         if n == 0:
             n, m = 1, 0
-        if m == steps:
+        if m == steps or (trimmed and n > min(len(arena), steps - m)):
             return "max", [[(ONE, 0, DIV)]]
         return "max", [[(ONE, 0, (u, n, m, k, v))] for k, v in rules[u]]
 

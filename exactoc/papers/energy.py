@@ -8,13 +8,14 @@ from .naming import Choice
 def least_credits(arena: Arena) -> tuple[dict[int, int], Choice]:
     """The least counter from which Max never goes below 0, whatever Min and chance do, and his moves.
 
-    States for which no counter is enough are left out. A credit that is enough is less than the number
-    of states.
+    States for which no counter is enough are left out. If any is enough, then so is the number of states
+    that have a falling rule, since a path need only pay for each of them once.
 
     >>> least_credits(Arena(["max", "random"], [[[(1, -1, 0)], [(1, -1, 1)]], [[(1, 0, 1)]]]))
     ({0: 1, 1: 0}, {0: 1, 1: 0})
     """
-    never, credit = len(arena), [0] * len(arena)
+    never = 1 + sum(any(k < 0 for move in own for _, k, _ in move) for own in arena.moves)
+    credit = [0] * len(arena)
     users: list[set[int]] = [set() for _ in credit]
     for q, own in enumerate(arena.targets):
         for targets in own:

@@ -57,6 +57,11 @@ def test_liminf_bounded():
         assert_optimal(model, ends_in(BOUNDED), *papers.liminf_bounded(model))
 
 
+def test_a_rise_of_thousands_in_unit_rules():
+    model = build({"s": ("random", {"bet": [(F(999, 1000), -1, "s"), (F(1, 1000), 2000, "s")]})})
+    assert papers.liminf_bounded(model).values == {"s": 1}
+
+
 def test_idling_through_a_state_that_needs_credit():
     table = {
         "low": ("max", {"quit": [(1, 0, "down")], "on": [(1, 1, "high")]}),

@@ -34,7 +34,9 @@ def decreasing_construction(model: Source, *, max_states: int = MAX_STATES) -> C
     return named(model, unit, product, nodes)
 
 
-def decreasing(arena: Arena, steps: int, max_states: int, *, trimmed: bool = False) -> tuple[Arena, list[Node]]:
+def decreasing(
+    arena: Arena, steps: int, max_states: int, *, trimmed: bool = False
+) -> tuple[Arena, list[Node]]:
     """D' with so many steps for each debt. Its state number u is (u, 1, 0).
 
     If `trimmed`, a debt that is above |V| or above the steps that are left leads to div at once. A shortest

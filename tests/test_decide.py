@@ -146,3 +146,13 @@ def test_the_limit_value_is_settled_by_an_exact_rule():
 def test_a_bad_question_is_refused(options, cause):
     with pytest.raises(InputError, match=cause):
         decide("gamblers-ruin", **options)
+
+
+def test_a_strategy_for_value_one_promises_nothing_above_the_threshold():
+    """`cash` wins at counter 1 and achieves 0 at 5, where the value is 1/2."""
+    rules = [{"from": "q", "to": "idle", "action": "cash", "change": -1}, {"from": "idle", "to": "idle"}]
+    rules += [{"from": "q", "to": r, "action": "toss", "probability": "1/2"} for r in ("down", "idle")]
+    rules += [{"from": "down", "to": "down", "change": -1}]
+    model = exactoc.Model({"q": "max", "idle": "random", "down": "random"}, rules)
+    strategy = decide(model, one=True, counter=[1, 5]).strategy("max")
+    assert strategy.move("q", 5) == "cash" and [g.bound for g in strategy.guarantees] == [1, 0]

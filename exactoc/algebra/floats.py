@@ -25,15 +25,26 @@ def factor(size: int, rows: Array, columns: Array, weights: Array) -> Solver:
     """
     if not np.isfinite(weights).all():
         raise Diverges
-    below, above = (int(np.max(gap, initial=0)) for gap in (columns - rows, rows - columns))
     if size <= SMALL:
         solve = _dense(size, rows, columns, weights)
-    elif max(below, above) <= NARROW or size * below * (below + above) + 50 * size * above <= BAND_WORK:
-        solve = _banded(size, rows, columns, weights, below, above)
+    elif band := _band(size, rows, columns):
+        solve = _banded(size, rows, columns, weights, *band)
     else:
         return _sparse(size, rows, columns, weights)
     _require_positive(solve(np.ones(size)))
     return solve
+
+
+def blur(size: int, rows: Array, columns: Array) -> float:
+    """The share of the greatest entry by which any entry of a solution may be off. Iteration has one."""
+    return 0 if size <= SMALL or _band(size, rows, columns) else 1e-11
+
+
+def _band(size: int, rows: Array, columns: Array) -> tuple[int, int] | None:
+    """The number of diagonals on either side, if they are few enough to factor."""
+    below, above = (int(np.max(gap, initial=0)) for gap in (columns - rows, rows - columns))
+    work = size * below * (below + above) + 50 * size * above
+    return (below, above) if max(below, above) <= NARROW or work <= BAND_WORK else None
 
 
 def _require_positive(steps: Array) -> None:
@@ -71,6 +82,7 @@ def _sparse(size: int, rows: Array, columns: Array, weights: Array) -> Solver:
 
     matrix = eye_array(size, format="csr") - csr_array((weights, (rows, columns)), shape=(size, size))
     direct: list[Solver] = []
+    steps = KRYLOV_STEPS if len(weights) > 3 * size else KRYLOV_STEPS // 5  # A thin graph factors cheaply.
 
     def solve(b: Array, tolerance: float = 1e-13) -> Array:
         scale = np.abs(b).max()
@@ -78,7 +90,7 @@ def _sparse(size: int, rows: Array, columns: Array, weights: Array) -> Solver:
             # A rough start keeps the first residual dense, without which the iteration breaks down.
             start = np.cos(np.arange(size)) * 1e-3
             x, _ = bicgstab(
-                matrix, b / scale, start, rtol=tolerance, maxiter=KRYLOV_STEPS, callback=lambda _: tick()
+                matrix, b / scale, start, rtol=tolerance, maxiter=steps, callback=lambda _: tick()
             )
             if np.abs(matrix @ x - b / scale).max() <= 100 * tolerance * max(1, np.abs(x).max()):
                 return np.asarray(x * scale)

@@ -25,12 +25,16 @@ INTERRUPTED = "it was interrupted"
 
 @dataclass(frozen=True)
 class Witness:
-    """Lemmas, and the strategies that they name. Max's may fall short of a lower bound by `loss`."""
+    """Lemmas, and the strategies that they name. Max's may fall short of a lower bound by `loss`.
+
+    If the witness is `qualitative`, his strategy is proved to attain only "1" and "more than 0".
+    """
 
     lemmas: list[Lemma] = field(default_factory=list)
     strategies: Mapping[str, Strategy] = field(default_factory=dict)
     loss: Fraction = Fraction(0)
     details: Mapping[str, Any] = field(default_factory=dict)
+    qualitative: bool = False
 
 
 @dataclass(frozen=True)

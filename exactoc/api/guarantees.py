@@ -26,9 +26,11 @@ def guaranteed(driver: Driver, reported: Iterable[Limits]) -> dict[str, Strategy
         place = question.objective, names[question.state], question.counter
         (proved, more), (most, less) = driver.proof.bounds(question)
         if witness.loss and question.counter:
-            lower, more = max(Fraction(0), min(lower, (proved // witness.loss - 1) * witness.loss)), False
+            lower = max(Fraction(0), min(lower, (proved // witness.loss - 1) * witness.loss))
+        if witness.qualitative and lower < 1:
+            lower = Fraction(0)
         promises["max"].append(
-            Guarantee(*place, "more_than" if more and lower == 0 == proved else "at_least", lower)
+            Guarantee(*place, "more_than" if more and witness.qualitative else "at_least", lower)
         )
         promises["min"].append(Guarantee(*place, "less_than" if less and upper == most else "at_most", upper))
     return {side: replace(own, guarantees=tuple(promises[side])) for side, own in witness.strategies.items()}

@@ -19,13 +19,15 @@ def one_attempts(solvers: Solvers) -> Iterator[Attempt]:
     if solvers.spell.moves("min", ones.strategy) != solvers.spell.moves("min", limit.strategy):
         high = len(solvers.arena) * solvers.arena.largest_fall + 1
         strategies["min"] = replace(strategies["min"], switch=solvers.switch("min", high))
-    yield ready(Witness(lemmas, strategies, details=_by_name(solvers, ones)), "thresholds")
+    yield ready(Witness(lemmas, strategies, details=_by_name(solvers, ones), qualitative=True), "thresholds")
 
 
 def zero_attempts(solvers: Solvers) -> Iterator[Attempt]:
     lemmas = [solvers.spell.thresholds(rule, solvers.zeros) for rule in ("value-positive", "value-zero")]
     strategies = {side: solvers.counterless(side, solvers.zeros.strategy) for side in SIDES}
-    yield ready(Witness(lemmas, strategies, details=_by_name(solvers, solvers.zeros)), "thresholds")
+    yield ready(
+        Witness(lemmas, strategies, details=_by_name(solvers, solvers.zeros), qualitative=True), "thresholds"
+    )
 
 
 def _by_name(solvers: Solvers, found: Thresholds) -> dict[str, Any]:

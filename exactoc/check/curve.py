@@ -3,17 +3,18 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 from fractions import Fraction
-from functools import cache, partial
+from functools import lru_cache, partial
 from typing import Any, Generic
 
 from .errors import malformed
 from .game import Game, Move
 from .lemma import Lemma
 from .numbers import Exact, Interval, common_unit, power, scale
-from .reading import Reader, T, integer, items, natural, number, record
+from .reading import Reader, T, integer, items, natural, number, record, remembering_number
 
 MAX_CONFIGURATIONS = 20_000_000
 MAX_PRECISION = 1 << 18
+RECENT = 1 << 16  # So many numbers are remembered; a check reads the same few levels again and again.
 
 FAILS, HOLDS, STRICT = -1, 0, 1
 
@@ -58,8 +59,9 @@ class Curve:
         self.moves: dict[int, Schedule[Move]] = {}
         self.ranks: dict[int, Schedule[int]] = {}
         self.patches: dict[tuple[int, int], tuple[Exact, Move | None]] = {}
-        self.power = cache(lambda m, j: power(self.rates[m], j, precision))
-        self.terms = cache(self._terms)
+        self.power = lru_cache(RECENT)(lambda m, j: power(self.rates[m], j, precision))
+        self.terms = lru_cache(RECENT)(self._terms)
+        self.value = lru_cache(RECENT)(self._value)
 
     def read_table(self, value: Any, place: str) -> None:
         """Read the table and fix the unit. The tail has been read before."""
@@ -95,7 +97,11 @@ class Curve:
     def ended(self, state: int, counter: int) -> bool:
         return counter <= 0
 
-    def value(self, state: int, counter: int) -> Interval:
+    def patch(self, patches: dict[tuple[int, int], tuple[Exact, Move | None]]) -> None:
+        self.patches = patches
+        self.value.cache_clear()
+
+    def _value(self, state: int, counter: int) -> Interval:
         if counter <= 0:
             return self.unit, self.unit
         if self.patches and (state, counter) in self.patches:
@@ -186,7 +192,7 @@ class Flat:
     def __init__(self, lemma: Lemma, side: str) -> None:
         self.game = game = lemma.game
         self.final = game.states(*lemma.get("final"))
-        values = game.vector(*lemma.get("values"), number)
+        values = game.vector(*lemma.get("values"), remembering_number())
         self.unit = common_unit(values)
         self.values = [self.unit if q in self.final else scale(x, self.unit) for q, x in enumerate(values)]
         self.moves = game.strategy(*lemma.get("moves"), side)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from .errors import Rejected, malformed
 from .numbers import brief
-from .reading import Reader, T, integer, items, mapping, number, one_of, record, text
+from .reading import Reader, T, integer, items, mapping, one_of, record, remembering_number, text
 
 
 class Move(NamedTuple):
@@ -58,7 +58,8 @@ class Game:
         return f"state {self.names[state]!r}{at}" + (f", move {move.name!r}" if move else "")
 
     def state(self, value: Any, place: str) -> int:
-        return self.index[one_of(value, place, self.index)]
+        known = type(value) is str and value in self.index
+        return self.index[value if known else one_of(value, place, self.index)]
 
     def states(self, value: Any, place: str) -> frozenset[int]:
         return frozenset(self.state(name, place) for name in items(value, place))
@@ -132,13 +133,7 @@ def read_game(value: Any) -> Game:
 
 
 def _read_moves(game: Game, rules: Any, where: str) -> list[dict[str, Move]]:
-    known: dict[str, Fraction] = {}  # Models repeat a few numbers many times.
-
-    def read(value: Any, place: str) -> Fraction:
-        if text(value, place) not in known:
-            known[value] = number(value, place)
-        return known[value]
-
+    read = remembering_number()
     groups: dict[tuple[int, str], list[tuple[Fraction, int, int, Fraction]]] = {}
     for n, rule in enumerate(items(rules, where)):
         place = f"{where}[{n}]"

@@ -129,3 +129,15 @@ def number(value: Any, place: str) -> Fraction:
         return parse_number(text(value, place))
     except ValueError as error:
         raise malformed(place, str(error)) from None
+
+
+def remembering_number() -> Reader[Fraction]:
+    """`number`, for places where a few numbers come many times."""
+    known: dict[str, Fraction] = {}
+
+    def read(value: Any, place: str) -> Fraction:
+        if text(value, place) not in known:
+            known[value] = number(value, place)
+        return known[value]
+
+    return read

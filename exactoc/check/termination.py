@@ -35,7 +35,7 @@ def termination_upper(lemma: Lemma) -> Fact:
     for (q, i), (value, _) in patches.items():
         if value > f.value(q, i)[0]:
             lemma.fail("patch", f.game.place(q, None, i), "a patch may not lie above the curve")
-    f.patches = patches
+    f.patch(patches)
     for q, i in patches:
         check_above(lemma, f, q, i)
 
@@ -72,7 +72,7 @@ def termination_lower(lemma: Lemma) -> Fact:
     for (q, i), (value, _) in patches.items():
         if value <= f.value(q, i)[1]:
             lemma.fail("patch", f.game.place(q, None, i), "a patch must lie strictly above the curve")
-    f.patches = patches
+    f.patch(patches)
     for q, i in patches:
         check_below(lemma, f, limit, q, i, strict=True)
     if "switch" in lemma.fields:

@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from ..finite.equations import Policy
 from ..model.arena import ONE, Rational
 from ..model.clock import tick
 from .excess import Excess
@@ -40,6 +41,12 @@ class Cut(Strip):
         self.add_levels()
         self._add_tail()
         self.finish()
+
+    def start_like(self, other: "Cut", policy: Policy) -> None:
+        """Begin with another cut's moves in the table, where they cannot close an idle loop."""
+        if not self.excess.may_idle and self.certain == other.certain:
+            nodes = (min(self.height, other.height) - 1) * self.width
+            self.policy.row[:nodes] = policy.row[:nodes]
 
     def tail_node(self, state: int, phase: int) -> int:
         return (self.height - 1 + phase) * self.width + self.excess.slot[state]

@@ -18,12 +18,14 @@ from ..finite.equations import Builder, Policy
 from ..finite.refinement import ZERO, refine, working
 from ..model.arena import Rational
 from ..model.clock import tick
+from .estimates import estimate_root
 
 Chance = tuple[Decimal, Decimal]
 """A probability as numerator and denominator, so that it is exact at every precision."""
 
 Chain = Mapping[int, Sequence[tuple[Chance, int, int]]]
 
+ESTIMATE_SIZE = 8
 ELIMINATION_SIZE = 60
 MOST_STEPS = 400
 LEAST_GROWTH = Decimal("1e-3000")
@@ -90,6 +92,8 @@ def find_root(chain: Chain, guess: Decimal, width: Decimal, digits: int, floats:
     low, high, growth = ZERO, Decimal("inf"), guess
     vector: dict[int, Decimal] = {}
     points: list[tuple[Decimal, Decimal]] = []
+    if floats and len(chain) >= ESTIMATE_SIZE and (estimate := estimate_root(chain, home, float(guess))):
+        growth, points = Decimal(estimate[0]), [(Decimal(estimate[1]), Decimal(estimate[2]))]
     strides = [Decimal("inf")] * 2
     for _ in range(MOST_STEPS):
         tick()

@@ -5,9 +5,9 @@ from decimal import Decimal
 from typing import Any, Generic, TypeVar
 
 from ..algebra.floats import Array
-from ..finite.equations import Policy, objects
+from ..finite.equations import Policy
 from ..finite.improvement import solve_exactly
-from ..finite.refinement import ZERO, refine, to_decimal, to_rational
+from ..finite.refinement import refine, to_decimal, to_rational
 from ..model.arena import Rational
 from .cut import Cut, slowed
 from .excess import Excess
@@ -17,8 +17,8 @@ from .tails import Tail
 
 S = TypeVar("S", bound=Strip)
 
-SPARE_DIGITS = 2
-"""The solution is computed and rounded to this many digits beyond its margin."""
+SPARE_DIGITS = 1
+"""The solution is computed to this many digits beyond its margin, and rounded to two more."""
 
 
 @dataclass(frozen=True)
@@ -46,14 +46,12 @@ def with_margins(strip: S, arithmetic: Arithmetic) -> Solved[S]:
     """From below each step loses a share, and so is strict. From above it gains one, outside idle loops."""
     equations, policy, digits = strip.equations, strip.policy, arithmetic.digits
     margin = Decimal(1 if strip.side == "min" else -1).scaleb(-digits)
-    margins, loops, start = objects([margin] * len(strip.origins)), [], None
-    options: dict[str, Any] = {"floats": arithmetic.floats, "refuge": policy.row}
+    loops, start = list[Loop](), None
+    options: dict[str, Any] = {"floats": arithmetic.floats, "refuge": strip.refuge}
     if strip.side == "min" and strip.excess.may_idle:
         start, policy = refine(equations, policy, digits + SPARE_DIGITS, **options)
         loops = idle_loops(strip, start, policy, Decimal(1).scaleb(4 - digits))
-        for loop in loops:
-            margins[loop.rows] = ZERO
-    raised = equations.with_margins(margins)
+    raised = equations.with_margin(margin, [row for loop in loops for row in loop.rows])
     x, policy = refine(
         raised, policy, digits + SPARE_DIGITS, start=start, frozen=start is not None, **options
     )
@@ -61,19 +59,30 @@ def with_margins(strip: S, arithmetic: Arithmetic) -> Solved[S]:
 
 
 def solve_cut(
-    excess: Excess, side: str, tail: Tail, height: int, period: int, arithmetic: Arithmetic
+    excess: Excess,
+    side: str,
+    tail: Tail,
+    height: int,
+    period: int,
+    arithmetic: Arithmetic,
+    like: Solved[Cut] | None = None,
 ) -> Solved[Cut]:
-    """The tightest curve for one side. Raises `Diverges` if this tail is no bound at this height."""
+    """The tightest curve for one side. Raises `Diverges` if this tail is no bound at this height.
+
+    The moves in the table of `like` are tried first.
+    """
     raised: dict[int, Rational] = {}
     while True:
         tail = slowed(excess, tail, raised) if side == "min" else tail
         cut = Cut(excess, side, tail, height, period, to_decimal)
+        if like:
+            cut.start_like(like.strip, like.policy)
         if arithmetic.exact:
             _, policy = refine(
-                cut.equations, cut.policy, arithmetic.digits, floats=arithmetic.floats, refuge=cut.policy.row
+                cut.equations, cut.policy, arithmetic.digits, floats=arithmetic.floats, refuge=cut.refuge
             )
             cut = Cut(excess, side, tail, height, period, lambda number: number)
-            solved = Solved(cut, *solve_exactly(cut.equations, policy, cut.policy.row))
+            solved = Solved(cut, *solve_exactly(cut.equations, policy, cut.refuge))
         else:
             solved = with_margins(cut, arithmetic)
         if side == "max" or not (raised := _too_fast(solved)):

@@ -1,7 +1,6 @@
 """Bellman equations for the excess on a finite range of counters."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -78,41 +77,38 @@ class Strip:
             else:
                 columns.append(node)
                 weights.append(p if factor is scale else p * factor * scale)
-        self.add_row((q, m, level), constant * scale, columns, weights)
+        self.add_row((q, m, level), constant if scale is self.one else constant * scale, columns, weights)
 
     def add_levels(self) -> None:
+        """Two levels in a row whose outcomes all stay inside have the same rows."""
         excess, width, first_node = self.excess, self.width, self.first_node
-
-        @cache
-        def pattern(q: int, m: int) -> tuple[int, int, list[int], list[Any]]:
-            move = self.moves[q][m]
-            changes = [0, *(k for _, k, _ in move)]
-            return (
-                min(changes),
-                max(changes),
-                [k * width + excess.slot[r] for _, k, r in move],
-                [p for p, _, _ in move],
-            )
-
+        certain, repeatable = max(self.certain.values(), default=0), False
         for level, base in first_node.items():
             tick()
-            for q in excess.live:
-                if level < self.certain.get(q, 0):
-                    self.add_node(True, 0, True)
-                    self.add_row((q, None, level), self.ending[q])
-                    continue
-                self.add_node(excess.owners[q] != "min", self.tail.strategy[q], q in self.tail.sure)
+            ends = (-excess.fall, excess.rise)
+            inner = level >= certain and all(first_node.get(level + k) == base + k * width for k in ends)
+            if inner and repeatable:
+                origins = self.origins[self.builder.first_row[-width] :]
+                self.builder.repeat(width)
+                self.origins += [(q, m, level) for q, m, _ in origins]
+                self.first_rows += [row + len(origins) for row in self.first_rows[-width:]]
+                self.active += self.active[-width:]
+            else:
+                self._add_level(level)
+            repeatable = inner
+
+    def _add_level(self, level: int) -> None:
+        for q in self.excess.live:
+            if level < self.certain.get(q, 0):
+                self.add_node(True, 0, True)
+                self.add_row((q, None, level), self.ending[q])
+            else:
+                self.add_node(self.excess.owners[q] != "min", self.tail.strategy[q], q in self.tail.sure)
                 for m, move in enumerate(self.moves[q]):
-                    low, high, offsets, weights = pattern(q, m)
-                    if (
-                        first_node.get(level + low) == base + low * width
-                        and first_node.get(level + high) == base + high * width
-                    ):
-                        self.add_row((q, m, level), self.drop[q][m], [base + n for n in offsets], weights)
-                    else:
-                        self.add_move(q, m, level, move, self.one)
+                    self.add_move(q, m, level, move, self.one)
 
     def finish(self) -> None:
         self.equations: Equations = self.builder.equations()
         self.policy = Policy(np.array(self.first_rows), np.array(self.active))
+        self.refuge = self.policy.row.copy()  # Under these rows of Min's, no policy of Max's diverges.
         del self.builder, self.first_rows, self.active

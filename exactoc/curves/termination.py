@@ -25,6 +25,10 @@ from .witness import Curve, curve_of
 SNAP_NODES = 400
 """Up to this size, a model with simple rational rates is first tried for its exact value."""
 
+PROBE_DIGITS = 21
+"""The first table is as high as so many digits usually need; a finer accuracy is extrapolated from it."""
+
+FLOAT_DIGITS = 13
 LONGEST_PERIOD = 10_000
 MOST_FAILURES = 12
 
@@ -75,7 +79,7 @@ class _Search:
 
     def proposals(self) -> Iterator[Proposal]:
         excess, digits = self.excess, self.rate_digits + 3 + self.excess.stiffness
-        height = 2 * excess.fall + 2 + 4 * self.accuracy.digits // 3
+        height = 2 * excess.fall + 4 * min(max(self.accuracy.digits, 3), PROBE_DIGITS) // 3
         require_room(excess, height + excess.fall, digits)
         certain = max(excess.certain.values())
         height = max(height, certain + 2 * excess.fall if fits(excess, 2 * certain + height, digits) else 0)
@@ -84,26 +88,53 @@ class _Search:
             self.period = matched.period
         if snapped := self._snapped(height, digits):
             yield snapped
+        if found := self._in_floats(height):
+            yield found[0]
+            height *= 1 if found[0].promising else 2
 
         failures, refusals, gap = 0, 0, Decimal("inf")
         while failures < MOST_FAILURES:
             # A promising round that did not end the search was refused: round less, and then not at all.
             arithmetic = Arithmetic(digits, not self.exact, self.exact or refusals > 1)
-            found = (
-                matched
-                and self._round(matched, height, arithmetic)
-                or self._round(self.plain(), height, arithmetic)
-            )
-            if found:
-                yield found[0]
-                refusals += found[0].promising
-            failures += not found or found[0].promising
-            digits += 2 if found and not found[0].promising and 4 * found[1] < gap else 8
-            height, gap = (
-                height * (1 if found and found[0].promising and refusals == 1 else 2),
-                found[1] if found else gap,
-            )
+            found = matched and self._round(matched, height, arithmetic)
+            if not (found := found or self._round(self.plain(), height, arithmetic)):
+                failures, digits, height = failures + 1, digits + 8, 2 * height
+                continue
+            yield found[0]
+            if found[0].promising:
+                failures, refusals, digits = failures + 1, refusals + 1, digits + 8
+                height *= 1 if refusals == 1 else 2
+            elif 4 * found[1] < gap:
+                digits, height = digits + 2, self._taller(height, found[1])
+            else:
+                digits, height = digits + 8, 2 * height
+            gap, found = found[1], None
         raise Unsettled("no tighter curve was found")
+
+    def _taller(self, height: int, gap: Decimal) -> int:
+        """Once the digits grow with the height, they say which height will do."""
+        reached = self.accuracy.digits - gap.adjusted() - 1
+        if reached < PROBE_DIGITS // 2:
+            return 2 * height
+        return min(8 * height, max(3 * height // 2, 9 * height * self.accuracy.digits // (8 * reached)))
+
+    def _in_floats(self, height: int) -> tuple[Proposal, Decimal] | None:
+        """A round with margins so wide that floats alone reach them, if the accuracy seems to allow that.
+
+        The rates must then be off by about margin / growth**2, and so is the answer far out.
+        """
+        if self.exact or not self.decay or not self.decay.growth or self.excess.stiffness > 3:
+            return None
+        with working(10):
+            growth = min(Decimal(1), *self.decay.growth.values())
+            slack = Decimal(10).scaleb(-FLOAT_DIGITS) / growth**2
+            share = growth * (max(level for _, level in self.targets) + 3)
+            if 3 * slack * (share if self.accuracy.relative else min(share, 1)) > to_decimal(
+                self.accuracy.eps
+            ):
+                return None
+        shape = replace(tails.matched(self.excess, self.decay, slack), thinness=0)
+        return self._round(shape, height, Arithmetic(FLOAT_DIGITS, True, False))
 
     def _snapped(self, height: int, digits: int) -> Proposal | None:
         """The game's own rates and exact arithmetic, which on a small model often give the value itself."""
@@ -131,7 +162,7 @@ class _Search:
         with working(arithmetic.digits):
             try:
                 upper = solve_cut(excess, "min", shape.upper, height, period, arithmetic)
-                lower = solve_cut(excess, "max", shape.lower, height, period, arithmetic)
+                lower = solve_cut(excess, "max", shape.lower, height, period, arithmetic, upper)
             except Diverges:
                 return None
             gaps = self._gaps(lower, upper)

@@ -87,7 +87,7 @@ class _Numbers:
     """Rounds a solution. Its margins cover that, except on idle loops, whose ratios are kept exactly."""
 
     def __init__(self, solved: Solved[Any], arithmetic: Arithmetic) -> None:
-        self.x, self.digits = solved.x.tolist(), arithmetic.digits + SPARE_DIGITS
+        self.x, self.digits = solved.x.tolist(), arithmetic.digits + SPARE_DIGITS + 2
         self.nu = nu = solved.strip.excess.nu
         self.context = cache(lambda digits: Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX))
         self.nu_to = cache(lambda q, digits: self.context(digits).divide(int(nu[q].p), int(nu[q].q)))

@@ -35,6 +35,8 @@ class Equations:
     column: Array
     weight: Array
     constant: Array
+    boost: Array | None = None
+    """A factor on all weights of each row. It is kept apart, so that equal weights stay one object."""
 
     def __len__(self) -> int:
         return len(self.maximises)
@@ -51,7 +53,22 @@ class Equations:
 
     def apply(self, x: Array) -> Array:
         """Each row, without its constant."""
-        return np.asarray(np.add.reduceat(self.weight * x[self.column], self.first_term[:-1]))
+        sums = np.add.reduceat(self.weight * x[self.column], self.first_term[:-1])
+        return np.asarray(sums if self.boost is None else sums * self.boost)
+
+    @cached_property
+    def _weighted(self) -> Array:
+        return np.asarray(self.weight != 1)
+
+    def values_of(self, rows: Array, x: Array) -> Array:
+        """The values of the marked rows. Long exact numbers are not multiplied by 1, nor added to 0."""
+        terms = np.flatnonzero(rows[self.row])
+        parts, weighted = x[self.column[terms]], np.flatnonzero(self._weighted[terms])
+        parts[weighted] *= self.weight[terms[weighted]]
+        values = np.add.reduceat(parts, np.flatnonzero(np.diff(self.row[terms], prepend=-1)))
+        constant = self.constant[rows]
+        values[np.flatnonzero(constant)] += constant[np.flatnonzero(constant)]
+        return np.asarray(values)
 
     def best(self, values: Array) -> Array:
         """For each node, the first of its rows that has the best value."""
@@ -65,22 +82,36 @@ class Equations:
         chosen = np.zeros(len(self.constant), bool)
         chosen[policy.row[policy.active]] = True
         terms = np.flatnonzero(chosen[self.row])
-        return self.node[self.row[terms]], self.column[terms], self.weight[terms]
+        rows, weights = self.row[terms], self.weight[terms]
+        return (
+            self.node[rows],
+            self.column[terms],
+            weights if self.boost is None else weights * self.boost[rows],
+        )
+
+    def with_constants(self, constant: Array) -> "Equations":
+        result = replace(self, constant=constant)
+        result.__dict__.update(node=self.node, row=self.row)
+        return result
 
     def in_floats(self) -> "Equations":
-        return replace(self, weight=_floats(self.weight), constant=_floats(self.constant))
+        weight = _floats(self.weight) * (1 if self.boost is None else _floats(self.boost)[self.row])
+        return replace(self, weight=weight, constant=_floats(self.constant), boost=None)
 
-    def with_margins(self, margins: Array) -> "Equations":
-        """Each row raised by its margin times the size of its parts."""
-        weight = self.weight * (1 + margins)[self.row]
-        return replace(self, weight=weight, constant=self.constant + margins * np.abs(self.constant))
+    def with_margin(self, margin: Any, spared: list[int]) -> "Equations":
+        """Each row but the spared ones, raised by the margin times the size of its parts."""
+        boost, constant = objects([1 + margin] * len(self.constant)), self.constant.copy()
+        raised = np.flatnonzero(constant)
+        constant[raised] += margin * np.abs(constant[raised])
+        boost[spared], constant[spared] = 1, self.constant[spared]
+        return replace(self, constant=constant, boost=boost)
 
 
 def _floats(numbers: Array) -> Array:
     """Many entries are one and the same object, and each object is converted once."""
     entries = numbers.tolist()
-    known = {key: float(x) for key, x in dict(zip(map(id, entries), entries, strict=True)).items()}
-    return np.fromiter(map(known.__getitem__, map(id, entries)), float, len(entries))
+    _, first, which = np.unique(np.fromiter(map(id, entries), np.uint64, len(entries)), True, True)
+    return np.asarray(numbers[first].astype(float)[which])
 
 
 class Builder:
@@ -107,6 +138,18 @@ class Builder:
         if self.first_term[-1] == len(self.column):  # `reduceat` cannot sum an empty row.
             self.column.append(len(self.maximises) - 1)
             self.weight.append(self.zero)
+
+    def repeat(self, count: int) -> None:
+        """Add the last `count` nodes again, with every column that many nodes further on."""
+        row = self.first_row[-count]
+        term = self.first_term[row]
+        rows, terms = len(self.constant) - row, len(self.column) - term
+        self.maximises += self.maximises[-count:]
+        self.first_row += [n + rows for n in self.first_row[-count:]]
+        self.first_term += [n + terms for n in self.first_term[row:]]
+        self.column += [u + count for u in self.column[term:]]
+        self.weight += self.weight[term:]
+        self.constant += self.constant[row:]
 
     def equations(self) -> Equations:
         return Equations(

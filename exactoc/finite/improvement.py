@@ -5,6 +5,7 @@ its weight for ever. Switching only on a strict gain keeps it so, and so ends in
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -22,13 +23,33 @@ Evaluate = Callable[[Policy, Array], Array]
 """Solves x = b + A x for a policy's matrix A and the given b."""
 
 
-def eliminating(equations: Equations) -> Evaluate:
+def _eliminate(nodes: Array, columns: Array, weights: Array, constants: Array) -> Array:
+    rows: list[linear.Row] = [{} for _ in constants]
+    for u, v, weight in zip(nodes.tolist(), columns.tolist(), weights.tolist(), strict=True):
+        if weight:
+            rows[u][v] = rows[u][v] + weight if v in rows[u] else weight
+    return objects(linear.solve(rows, constants.tolist()))
+
+
+def _factor(nodes: Array, columns: Array, weights: Array, constants: Array) -> Array:
+    return floats.factor(len(constants), nodes, columns, weights)(constants)
+
+
+def eliminating(equations: Equations, solve: Callable[..., Array] = _eliminate) -> Evaluate:
+    """A node that only copies another one is left out of the system."""
+
     def evaluate(policy: Policy, constants: Array) -> Array:
-        rows: list[linear.Row] = [{} for _ in range(len(equations))]
-        for u, v, weight in zip(*(part.tolist() for part in equations.used(policy)), strict=True):
-            if weight:
-                rows[u][v] = rows[u][v] + weight if v in rows[u] else weight
-        return objects(linear.solve(rows, constants.tolist()))
+        nodes, columns, weights = equations.used(policy)
+        single = np.flatnonzero((np.bincount(nodes, minlength=len(equations)) == 1)[nodes])
+        copies = single[(weights[single] == 1) & ~constants[nodes[single]].astype(bool)]
+        source, kept = np.arange(len(equations)), np.ones(len(equations), bool)
+        source[nodes[copies]], kept[nodes[copies]] = columns[copies], False
+        for _ in range(len(copies).bit_length()):
+            source = source[source]
+        if not kept[source].all():
+            raise Diverges
+        place, terms = (np.cumsum(kept) - 1)[source], kept[nodes]
+        return solve(place[nodes[terms]], place[columns[terms]], weights[terms], constants[kept])[place]
 
     return evaluate
 
@@ -59,10 +80,12 @@ def improve(
     frozen: bool = False,
     relative: Any = 0,
     absolute: Any = 0,
+    blur: float = 0,
 ) -> tuple[Array, Policy]:
-    """The solution and an optimal policy. A gain counts only above the two tolerances.
+    """The solution and an optimal policy. A gain counts only above the tolerances.
 
-    Where a policy diverges, Min tries her rows in `refuge`. If `frozen`, she keeps her rows.
+    `blur` is one more, as a share of the greatest entry. Where a policy diverges, Min tries her rows in
+    `refuge`. If `frozen`, she keeps her rows.
     """
     seen: set[int] = set()
     while True:
@@ -77,18 +100,19 @@ def improve(
                 raise
             policy = replace(policy, row=np.where(equations.maximises, policy.row, refuge))
             continue
-        values, best, slack = _rows(equations, x, policy, frozen, relative, absolute)
-        gain = values[best] - values[policy.row]
-        if (switch := policy.active & (gain < -slack)).any():
+        least = absolute + blur * np.abs(x).max() if blur else absolute
+        values, best, slack = _rows(equations, x, policy, frozen, relative, least)
+        gains = np.abs(values[best] - values[policy.row]) > slack if relative else best != policy.row
+        if (switch := policy.active & gains & ~equations.maximises).any():
             policy = replace(policy, row=np.where(switch, best, policy.row))
             continue
-        row = np.where((gain > slack) | (gain < -slack), best, policy.row)
+        row = np.where(gains, best, policy.row)
         stop = policy.active & (values[best] < floor - slack)
         active = policy.active & ~stop
         while (wake := ~active & ~stop & (values[best] > floor + slack)).any():  # A wave, with no solve.
             tick()
             active, row, x = active | wake, np.where(wake, best, row), np.where(wake, values[best], x)
-            values, best, slack = _rows(equations, x, policy, frozen, relative, absolute)
+            values, best, slack = _rows(equations, x, policy, frozen, relative, least)
         if (improved := Policy(row, active)).key() == policy.key():
             return x, improved
         policy = improved
@@ -98,30 +122,43 @@ def _rows(
     equations: Equations, x: Array, policy: Policy, frozen: bool, relative: Any, absolute: Any
 ) -> tuple[Array, Array, Any]:
     """The value of each row, each node's best row, and the least gain that counts at each node."""
+    if not relative:
+        return *_exact_rows(equations, x, policy), 0
     values = equations.constant + equations.apply(x)
     best = equations.best(values)
     if frozen:
         best = np.where(equations.maximises, best, policy.row)
-    if not relative:
-        return values, best, 0
     size = np.abs(equations.constant) + equations.apply(np.abs(x))
     return values, best, absolute + relative * (size[best] + np.abs(x))
 
 
+def _exact_rows(equations: Equations, x: Array, policy: Policy) -> tuple[Array, Array]:
+    """A row in use has its node's value, and stays the best unless another is strictly better."""
+    node, best, others = equations.node, policy.row.copy(), np.ones(len(equations.constant), bool)
+    others[policy.row[policy.active]] = False
+    values = x[node]
+    if others.any():
+        values[others] = equations.values_of(others, x)
+    for maximises, better in ((True, np.greater), (False, np.less)):
+        rivals = np.flatnonzero(others & (equations.maximises[node] == maximises))
+        rivals = rivals[values[rivals] != values[policy.row[node[rivals]]]]  # Far cheaper than an order.
+        for row in rivals[better(values[rivals], values[policy.row[node[rivals]]])].tolist():
+            if best[node[row]] == policy.row[node[row]] or better(values[row], values[best[node[row]]]):
+                best[node[row]] = row
+    return values, best
+
+
 def solve_exactly(equations: Equations, policy: Policy, refuge: Array | None = None) -> tuple[Array, Policy]:
     """The least solution with floor 0, in the equations' own exact numbers."""
-    floor = equations.constant[equations.first_row[:-1]] * 0
+    floor = objects([equations.constant[0] * 0] * len(equations))
     return improve(equations, floor, policy, eliminating(equations), refuge=refuge)
 
 
 def propose(equations: Equations, policy: Policy) -> Policy:
     """A policy that floats find optimal, or the given one where they fail."""
-    rough = equations.in_floats()
-    try:
-        with np.errstate(all="ignore"):
-            floor = np.full(len(rough), -np.inf)
-            return improve(rough, floor, policy, factoring(rough), relative=FLOAT_TOLERANCE, absolute=1e-14)[
-                1
-            ]
-    except Diverges:
-        return policy
+    rough, floor = equations.in_floats(), np.full(len(equations), -np.inf)
+    options: dict[str, Any] = {"relative": FLOAT_TOLERANCE, "absolute": 1e-14}
+    options["blur"] = floats.blur(len(rough), rough.node[rough.row], rough.column)
+    with suppress(Diverges), np.errstate(all="ignore"):
+        return improve(rough, floor, policy, eliminating(rough, _factor), **options)[1]
+    return policy

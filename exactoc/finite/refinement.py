@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..algebra.floats import Array
+from ..algebra.floats import Array, blur
 from ..algebra.linear import Diverges
 from ..model.arena import Rational, rational
 from ..model.clock import tick
@@ -19,6 +19,7 @@ from .improvement import FLOAT_TOLERANCE, eliminating, factoring, improve
 
 GUARD_DIGITS = 10
 ZERO: Any = Decimal(0)  # NumPy's stubs do not know that arrays may hold decimals.
+FLOAT_RESIDUAL = 5e-15
 _HUGE = 1e200
 
 
@@ -55,7 +56,7 @@ def refine(
     zeros, tolerance = objects([ZERO] * len(equations)), Decimal(1).scaleb(-digits)
     if floats:
         with suppress(Diverges), np.errstate(all="ignore"):
-            return _corrected(equations, policy, zeros if start is None else start, tolerance, refuge, frozen)
+            return _corrected(equations, policy, start, tolerance, refuge, frozen)
     if not fall_back:
         raise Diverges
     evaluate = eliminating(equations)
@@ -66,15 +67,33 @@ def refine(
 
 
 def _corrected(
-    equations: Equations, policy: Policy, x: Array, tolerance: Decimal, refuge: Array | None, frozen: bool
+    equations: Equations,
+    policy: Policy,
+    x: Array | None,
+    tolerance: Decimal,
+    refuge: Array | None,
+    frozen: bool,
 ) -> tuple[Array, Policy]:
     """The correction d solves the same game, with the residuals for constants and -x for a floor."""
     rough, node = equations.in_floats(), equations.node
-    evaluate, noise, size = factoring(rough), tolerance / 1000, np.abs(equations.constant)
-    least, stalls = Decimal("inf"), 0
+    evaluate, noise = factoring(rough), tolerance / 1000
+    options: dict[str, Any] = {"refuge": refuge, "frozen": frozen, "relative": FLOAT_TOLERANCE}
+    options["blur"] = blur(len(rough), node[rough.row], rough.column)
+    if x is None:
+        if not np.isfinite(rough.constant).all():
+            raise Diverges
+        finest = (
+            {"relative": min(FLOAT_TOLERANCE, float(tolerance) / 4)} if tolerance > FLOAT_RESIDUAL else {}
+        )
+        d, policy = improve(rough, np.zeros(len(rough)), policy, evaluate, **options | finest)
+        d = np.where(policy.active, np.maximum(d, 0), 0)
+        x = _in_decimals(d, Decimal(1))
+        if _settled(rough, policy, d, float(tolerance)):
+            return x, policy
+    size, least, stalls = np.abs(equations.constant), Decimal("inf"), 0
     while True:
         tick()
-        sums, own = equations.apply(x) if x.any() else ZERO, x[node]
+        sums, own = equations.apply(x), x[node]
         residual, sizes = equations.constant + sums - own, size + sums + own
         residual[np.abs(residual) <= noise * sizes] = ZERO
         best = equations.best(residual)
@@ -90,13 +109,40 @@ def _corrected(
         stalls += scale * 100 > least
         if stalls > 3:
             raise Diverges
-        least = min(least, scale)
+        least, before = min(least, scale), policy.key()
 
-        def scaled(numbers: Array, scale: Decimal = scale) -> Array:
-            return np.asarray(np.clip((numbers / scale).astype(float), -_HUGE, _HUGE))
-
-        game = replace(rough, constant=scaled(residual))
-        tolerances: dict[str, Any] = {"relative": FLOAT_TOLERANCE, "absolute": scaled(slack)}
-        d, policy = improve(game, -scaled(x), policy, evaluate, refuge=refuge, frozen=frozen, **tolerances)
-        moved = x + objects([Decimal(entry) for entry in d.tolist()]) * scale
+        game = rough.with_constants(_in_floats(residual, scale))
+        floor, absolute = -_in_floats(x, scale), _in_floats(slack, scale)
+        d, policy = improve(game, floor, policy, evaluate, absolute=absolute, **options)
+        moved = x + _in_decimals(d, scale)
         x = np.where(policy.active & (moved * 10**9 > x), moved, ZERO)  # What cancels is 0.
+        # The next residuals need not be computed if the error of floats is below every slack.
+        if policy.key() == before and policy.active.all():
+            error = 10 * FLOAT_TOLERANCE * np.abs(d).max()
+            if error < absolute.min() and (d > floor / 2).all():
+                return x, policy
+
+
+def _settled(rough: Equations, policy: Policy, x: Array, tolerance: float) -> bool:
+    """Whether floats can tell that no row is off by more than the tolerance."""
+    if tolerance < FLOAT_RESIDUAL or not (policy.active.all() and x.min() > 1 / _HUGE):
+        return False
+    values = rough.constant + rough.apply(x)
+    errors = np.maximum(np.abs(values[rough.best(values)] - x), np.abs(values[policy.row] - x))
+    return bool((errors <= tolerance * x).all() and (np.abs(rough.constant[policy.row]) <= 2 * x).all())
+
+
+def _in_floats(numbers: Array, scale: Decimal) -> Array:
+    """numbers / scale. Decimals become floats by way of text, so they are shortened first."""
+    result, entries = np.zeros(len(numbers)), np.flatnonzero(numbers)
+    with localcontext(prec=17):
+        result[entries] = (numbers[entries] * (1 / scale)).astype(float)
+    return np.clip(result, -_HUGE, _HUGE)
+
+
+def _in_decimals(numbers: Array, scale: Decimal) -> Array:
+    """numbers * scale, by way of integers: `Decimal(float)` is several times slower."""
+    mantissas, exponents = np.frexp(numbers)
+    distinct, which = np.unique(exponents, return_inverse=True)
+    powers = objects([scale * Decimal(2) ** (exponent - 53) for exponent in distinct.tolist()])
+    return np.asarray(powers[which] * np.ldexp(mantissas, 53).astype(np.int64).astype(object))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeAlias
 
 from flint import fmpq
@@ -36,7 +36,11 @@ class Arena:
 
     @staticmethod
     def of(model: Model) -> "Arena":
-        moves = [[[(rational(p), k, r) for p, k, r in move.outcomes] for move in own] for own in model.moves]
+        convert = cache(fmpq)  # Equal probabilities become one object.
+        moves = [
+            [[(convert(*p.as_integer_ratio()), k, r) for p, k, r in move.outcomes] for move in own]
+            for own in model.moves
+        ]
         return Arena(model.owners, moves)
 
     def __len__(self) -> int:
@@ -66,7 +70,8 @@ class Arena:
     def fixing(self, side: str, strategy: Sequence[int] | Mapping[int, int]) -> "Arena":
         """The side keeps only the moves of its strategy."""
         pairs = enumerate(zip(self.owners, self.moves, strict=True))
-        return Arena(self.owners, [[own[strategy[q]]] if owner == side else own for q, (owner, own) in pairs])
+        moves = [[own[strategy[q]]] if owner == side else own for q, (owner, own) in pairs]
+        return Arena(self.owners, moves) if side in self.owners else self
 
 
 def mean(move: Outcomes, values: Sequence[Rational] | Mapping[int, Rational]) -> Rational:

@@ -24,12 +24,14 @@ from ..model.errors import InternalError
 from ..model.model import Model
 from ..model.numbers import Number, exact, magnitude
 from .building import model_of
+from .naming import Source, loaded
 from .rising import rising_construction
+from .showing import shown
 
 RISING_STATES = 3000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class AzumaBound:
     """A solution (x, z) of the program of Figure 1, and the c and N that follow from it.
 
@@ -50,12 +52,14 @@ class AzumaBound:
         """Bits that are enough to enclose the power of c."""
         return 128 + 2 * self.height.bit_length()
 
+    def __repr__(self) -> str:
+        return f"AzumaBound({', '.join(f'{name}={shown(value)}' for name, value in vars(self).items())})"
 
-def azuma_bound(model: Model, *, eps: Number) -> AzumaBound:
+
+def azuma_bound(model: Source, *, eps: Number) -> AzumaBound:
     """Theorem 3.1's height N, from which the termination value is within eps of the limit value.
 
-    >>> from exactoc import load
-    >>> bound = azuma_bound(load("gamblers-ruin"), eps="1e-3")
+    >>> bound = azuma_bound("gamblers-ruin", eps="1e-3")
     >>> bound.x, bound.height
     (Fraction(1, 5), 812)
     """
@@ -65,6 +69,7 @@ def azuma_bound(model: Model, *, eps: Number) -> AzumaBound:
         raise InputError(f"eps: {cause}") from None
     if error <= 0:
         raise InputError("eps must be positive")
+    model = loaded(model)
     arena = Arena.of(model)
     return bound_for(model, arena, limit_game(arena, "liminf-neg", floats=False), error)
 

@@ -139,9 +139,7 @@ def test_the_rising_construction_keeps_termination_values():
     between = 0
     for seed in seeds(16):
         model = random_model(seed, MDP, size=2, tosses=0)
-        between += assert_same_termination(
-            model, *papers.rising_construction(model), method="exact", eps="1e-6"
-        )
+        between += assert_same_termination(model, *papers.rising_construction(model))
     assert between
 
 

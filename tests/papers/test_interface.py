@@ -54,7 +54,7 @@ def test_results_have_public_types_and_pickle(name):
     assert copy == result and repr(copy) == repr(result)
 
 
-@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name != "azuma_bound"])
+@pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_model_may_be_a_path_or_the_name_of_an_example(name, tmp_path):
     example, path = CALLS[name][0], tmp_path / "model.json"
     path.write_text(json.dumps((model := exactoc.load(example)).to_json()))

@@ -15,6 +15,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from .api.certificates import Certificate, verify
     from .api.decide import Decision, decide
+    from .api.matrix import Matrix, matrix
     from .api.results import Result, Results
     from .api.solve import solve
     from .api.threshold import Threshold, threshold
@@ -30,6 +31,7 @@ _HOMES = {
     "ExactocError": "check.errors",
     "InputError": "check.errors",
     "InternalError": "model.errors",
+    "Matrix": "api.matrix",
     "Model": "model.model",
     "Rejected": "check.errors",
     "Result": "api.results",
@@ -38,6 +40,7 @@ _HOMES = {
     "Threshold": "api.threshold",
     "decide": "api.decide",
     "load": "formats.loading",
+    "matrix": "api.matrix",
     "solve": "api.solve",
     "threshold": "api.threshold",
     "verify": "api.certificates",
@@ -49,6 +52,7 @@ __all__ = [
     "ExactocError",
     "InputError",
     "InternalError",
+    "Matrix",
     "Model",
     "Rejected",
     "Result",
@@ -57,6 +61,7 @@ __all__ = [
     "Threshold",
     "decide",
     "load",
+    "matrix",
     "solve",
     "threshold",
     "verify",

@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 import exactoc
-from exactoc.check.claims import EVENTS
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 pytestmark = pytest.mark.skipif(not CASES.is_dir(), reason="the shared cases are not here")
@@ -24,7 +23,6 @@ QUERIES = [
     pytest.param(case, query, id=f"{case['name']}-{n}")
     for case in cases()
     for n, query in enumerate(case.get("queries", []))
-    if query["objective"] in EVENTS
 ]
 
 

@@ -30,7 +30,7 @@ def test_thresholds_agree_with_attractors_on_a_tall_cut():
 
 
 def test_the_strategies_win_where_they_should():
-    """Value iteration plays them. Min's survives the first steps, and from her switch on she plays the limit."""
+    """Value iteration plays them. From Min's switch on, the limit value stands for the rest."""
     for seed in seeds(100):
         model, size = random_game(seed), len(random_game(seed).states)
         zero, one = (decide(model, state="all", counter="1..4", **{q: True}) for q in ("zero", "one"))
@@ -54,7 +54,7 @@ def test_the_strategies_win_where_they_should():
 
 
 def test_min_needs_memory_to_survive():
-    """Her limit move costs 5 at once, and her other move is a fair walk: she must climb first, then switch."""
+    """Her limit move costs 5 at once, and the other is a fair walk: she must climb, then switch."""
     rules = [{"from": "s", "to": "s", "action": "walk", "probability": "1/2", "change": k} for k in (1, -1)]
     rules += [
         {"from": "s", "to": "up", "action": "pay", "change": -5},

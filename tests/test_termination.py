@@ -30,7 +30,7 @@ def power(base, exponent):
 
 @pytest.mark.parametrize(("method", "count"), [("auto", 200), ("exact", 60)])
 def test_random_games_agree_with_value_iteration(method, count):
-    """A cut that pays the limit value is a lower bound, and where the curves have died out it is the value."""
+    """A cut that pays the limit value is a lower bound, and the value where the excess has died out."""
     compared = 0
     for seed in seeds(count):
         model = random_game(seed)
@@ -49,7 +49,7 @@ def test_random_games_agree_with_value_iteration(method, count):
 
 
 def test_the_strategies_achieve_what_they_guarantee():
-    """Each is played against the best reply on a cut. Max's switch to his limit strategy is the cut itself."""
+    """Each is played against the best reply on a cut. Max's switch is the cut itself."""
     played = 0
     for seed in seeds(120):
         model = random_game(seed)

@@ -31,11 +31,8 @@ class Decision(Bounded):
 
     question: str
     answer: bool | None
+    certified: bool
     thresholds: dict[str, int | None] | None = None
-
-    @property
-    def certified(self) -> bool:
-        return self.answer is not None
 
     def __bool__(self) -> bool:
         return self.answer is True
@@ -62,12 +59,15 @@ def decide(
     *,
     one: bool = False,
     zero: bool = False,
+    finite_time: bool = False,
+    almost_surely: bool = False,
     at_least: Number | None = None,
     at_most: Number | None = None,
     objective: str = "termination",
     state: States | None = None,
     counter: Counters | None = None,
     final: States | None = None,
+    property: str | None = None,
     eps: Number | None = None,
     relative: bool = False,
     method: str = "auto",
@@ -92,6 +92,7 @@ def decide(
         state=state,
         counter=counter,
         final=final,
+        property=property,
         method=method,
         optimize=optimize,
         swap=swap,
@@ -145,6 +146,7 @@ def decide(
             if bound == upward
             else f"at {'least' if upward else 'most'} {short(bound)}",
             answer=answer,
+            certified=answer is not None,
             lower=lower,
             upper=upper,
             thresholds=driver.witness.details.get("thresholds"),

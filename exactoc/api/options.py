@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
 
-from ..check.claims import EVENTS, Question
+from ..check.claims import OBJECTIVES, Question
 from ..check.errors import InputError
 from ..formats.loading import load
 from ..model.accuracy import LEAST_EXPONENT, SMALLEST, Accuracy
@@ -18,6 +18,7 @@ from ..model.output import FilePath
 
 T = TypeVar("T")
 
+SOLVED = [name for name in OBJECTIVES if name not in ("almost-surely", "matrix", "matrix-time")]
 METHODS = ("auto", "exact", "azuma")
 MOST_CONFIGURATIONS = 1_000_000
 
@@ -46,26 +47,31 @@ def read_request(
     method: str,
     optimize: str | None,
     swap: bool,
+    property: str | None = None,
     azuma: bool = True,
 ) -> Request:
     if not isinstance(model, Model | str | os.PathLike):
         raise InputError(f"expected a Model or a path, found {type(model).__name__}")
     model = (model if isinstance(model, Model) else load(model)).with_sides(optimize=optimize, swap=swap)
-    objective, method = keyword("objective", objective, EVENTS), keyword("method", method, METHODS)
+    objective, method = keyword("objective", objective, SOLVED), keyword("method", method, METHODS)
+    kind = OBJECTIVES[objective]
+    if model.guarded and (method == "azuma" or not kind.guards):
+        what = "the method azuma" if kind.guards else f"the objective {objective}"
+        raise InputError(
+            f"{what} is not defined for a model with guards; termination, selective and time are"
+        )
     if method == "azuma" and not (azuma and objective == "termination"):
         raise InputError("the method azuma only serves solve, with the objective termination")
-    if (final is None) == (objective == "reach"):
-        raise InputError(
-            "the objective reach needs final states (--final)"
-            if final is None
-            else f"final states belong to the objective reach, not to {objective}"
-        )
+    if final is None and kind.final:
+        raise InputError(f"the objective {objective} needs final states (--final)")
+    if final is not None and not kind.final:
+        raise InputError(f"the objective {objective} has no final states; selective, reach and reach-time do")
     goal = None if final is None else _final(model, final)
     states, many_states = _states(model, model.start.state if state is None else state)
     counters, many_counters = _counters(model.start.counter if counter is None else counter)
     if len(states) * len(counters) > MOST_CONFIGURATIONS:
         raise InputError(f"at most {MOST_CONFIGURATIONS:,} configurations can be asked for at once")
-    levels: list[int | None] = [*counters] if objective == "termination" else [None]
+    levels: list[int | None] = [*counters] if kind.counted else [None]
     questions = [Question(objective, q, i, goal) for q in states for i in levels]
     return Request(model, objective, method, questions, many_states or many_counters)
 

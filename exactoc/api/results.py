@@ -24,6 +24,10 @@ class Answer:
     reason: str | None
     _strategies: Mapping[str, Strategy]
 
+    def _notes(self) -> list[str]:
+        """Further lines for people, which are the same for all answers of one call."""
+        return []
+
     def strategy(self, side: str) -> Strategy:
         """The strategy of `max` or of `min`, with what it is proved to guarantee."""
         if (side := keyword("side", side, ("max", "min"))) not in self._strategies:

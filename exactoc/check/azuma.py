@@ -12,6 +12,7 @@ from .steps import check_above, check_below, check_limit_moves
 def azuma(lemma: Lemma) -> Fact:
     """From `height` on the value is within `error` of the limit value; below, of the cut game's."""
     lemma.expect("lower upper drift potential trap rate height error", "precision cut")
+    lemma.refuse_guards()
     game = lemma.game
     below, above = lemma.cited("lower", "liminf-neg-lower"), lemma.cited("upper", "liminf-neg-upper")
     nu = above.values

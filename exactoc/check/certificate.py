@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from . import azuma, limits, reach, termination, thresholds
+from . import almost_sure, azuma, limits, matrix, reach, selective, termination, thresholds, times
 from .claims import Question, best_bounds, read_claim, unproved
 from .errors import Rejected, malformed
 from .game import read_game
@@ -27,6 +27,16 @@ RULES: dict[str, Callable[[Lemma], Fact]] = {
     "value-positive": thresholds.value_positive,
     "value-zero": thresholds.value_zero,
     "azuma": azuma.azuma,
+    "selective-lower": selective.selective_lower,
+    "selective-upper": selective.selective_upper,
+    "time-lower": times.time_lower,
+    "time-upper": times.time_upper,
+    "time-finite": thresholds.time_finite,
+    "time-endless": thresholds.time_endless,
+    "reach-time-lower": times.reach_time_lower,
+    "reach-time-upper": times.reach_time_upper,
+    **almost_sure.RULES,
+    **matrix.RULES,
 }
 
 

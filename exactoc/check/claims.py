@@ -2,23 +2,47 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from .errors import Rejected, malformed
 from .game import Game
-from .lemma import ONE, ZERO, Bound, Fact
+from .lemma import INF, ONE, ZERO, Bound, Fact
 from .numbers import brief
 from .reading import integer, number, one_of, record
 
-EVENTS = {
-    "termination": "the counter reaches 0",
-    "liminf-neg": "liminf of the counter is -infinity",
-    "liminf-pos": "liminf of the counter is +infinity",
-    "limsup-neg": "limsup of the counter is -infinity",
-    "limsup-pos": "limsup of the counter is +infinity",
-    "mean-pos": "the mean change of the counter is positive",
-    "reach": "a final state is reached",
+
+class Objective(NamedTuple):
+    """Whether a claim has a counter, has final states, is about a time, and allows guards."""
+
+    words: str
+    counted: bool = False
+    final: bool = False
+    timed: bool = False
+    guards: bool = False
+
+
+_P, _FINAL = "the probability that", "the run ends at counter 0 in a final state"
+OBJECTIVES = {
+    "termination": Objective(f"{_P} the counter reaches 0", counted=True, guards=True),
+    "selective": Objective(f"{_P} {_FINAL}", counted=True, final=True, guards=True),
+    "time": Objective("the expected cost until the counter reaches 0", counted=True, timed=True, guards=True),
+    "liminf-neg": Objective(f"{_P} liminf of the counter is -infinity"),
+    "liminf-pos": Objective(f"{_P} liminf of the counter is +infinity"),
+    "limsup-neg": Objective(f"{_P} limsup of the counter is -infinity"),
+    "limsup-pos": Objective(f"{_P} limsup of the counter is +infinity"),
+    "mean-pos": Objective(f"{_P} the mean change of the counter is positive"),
+    "reach": Objective(f"{_P} a final state is reached", final=True),
+    "reach-time": Objective("the expected cost until a final state is reached", final=True, timed=True),
+    "almost-surely": Objective(
+        f"the truth (1 or 0) that max can make sure that almost surely {_FINAL}", True, True
+    ),
+    "matrix": Objective(f"{_P} the counter first reaches 0 in a final state", counted=True, final=True),
+    "matrix-time": Objective(
+        "the expected cost until the counter first reaches 0, given that this is in a final state",
+        True,
+        True,
+        True,
+    ),
 }
 RELATIONS = {"lower": "at least", "above": "more than", "upper": "at most", "below": "less than"}
 
@@ -36,34 +60,45 @@ class Question:
 
 def best_bounds(facts: Iterable[Fact], question: Question) -> tuple[Bound, Bound]:
     """The greatest lower bound and the least upper bound that the facts give."""
-    state, counter = question.state, question.counter
-    if counter == 0:
-        if not question.onward:
-            return (ONE, False), (ONE, False)
+    objective, state, counter = question.objective, question.state, question.counter
+    if counter == 0 and question.onward:
         return best_bounds(facts, Question("termination", state, 1, None, True))[0], (ONE, False)
-    lower, upper = [(ZERO, False)], [(ONE, False)]
-    for fact in facts:
-        if (fact.objective, fact.final) == (question.objective, question.final):
+    if counter == 0 and objective in ("termination", "time"):
+        ended = ONE if objective == "termination" else ZERO, False
+        return ended, ended
+    lower: list[Bound] = [(ZERO, False)]
+    upper: list[Bound] = [(INF if OBJECTIVES[objective].timed else ONE, False)]
+    for whole in facts:
+        fact = whole.others.get((objective, question.final), whole)
+        pair = (fact.objective, objective) if fact.final == question.final else None
+        if pair == (objective, objective):
             lower.append(fact.lower(state, None if question.onward else counter))
-            upper.append(fact.upper(state, counter))  # The value does not rise with the counter.
-        elif (fact.objective, question.objective) == ("liminf-neg", "termination"):
-            lower.append(fact.lower(state, None))
+            upper.append((fact.onward if question.onward and fact.onward else fact.upper)(state, counter))
+        elif pair in (("liminf-neg", "termination"), ("almost-surely", "selective")):
+            lower.append(fact.lower(state, counter))
+        elif pair == ("selective", "almost-surely") and fact.upper(state, counter)[0] < 1:
+            upper.append((ZERO, False))
     return max(lower), min(upper, key=lambda bound: (bound[0], not bound[1]))
 
 
-def read_claim(game: Game, claim: Any, place: str) -> tuple[Question, dict[str, Fraction]]:
+def read_claim(game: Game, claim: Any, place: str) -> tuple[Question, dict[str, Any]]:
     record(claim, place, "objective from counter", "final onward " + " ".join(RELATIONS))
-    objective = one_of(claim["objective"], f"{place}.objective", EVENTS)
-    counted = objective == "termination"
-    if ("final" in claim) != (objective == "reach"):
-        raise malformed(place, "'final' belongs to the objective reach, which needs it")
-    if not counted and claim["counter"] is not None:
+    objective = one_of(claim["objective"], f"{place}.objective", OBJECTIVES)
+    kind = OBJECTIVES[objective]
+    if ("final" in claim) != kind.final:
+        raise malformed(place, f"{objective} {'needs' if kind.final else 'takes no'} 'final'")
+    if not kind.counted and claim["counter"] is not None:
         raise malformed(place, f"{objective} ignores the counter, so it must be null")
-    if "onward" in claim and not (counted and claim["onward"] is True):
+    if game.guards and not kind.guards:
+        raise malformed(place, f"{objective} is not defined for a model with guards")
+    if "onward" in claim and not (objective == "termination" and claim["onward"] is True):
         raise malformed(place, "'onward' belongs to the objective termination, and can only be true")
-    counter = integer(claim["counter"], f"{place}.counter", 0) if counted else None
+    counter = integer(claim["counter"], f"{place}.counter", 0) if kind.counted else None
     final = game.states(claim["final"], f"{place}.final") if "final" in claim else None
-    bounds = {key: number(claim[key], f"{place}.{key}") for key in RELATIONS if key in claim}
+    given = {key: claim[key] for key in RELATIONS if key in claim}
+    bounds = {
+        key: INF if kind.timed and x == "inf" else number(x, f"{place}.{key}") for key, x in given.items()
+    }
     if not bounds:
         raise malformed(place, "a claim gives at least one bound")
     state = game.state(claim["from"], f"{place}.from")
@@ -76,10 +111,10 @@ def unproved(game: Game, facts: Iterable[Fact], claim: Any, place: str) -> list[
     (low, low_strict), (high, high_strict) = best_bounds(facts, question)
     failures = []
     for key, bound in bounds.items():
-        proved, strict, room = (
-            (low, low_strict, low - bound) if key in ("lower", "above") else (high, high_strict, bound - high)
+        proved, strict, short = (
+            (low, low_strict, low < bound) if key in ("lower", "above") else (high, high_strict, high > bound)
         )
-        if room < 0 or (room == 0 and key in ("above", "below") and not strict):
+        if short or (proved == bound and key in ("above", "below") and not strict):
             cause = f"it says {RELATIONS[key]} {brief(bound)}, but the witness reaches only {brief(proved)}"
             where = f"{place}, {game.place(question.state, None, question.counter)}"
             failures.append(Rejected("claim", key, where, cause))
@@ -91,8 +126,8 @@ def in_words(claim: dict[str, Any]) -> str:
     start = f"state {claim['from']!r}"
     if claim["counter"] is not None:
         start += f" with counter {claim['counter']}" + (" or more" if "onward" in claim else "")
-    event = EVENTS[claim["objective"]] + (f" (one of {claim['final']})" if "final" in claim else "")
+    event = OBJECTIVES[claim["objective"]].words + (f" (one of {claim['final']})" if "final" in claim else "")
     said = [f"{words} {claim[key]}" for key, words in RELATIONS.items() if key in claim]
     if len(said) == 2 and "lower" in claim and claim["lower"] == claim.get("upper"):
         said = [f"exactly {claim['lower']}"]
-    return f"From {start}, under best play, the probability that {event} is {' and '.join(said)}."
+    return f"From {start}, under best play, {event} is {' and '.join(said)}."

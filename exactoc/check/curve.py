@@ -1,22 +1,23 @@
 """A curve: a number for every configuration, given by a table and a tail."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache, partial
 from typing import Any, Generic
 
 from .errors import malformed
 from .game import Game, Move
-from .lemma import Lemma
+from .lemma import INF, ZERO, Lemma
 from .numbers import Exact, Interval, common_unit, power, scale
-from .reading import Reader, T, integer, items, natural, number, record, remembering_number
+from .reading import Reader, T, integer, items, natural, number, record
 
 MAX_CONFIGURATIONS = 20_000_000
 MAX_PRECISION = 1 << 18
 RECENT = 1 << 16  # So many numbers are remembered; a check reads the same few levels again and again.
 
 FAILS, HOLDS, STRICT = -1, 0, 1
+
+Patches = dict[tuple[int, int], tuple[Exact, Move | None]]
 
 
 class Schedule(Generic[T]):
@@ -45,7 +46,11 @@ class Schedule(Generic[T]):
 
 
 class Curve:
-    """Every number that a curve returns is an interval, multiplied by `unit`."""
+    """Every number that a curve returns is an interval, multiplied by `unit`.
+
+    `endless` has the configurations, up to one period of the tail, with an infinite time; they read as 0.
+    `payoff` is the number at counter 0, and `at_zero` has the allowed moves and the rank where that is live.
+    """
 
     def __init__(self, game: Game, height: int, period: int, precision: int, place: str) -> None:
         if (height + game.largest_fall + period) * len(game.names) > MAX_CONFIGURATIONS:
@@ -58,18 +63,28 @@ class Curve:
         self.weights: list[list[tuple[int, list[Fraction]]]] = [[] for _ in game.names]
         self.moves: dict[int, Schedule[Move]] = {}
         self.ranks: dict[int, Schedule[int]] = {}
-        self.patches: dict[tuple[int, int], tuple[Exact, Move | None]] = {}
+        self.patches: Patches = {}
+        self.slopes: dict[int, list[Fraction]] = {}
+        self.endless: set[tuple[int, int]] = set()
+        self.payoff: list[Exact] = []
+        self.at_zero: dict[int, tuple[list[Move], int]] = {}
         self.power = lru_cache(RECENT)(lambda m, j: power(self.rates[m], j, precision))
         self.terms = lru_cache(RECENT)(self._terms)
         self.value = lru_cache(RECENT)(self._value)
 
-    def read_table(self, value: Any, place: str) -> None:
+    def read_table(self, value: Any, place: str, timed: bool = False) -> None:
         """Read the table and fix the unit. The tail has been read before."""
-        table = self.game.sparse(value, place, partial(_numbers, length=self.height - 1))
-        seen = [x for column in (*table.values(), *self.base) for x in column]
+        table = self.game.sparse(value, place, partial(_numbers, length=self.height - 1, timed=timed))
+        for q, base in enumerate(self.base) if timed else ():
+            entries = [*table.get(q, base[:1] * (self.height - 1)), *base]
+            self.endless.update((q, i) for i, x in enumerate(entries, 1) if x is INF)
+            entries = [ZERO if x is INF else x for x in entries]
+            table[q], self.base[q] = entries[: self.height - 1], entries[self.height - 1 :]
+        seen = [x for column in (*table.values(), *self.base, *self.slopes.values()) for x in column]
         near = [w[0] * self.power(m, 2)[0] for terms in self.weights for m, w in terms]
         self.unit = common_unit(seen + near)
         self.table = {q: [scale(x, self.unit) for x in column] for q, column in table.items()}
+        self.payoff = [0 if timed else self.unit] * len(self.base)
 
     def read_moves(self, value: Any, place: str, side: str) -> None:
         self.moves = {
@@ -85,7 +100,7 @@ class Curve:
 
     def _terms(self, state: int, j: int) -> list[tuple[int, Exact, Exact]]:
         """The summands of the tail at height + j, as (place in the order of rates, low, high)."""
-        base = scale(self.base[state][j % self.period], self.unit)
+        base = scale(self.base[state][j % self.period], self.unit) + j * self._slope(state, j)
         terms = [(-1, base, base)]
         for m, weights in self.weights[state]:
             low, high = self.power(m, j)
@@ -94,16 +109,22 @@ class Curve:
             terms.append((m, min(first, second), max(first, second)))
         return terms
 
-    def ended(self, state: int, counter: int) -> bool:
-        return counter <= 0
+    def _slope(self, state: int, j: int) -> Exact:
+        return scale(self.slopes[state][j % self.period], self.unit) if state in self.slopes else 0
 
-    def patch(self, patches: dict[tuple[int, int], tuple[Exact, Move | None]]) -> None:
+    def ended(self, state: int, counter: int) -> bool:
+        return counter <= 0 and state not in self.at_zero
+
+    def infinite(self, state: int, counter: int) -> bool:
+        return (state, min(counter, self.height + (counter - self.height) % self.period)) in self.endless
+
+    def patch(self, patches: Patches) -> None:
         self.patches = patches
         self.value.cache_clear()
 
     def _value(self, state: int, counter: int) -> Interval:
         if counter <= 0:
-            return self.unit, self.unit
+            return self.payoff[state], self.payoff[state]
         if self.patches and (state, counter) in self.patches:
             entry = self.patches[state, counter][0]
         elif counter >= self.height:
@@ -116,18 +137,24 @@ class Curve:
         return entry, entry
 
     def allowed(self, state: int, counter: int) -> list[Move]:
-        if self.patches and (state, counter) in self.patches:
-            return self.game.allowed(state, self.patches[state, counter][1])
-        return self.game.allowed(state, self.moves[state].at(counter) if state in self.moves else None)
+        if counter == 0:
+            return self.at_zero[state][0]
+        if state not in self.moves:
+            return self.game.available(state, counter)
+        return [self.patches.get((state, counter), (0, None))[1] or self.moves[state].at(counter)]
 
     def rank(self, state: int, counter: int) -> int:
+        if counter <= 0:
+            return self.at_zero[state][1]
         return self.ranks[state].at(counter) if state in self.ranks else 0
 
-    def test(self, parts: Iterable[tuple[int, int, int]], constant: Exact = 0) -> int:
+    def test(self, parts: list[tuple[int, int, int]], constant: Exact = 0) -> int:
         """The running-sum test of: constant + sum of factor * f(state, height + j + n * period) >= 0.
 
         `parts` holds the triples (factor, state, j), and the result holds for every n >= 0.
         """
+        if self.slopes and sum(factor * self._slope(state, j) for factor, state, j in parts) < 0:
+            return FAILS
         sums: dict[int, Exact] = {-1: constant}
         for factor, state, j in parts:
             for m, low, high in self.terms(state, j):
@@ -140,24 +167,29 @@ class Curve:
         return STRICT if running > 0 else HOLDS
 
 
-def _numbers(value: Any, place: str, length: int) -> list[Fraction]:
-    return [number(x, place) for x in items(value, place, length)]
+def _numbers(value: Any, place: str, length: int, timed: bool) -> list[Any]:
+    return [INF if timed and x == "inf" else number(x, place) for x in items(value, place, length)]
 
 
-def read_curve(lemma: Lemma, side: str) -> tuple[Curve, int]:
+def read_curve(lemma: Lemma, side: str, timed: bool = False) -> tuple[Curve, int]:
     """The curve of a lemma, without its patches, and its stride."""
     stride = integer(*lemma.get("stride", 1), 1)
-    if any(k % stride for k in lemma.game.changes):
-        raise malformed(lemma.get("stride")[1], "it must divide every change")
+    if any(k % stride for k in lemma.game.changes) or (stride > 1 and lemma.game.guards):
+        raise malformed(lemma.get("stride")[1], "it must divide every change, and be 1 with guards")
     game = lemma.game.divided(stride)
     height, period = integer(*lemma.get("height"), 1), integer(*lemma.get("period", 1), 1)
     precision = integer(*lemma.get("precision", 256), 16, MAX_PRECISION)
     curve = Curve(game, height, period, precision, lemma.get("height")[1])
+    if any(g.settled > height or (g.last is None and period % g.every) for g in game.guards):
+        lemma.fail("guards", "the tail", "it must begin above the guards' ends, and repeat with their steps")
 
-    def by_phase(value: Any, place: str) -> list[Fraction]:
-        return _numbers(value, place, period) if isinstance(value, list) else [number(value, place)] * period
+    def by_phase(value: Any, place: str, timed: bool = False) -> list[Fraction]:
+        if isinstance(value, list):
+            return _numbers(value, place, period, timed)
+        return _numbers([value], place, 1, timed) * period
 
-    curve.base = game.vector(*lemma.get("base"), by_phase)
+    curve.base = game.vector(*lemma.get("base"), partial(by_phase, timed=timed))
+    curve.slopes = game.sparse(*lemma.get("slopes", {}), by_phase)
     terms, place = lemma.get("terms", [])
     for m, term in enumerate(items(terms, place)):
         rate = number(record(term, place, "rate weights")["rate"], place)
@@ -166,16 +198,16 @@ def read_curve(lemma: Lemma, side: str) -> tuple[Curve, int]:
         curve.rates.append(rate)
         for q, weights in game.sparse(term["weights"], f"{place}[{m}].weights", by_phase).items():
             curve.weights[q].append((m, weights))
-    curve.read_table(*lemma.get("table", {}))
+    curve.read_table(*lemma.get("table", {}), timed)
     curve.read_moves(*lemma.get("moves"), side)
     curve.read_ranks(*lemma.get("ranks", {}))
     return curve, stride
 
 
-def read_patches(lemma: Lemma, curve: Curve, side: str) -> dict[tuple[int, int], tuple[Exact, Move | None]]:
+def read_patches(lemma: Lemma, curve: Curve, side: str) -> Patches:
     """Single configurations whose number, and whose move in the side's states, replace the curve's."""
     game, (entries, place) = curve.game, lemma.get("patches", [])
-    patches: dict[tuple[int, int], tuple[Exact, Move | None]] = {}
+    patches: Patches = {}
     for entry in items(entries, place):
         q = game.state(record(entry, place, "state counter value", "play")["state"], place)
         counter, own = integer(entry["counter"], place, 1), game.owners[q] == side
@@ -184,28 +216,3 @@ def read_patches(lemma: Lemma, curve: Curve, side: str) -> dict[tuple[int, int],
         move = game.move(q, entry["play"], place) if own else None
         patches[q, counter] = scale(number(entry["value"], place), curve.unit), move
     return patches
-
-
-class Flat:
-    """The curve of a finite game: one number per state, whatever the counter."""
-
-    def __init__(self, lemma: Lemma, side: str) -> None:
-        self.game = game = lemma.game
-        self.final = game.states(*lemma.get("final"))
-        values = game.vector(*lemma.get("values"), remembering_number())
-        self.unit = common_unit(values)
-        self.values = [self.unit if q in self.final else scale(x, self.unit) for q, x in enumerate(values)]
-        self.moves = game.strategy(*lemma.get("moves"), side)
-        self.ranks = game.vector(*lemma.get("ranks", {}), natural, 0)
-
-    def ended(self, state: int, counter: int) -> bool:
-        return state in self.final
-
-    def value(self, state: int, counter: int) -> Interval:
-        return self.values[state], self.values[state]
-
-    def allowed(self, state: int, counter: int) -> list[Move]:
-        return self.game.allowed(state, self.moves.get(state))
-
-    def rank(self, state: int, counter: int) -> int:
-        return self.ranks[state]

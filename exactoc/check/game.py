@@ -3,12 +3,16 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
 from math import lcm
 from typing import Any, NamedTuple
 
 from .errors import Rejected, malformed
+from .guards import ALWAYS, Guard, situations
 from .numbers import brief
 from .reading import Reader, T, integer, items, mapping, one_of, record, remembering_number, text
+
+_GUARD = ("min_counter", "max_counter", "every")
 
 
 class Move(NamedTuple):
@@ -18,6 +22,7 @@ class Move(NamedTuple):
     total: int
     outcomes: tuple[tuple[int, int, int], ...]
     cost: Fraction
+    guard: Guard
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,13 @@ class Game:
         """D, which is at least 1."""
         return max(1, -min(self.changes))
 
+    @cached_property
+    def guards(self) -> set[Guard]:
+        return {move.guard for moves in self.moves for move in moves.values()} - {ALWAYS}
+
+    def swapped(self) -> "Game":
+        return replace(self, owners=[{"max": "min", "min": "max"}.get(o, o) for o in self.owners])
+
     def divided(self, divisor: int) -> "Game":
         """The game with every change divided by `divisor`, which may be -1."""
         if divisor == 1:
@@ -50,8 +62,12 @@ class Game:
         return replace(self, moves=[{name: divide(m) for name, m in moves.items()} for moves in self.moves])
 
     def allowed(self, state: int, named: Move | None) -> list[Move]:
-        """The move that the witness names in its own side's states, and every move elsewhere."""
-        return [named] if named else list(self.moves[state].values())
+        """For a witness that ignores the counter: its named move if that has no guard, or else every move."""
+        return [named] if named and named.guard == ALWAYS else list(self.moves[state].values())
+
+    def available(self, state: int, counter: int) -> list[Move]:
+        moves = self.moves[state].values()
+        return [move for move in moves if move.guard.allows(counter)] if self.guards else list(moves)
 
     def place(self, state: int, move: Move | None = None, counter: int | str | None = None) -> str:
         at = "" if counter is None else f", counter {counter}"
@@ -100,7 +116,7 @@ class Game:
 
         def spell(moves: dict[str, Move]) -> set[Any]:
             return {
-                (m.name, m.cost, tuple(sorted((self.names[r], k, w) for w, k, r in m.outcomes)))
+                (m.name, m.cost, m.guard, tuple(sorted((self.names[r], k, w) for w, k, r in m.outcomes)))
                 for m in moves.values()
             }
 
@@ -117,11 +133,10 @@ def read_game(value: Any) -> Game:
         raise malformed("model.states", "a model has at least one state")
     owners = [one_of(owner, f"model.states.{q}", ("max", "min", "random")) for q, owner in states.items()]
     game = Game(list(states), {name: q for q, name in enumerate(states)}, owners, [], [])
-    game.moves.extend(_read_moves(game, fields["rules"], "model.rules"))
-    game.zero_moves.extend(_read_moves(game, fields.get("zero_rules", []), "model.zero_rules"))
-    for q, moves in enumerate(game.moves):
-        if not moves:
-            raise Rejected("model", "moves", game.place(q), "it has no move")
+    game.moves.extend(_read_moves(game, fields["rules"], "model.rules", " ".join(_GUARD)))
+    game.zero_moves.extend(_read_moves(game, fields.get("zero_rules", []), "model.zero_rules", ""))
+    for q, (moves, zero_moves) in enumerate(zip(game.moves, game.zero_moves, strict=True)):
+        _check_choices(game, q, [move.guard for move in moves.values()], len(zero_moves))
     for name, members in mapping(fields.get("labels", {}), "model.labels").items():
         game.states(members, f"model.labels.{name}")
     if "start" in fields:
@@ -132,29 +147,44 @@ def read_game(value: Any) -> Game:
     return game
 
 
-def _read_moves(game: Game, rules: Any, where: str) -> list[dict[str, Move]]:
+def _check_choices(game: Game, q: int, guards: list[Guard], zero_moves: int) -> None:
+    try:
+        counts = situations(guards) if any(guard != ALWAYS for guard in guards) else [(1, len(guards))]
+        for counter, moves in chain(counts, [(0, zero_moves or 1)]):
+            if moves == 0 or (moves > 1 and game.owners[q] == "random"):
+                cause = "a random state has one move" if moves else "it has no move"
+                raise Rejected("model", "moves", game.place(q, None, counter), cause)
+    except ValueError as error:
+        raise malformed(game.place(q), str(error)) from None
+
+
+def _read_guard(rule: dict[str, Any], place: str) -> Guard:
+    first, every = (integer(rule.get(key, 1), place, 1) for key in ("min_counter", "every"))
+    return Guard(first, integer(rule["max_counter"], place, first) if "max_counter" in rule else None, every)
+
+
+def _read_moves(game: Game, rules: Any, where: str, guard_keys: str) -> list[dict[str, Move]]:
     read = remembering_number()
-    groups: dict[tuple[int, str], list[tuple[Fraction, int, int, Fraction]]] = {}
+    groups: dict[tuple[int, str], list[tuple[Fraction, int, int, tuple[Fraction, Guard]]]] = {}
     for n, rule in enumerate(items(rules, where)):
         place = f"{where}[{n}]"
-        record(rule, place, "from action probability change to", "cost")
+        record(rule, place, "from action probability change to", f"cost {guard_keys}")
+        guard = _read_guard(rule, place) if len(rule) > 5 else ALWAYS
         p, cost = read(rule["probability"], place), read(rule.get("cost", "1"), place)
-        outcome = p, integer(rule["change"], place), game.state(rule["to"], place), cost
+        outcome = p, integer(rule["change"], place), game.state(rule["to"], place), (cost, guard)
         groups.setdefault((game.state(rule["from"], place), text(rule["action"], place)), []).append(outcome)
 
     result: list[dict[str, Move]] = [{} for _ in game.names]
     for (q, name), group in groups.items():
-        total, cost = lcm(*(p.denominator for p, _, _, _ in group)), group[0][3]
+        total, (cost, guard) = lcm(*(p.denominator for p, _, _, _ in group)), group[0][3]
         outcomes = tuple((p.numerator * (total // p.denominator), k, r) for p, k, r, _ in group)
-        move = result[q][name] = Move(name, total, outcomes, cost)
+        move = result[q][name] = Move(name, total, outcomes, cost, guard)
         weights = [w for w, _, _ in outcomes]
         if min(weights) <= 0:
             raise Rejected("model", "positive", game.place(q, move), "a probability is not positive")
         if sum(weights) != total:
             cause = f"the probabilities add up to {brief(Fraction(sum(weights), total))}"
             raise Rejected("model", "sum", game.place(q, move), cause)
-        if game.owners[q] == "random" and len(result[q]) > 1:
-            raise Rejected("model", "moves", game.place(q), "a random state has one move")
-        if cost.numerator < 0 or any(c is not cost and c != cost for _, _, _, c in group):
-            raise malformed(game.place(q, move), "a move has one cost, which is 0 or more")
+        if cost.numerator < 0 or any(own != (cost, guard) for _, _, _, own in group):
+            raise malformed(game.place(q, move), "a move has one guard, and one cost, which is 0 or more")
     return result

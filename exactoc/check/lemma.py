@@ -1,7 +1,7 @@
 """What a rule is given, and what it concludes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -9,13 +9,13 @@ from .errors import Rejected, malformed
 from .game import Game, Move
 from .reading import one_of, record
 
-Bound = tuple[Fraction, bool]
-"""A number, and whether the value is proved to differ from it."""
+Bound = tuple[Any, bool]
+"""A `Fraction` or `INF`, and whether the value is proved to differ from it."""
 
 Bounds = Callable[[int, int | None], Bound]
 """The bound at a state and a counter. For the counter None it holds at every counter."""
 
-ZERO, ONE = Fraction(0), Fraction(1)
+ZERO, ONE, INF = Fraction(0), Fraction(1), float("inf")
 
 
 def no_lower(state: int, counter: int | None) -> Bound:
@@ -23,7 +23,7 @@ def no_lower(state: int, counter: int | None) -> Bound:
 
 
 def no_upper(state: int, counter: int | None) -> Bound:
-    return ONE, False
+    return INF, False
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,8 @@ class Fact:
     final: frozenset[int] | None = None
     values: list[Fraction] = field(default_factory=list)  # A limit lemma's, for those that cite it.
     moves: dict[int, Move] = field(default_factory=dict)
+    onward: Bounds | None = None  # An upper bound from a counter on, where `upper` is none.
+    others: dict[tuple[str, frozenset[int] | None], "Fact"] = field(default_factory=dict)  # By objective.
 
 
 @dataclass(frozen=True)
@@ -60,12 +62,24 @@ class Lemma:
         """A field and its place, as a reader takes them."""
         return self.fields.get(key, default), f"lemma {self.fields['name']!r}, {key}"
 
-    def cited(self, key: str, rule: str) -> Fact:
-        """The earlier `liminf-neg` lemma that the field names."""
+    def oriented(self) -> tuple["Lemma", str]:
+        """With `swapped`, the lemma is about the game with the sides exchanged, and so is its objective."""
+        if self.fields.get("swapped", True) is not True:
+            raise malformed(self.get("swapped")[1], "it can only be true")
+        return (
+            (replace(self, game=self.game.swapped()), "swapped ") if "swapped" in self.fields else (self, "")
+        )
+
+    def refuse_guards(self) -> None:
+        if self.game.guards:
+            raise malformed(f"lemma {self.fields['name']!r}", "this is not defined for a model with guards")
+
+    def cited(self, key: str, rule: str, objective: str = "liminf-neg") -> Fact:
+        """The earlier lemma that the field names."""
         name, place = self.get(key)
         fact = self.earlier[one_of(name, place, self.earlier)]
-        if (fact.rule, fact.objective) != (rule, "liminf-neg"):
-            raise malformed(place, f"must name an earlier {rule} lemma for the objective liminf-neg")
+        if (fact.rule, fact.objective) != (rule, objective):
+            raise malformed(place, f"must name an earlier {rule} lemma for the objective {objective}")
         return fact
 
     def fail(self, condition: str, place: str, cause: str) -> None:

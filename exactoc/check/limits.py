@@ -1,6 +1,7 @@
 """The rules for limit objectives. Proofs: `proofs/limits.md`."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 from .game import Game, Move
@@ -18,7 +19,8 @@ class _Witness:
 
     def __init__(self, lemma: Lemma, objectives: dict[str, int], side: str, extra: str = "") -> None:
         lemma.expect("objective values moves", f"potential {extra}")
-        self.lemma, self.side = lemma, side
+        (lemma, self.prefix), self.side = lemma.oriented(), side
+        self.lemma = lemma
         self.objective = one_of(*lemma.get("objective"), objectives)
         self.game: Game = lemma.game.divided(objectives[self.objective])
         self.values = self.game.vector(*lemma.get("values"), number)
@@ -60,9 +62,8 @@ class _Witness:
         def bound(state: int, counter: int | None) -> Bound:
             return self.values[state], False
 
-        if self.side == "max":
-            return Fact(self.lemma.rule, self.objective, lower=bound, values=self.values, moves=self.moves)
-        return Fact(self.lemma.rule, self.objective, upper=bound, values=self.values, moves=self.moves)
+        fact = Fact(self.lemma.rule, self.prefix + self.objective, values=self.values, moves=self.moves)
+        return replace(fact, lower=bound) if self.side == "max" else replace(fact, upper=bound)
 
 
 def liminf_neg_lower(lemma: Lemma) -> Fact:
@@ -96,7 +97,7 @@ def liminf_neg_upper(lemma: Lemma) -> Fact:
 
 def liminf_pos_lower(lemma: Lemma) -> Fact:
     """Under Max's strategy every level move rises."""
-    witness = _Witness(lemma, LIMINF_POS, "max")
+    witness = _Witness(lemma, LIMINF_POS, "max", "swapped")
     for q, move, _, drift in witness.level_moves():
         if drift <= 0:
             witness.wrong_drift(q, move, drift, "positive")
@@ -105,7 +106,7 @@ def liminf_pos_lower(lemma: Lemma) -> Fact:
 
 def liminf_pos_upper(lemma: Lemma) -> Fact:
     """Under Min's strategy no level move rises."""
-    witness = _Witness(lemma, LIMINF_POS, "min")
+    witness = _Witness(lemma, LIMINF_POS, "min", "swapped")
     for q, move, _, drift in witness.level_moves():
         if drift > 0:
             witness.wrong_drift(q, move, drift, "at most 0")

@@ -45,9 +45,9 @@ def parse_number(text: str) -> Fraction:
     return Fraction(digits * 10**shift) if shift >= 0 else Fraction(digits, 10**-shift)
 
 
-def brief(number: Exact) -> str:
-    """A number for a message: exact if it is short."""
-    if number.numerator.bit_length() + number.denominator.bit_length() <= 100:
+def brief(number: Exact | float) -> str:
+    """A number for a message: exact if it is short. The only float is infinity."""
+    if isinstance(number, float) or number.numerator.bit_length() + number.denominator.bit_length() <= 100:
         return str(number)
     context = Context(prec=25, Emin=-(10**9), Emax=10**9)
     return f"about {context.divide(Decimal(number.numerator), Decimal(number.denominator))}"

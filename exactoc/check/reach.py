@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from .curve import Flat
+from .flat import Flat
 from .lemma import Bounds, Fact, Lemma
 from .numbers import Exact
 from .steps import check_above, check_below
@@ -10,12 +10,12 @@ from .steps import check_above, check_below
 
 def reach_upper(lemma: Lemma) -> Fact:
     """The values are a supermartingale under Min's strategy."""
-    lemma.expect("final values moves")
+    lemma.expect("final values moves", "swapped")
+    lemma, prefix = lemma.oriented()
     f = Flat(lemma, "min")
-    for q in range(len(f.values)):
-        lemma.tick()
+    for q in f.live():
         check_above(lemma, f, q, 0)
-    return Fact(lemma.rule, "reach", upper=_bounds(f), final=f.final)
+    return Fact(lemma.rule, prefix + "reach", upper=_bounds(f), final=f.final)
 
 
 def reach_lower(lemma: Lemma) -> Fact:
@@ -23,10 +23,8 @@ def reach_lower(lemma: Lemma) -> Fact:
     lemma.expect("final values moves", "ranks")
     f = Flat(lemma, "max")
     limit: list[Exact] = [0] * len(f.values)
-    for q in range(len(f.values)):
-        lemma.tick()
-        if q not in f.final:
-            check_below(lemma, f, limit, q, 0)
+    for q in f.live():
+        check_below(lemma, f, limit, q, 0)
     return Fact(lemma.rule, "reach", lower=_bounds(f), final=f.final)
 
 

@@ -1,8 +1,10 @@
-"""The conditions on a probability at one configuration. Proofs: `proofs/curves.md`."""
+"""The conditions that several rules share. Proofs: `proofs/curves.md`."""
 
 from fractions import Fraction
+from itertools import chain
 
-from .curve import STRICT, Curve, Flat
+from .curve import STRICT, Curve
+from .flat import Flat
 from .game import Move
 from .lemma import Fact, Lemma
 from .numbers import Exact, brief, scale
@@ -12,13 +14,13 @@ def check_above(lemma: Lemma, f: Curve | Flat, q: int, i: int) -> None:
     """U >= 0, and E U <= U unless U >= 1."""
     here = f.value(q, i)[0]
     if here < 0:
-        lemma.fail("nonnegative", _place(f, q, i), f"the bound is {brief(Fraction(here, f.unit))}")
+        lemma.fail("nonnegative", place_of(f, q, i), f"the bound is {brief(Fraction(here, f.unit))}")
     if here >= f.unit:
         return
     for move in f.allowed(q, i):
         mean = sum([w * f.value(r, i + k)[1] for w, k, r in move.outcomes])
         if mean > move.total * here:
-            lemma.fail("step", _place(f, q, i, move), _compared(f, here, mean, move))
+            lemma.fail("step", place_of(f, q, i, move), _compared(f, here, mean, move))
 
 
 def check_below(
@@ -40,11 +42,13 @@ def check_below(
     for move in f.allowed(q, i):
         mean = sum([w * f.value(r, i + k)[0] for w, k, r in move.outcomes])
         if mean < move.total * here:
-            lemma.fail("step", _place(f, q, i, move), _compared(f, here, mean, move))
+            lemma.fail("step", place_of(f, q, i, move), _compared(f, here, mean, move))
         elif mean == move.total * here and (
             strict or not any(progresses(r, i + k) for _, k, r in move.outcomes)
         ):
-            lemma.fail("progress", _place(f, q, i, move), "the move could keep a run at this bound for ever")
+            lemma.fail(
+                "progress", place_of(f, q, i, move), "the move could keep a run at this bound for ever"
+            )
 
 
 def check_limit_moves(lemma: Lemma, f: Curve, limit: Fact) -> None:
@@ -56,10 +60,27 @@ def check_limit_moves(lemma: Lemma, f: Curve, limit: Fact) -> None:
             if tail and f.moves[q].at(i).name != name and f.test([(1, q, i - f.height)], -nu) != STRICT:
                 lemma.fail("limit-move", f.game.place(q, None, f"{i} and on"), f"the move must be {name!r}")
             elif f.allowed(q, i)[0].name != name and f.value(q, i)[0] <= nu:
-                lemma.fail("limit-move", _place(f, q, i), f"the move must be {name!r}")
+                lemma.fail("limit-move", place_of(f, q, i), f"the move must be {name!r}")
 
 
-def _place(f: Curve | Flat, q: int, i: int, move: Move | None = None) -> str:
+def check_available(lemma: Lemma, f: Curve) -> None:
+    """A named move is available wherever it is named."""
+    named = ((q, i) for q in f.moves for i in range(1, f.height + f.period))
+    for q, i in chain(named, f.patches) if f.game.guards else ():
+        if not (move := f.allowed(q, i)[0]).guard.allows(i):
+            lemma.fail("available", place_of(f, q, i, move), "its guard does not allow this counter")
+
+
+def gain(q: int, j: int, move: Move, sign: int) -> list[tuple[int, int, int]]:
+    """sign * (E f - f) at (q, height + j), times the move's total, as `Curve.test` takes it."""
+    return [(-sign * move.total, q, j), *((sign * w, r, j + k) for w, k, r in move.outcomes)]
+
+
+def tail_of(f: Curve, q: int, j: int, move: Move | None = None) -> str:
+    return f.game.place(q, move, f"{f.height + j} and on")
+
+
+def place_of(f: Curve | Flat, q: int, i: int, move: Move | None = None) -> str:
     return f.game.place(q, move, i if isinstance(f, Curve) else None)
 
 

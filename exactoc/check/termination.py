@@ -1,98 +1,117 @@
 """The rules that bound the termination value by a curve. Proofs: `proofs/curves.md`."""
 
 from fractions import Fraction
+from itertools import accumulate
 
-from .curve import FAILS, HOLDS, STRICT, Curve, read_curve, read_patches
+from .curve import FAILS, HOLDS, STRICT, Curve, Patches, read_curve, read_patches
 from .game import Move
-from .lemma import ONE, Bound, Fact, Lemma
+from .lemma import ONE, ZERO, Bound, Fact, Lemma
 from .numbers import Exact, brief, scale
 from .reading import integer, number, record
-from .steps import check_above, check_below, check_limit_moves
+from .steps import check_above, check_available, check_below, check_limit_moves, gain, tail_of
 
-_CURVE = "table terms period stride precision patches"
+CURVE = "table terms period precision patches"
 
 
 def termination_upper(lemma: Lemma) -> Fact:
     """min(U, 1) is a supermartingale under Min's strategy."""
-    lemma.expect("height base moves", _CURVE)
+    lemma.expect("height base moves", f"{CURVE} stride")
     f, stride = read_curve(lemma, "min")
+    check_upper_curve(lemma, f)
+
+    def upper(state: int, counter: int | None) -> Bound:
+        return ONE if counter is None else Fraction(f.value(state, -(-counter // stride))[1], f.unit), False
+
+    def onward(state: int, counter: int | None) -> Bound:
+        """With guards the value may rise with the counter, so every later counter is looked at."""
+        first = counter or 1
+        table = [f.value(state, i)[1] for i in range(first, f.height)]
+        phases = (f.terms(state, max(first - f.height, 0) + j) for j in range(f.period))
+        sums = [running for terms in phases for running in accumulate(high for _, _, high in terms)]
+        return Fraction(max(table + sums), f.unit), False
+
+    return Fact(lemma.rule, "termination", upper=upper, onward=onward if f.game.guards else None)
+
+
+def check_upper_curve(lemma: Lemma, f: Curve) -> None:
     height, fall = f.height, f.game.largest_fall
     for q in range(len(f.game.names)):
         idle = [f.test([(1, q, j)], -f.unit) != FAILS for j in range(f.period)]  # The tail is at least 1.
         for j in range(f.period):
             if f.test([(1, q, j)]) == FAILS:
-                lemma.fail("tail-nonnegative", _tail(f, q, j), "the running-sum test of U >= 0 fails")
-        for i in range(1, height + fall):
+                lemma.fail("tail-nonnegative", tail_of(f, q, j), "the running-sum test of U >= 0 fails")
+        for i in range(q not in f.at_zero, height + fall):
             lemma.tick()
             if i < height or not idle[(i - height) % f.period]:
                 check_above(lemma, f, q, i)
         for j in range(fall, fall + f.period):
             for move in [] if idle[j % f.period] else f.allowed(q, height + j):
-                if f.test(_gain(q, j, move, -1)) == FAILS:
-                    lemma.fail("tail-step", _tail(f, q, j, move), "the running-sum test of E U <= U fails")
+                if f.test(gain(q, j, move, -1)) == FAILS:
+                    lemma.fail("tail-step", tail_of(f, q, j, move), "the running-sum test of E U <= U fails")
 
     patches = read_patches(lemma, f, "min")
     for (q, i), (value, _) in patches.items():
         if value > f.value(q, i)[0]:
             lemma.fail("patch", f.game.place(q, None, i), "a patch may not lie above the curve")
-    f.patch(patches)
+    _patch(lemma, f, patches)
     for q, i in patches:
         check_above(lemma, f, q, i)
-
-    def upper(state: int, counter: int | None) -> Bound:
-        return ONE if counter is None else Fraction(f.value(state, -(-counter // stride))[1], f.unit), False
-
-    return Fact(lemma.rule, "termination", upper=upper)
 
 
 def termination_lower(lemma: Lemma) -> Fact:
     """L is a submartingale under Max's strategy, until he switches to his limit strategy."""
-    lemma.expect("limit height base moves", f"{_CURVE} ranks switch")
+    lemma.expect("height base moves", f"{CURVE} stride ranks limit" + " switch" * ("limit" in lemma.fields))
     f, stride = read_curve(lemma, "max")
-    cited = lemma.cited("limit", "liminf-neg-lower")
-    limit = [scale(value, f.unit) for value in cited.values]
+    cited = lemma.cited("limit", "liminf-neg-lower") if "limit" in lemma.fields else None
+    check_lower_curve(lemma, f, [scale(nu, f.unit) for nu in cited.values] if cited else [0] * len(f.base))
+    if cited and "switch" in lemma.fields:
+        lemma.refuse_guards()
+        _check_switch(lemma, f, cited)
+
+    def lower(state: int, counter: int | None) -> Bound:
+        # Without guards the value does not rise with the counter: what holds far out holds everywhere.
+        bases = [] if f.game.guards else f.base[state]
+        bounds = [(b, f.test([(1, state, j)], -scale(b, f.unit)) == STRICT) for j, b in enumerate(bases)]
+        if counter is not None:
+            bounds.append((Fraction(f.value(state, -(-counter // stride))[0], f.unit), False))
+        return max(bounds, default=(ZERO, False))
+
+    return Fact(lemma.rule, "termination", lower=lower)
+
+
+def check_lower_curve(lemma: Lemma, f: Curve, limit: list[Exact]) -> None:
+    """`limit` holds the values at or below which a configuration is exempt, in the curve's unit."""
     height, fall, phases = f.height, f.game.largest_fall, range(f.period)
     exempt = [[f.test([(-1, q, j)], nu) != FAILS for j in phases] for q, nu in enumerate(limit)]
     for q in range(len(limit)):
         if scale(max(f.base[q]), f.unit) > limit[q]:
             lemma.fail("base", f.game.place(q), f"the base {brief(max(f.base[q]))} is above the limit value")
-        for i in range(1, height + fall):
+        for i in range(q not in f.at_zero, height + fall):
             lemma.tick()
             if i < height or not exempt[q][(i - height) % f.period]:
                 check_below(lemma, f, limit, q, i)
         for j in range(fall, fall + f.period):
             for move in [] if exempt[q][j % f.period] else f.allowed(q, height + j):
-                result = f.test(_gain(q, j, move, 1))
+                result = f.test(gain(q, j, move, 1))
                 if result == FAILS:
-                    lemma.fail("tail-step", _tail(f, q, j, move), "the running-sum test of E L >= L fails")
+                    lemma.fail("tail-step", tail_of(f, q, j, move), "the running-sum test of E L >= L fails")
                 elif result == HOLDS and not _tail_progress(f, exempt, q, j, move):
-                    lemma.fail("tail-progress", _tail(f, q, j, move), "the move could keep a run for ever")
+                    lemma.fail("tail-progress", tail_of(f, q, j, move), "the move could keep a run for ever")
 
     patches = read_patches(lemma, f, "max")
     for (q, i), (value, _) in patches.items():
         if value <= f.value(q, i)[1]:
             lemma.fail("patch", f.game.place(q, None, i), "a patch must lie strictly above the curve")
-    f.patch(patches)
+    _patch(lemma, f, patches)
     for q, i in patches:
         check_below(lemma, f, limit, q, i, strict=True)
-    if "switch" in lemma.fields:
-        _check_switch(lemma, f, cited)
-
-    def lower(state: int, counter: int | None) -> Bound:
-        # The value does not rise with the counter, so what holds arbitrarily far out holds everywhere.
-        bounds = [
-            (b, f.test([(1, state, j)], -scale(b, f.unit)) == STRICT) for j, b in enumerate(f.base[state])
-        ]
-        if counter is not None:
-            bounds.append((Fraction(f.value(state, -(-counter // stride))[0], f.unit), False))
-        return max(bounds)
-
-    return Fact(lemma.rule, "termination", lower=lower)
 
 
-def _gain(q: int, j: int, move: Move, sign: int) -> list[tuple[int, int, int]]:
-    """sign * (E f - f) at (q, height + j), times the move's total."""
-    return [(-sign * move.total, q, j), *((sign * w, r, j + k) for w, k, r in move.outcomes)]
+def _patch(lemma: Lemma, f: Curve, patches: Patches) -> None:
+    check_available(lemma, f)
+    if patches:
+        f.patch(patches)
+        check_available(lemma, f)
 
 
 def _tail_progress(f: Curve, exempt: list[list[bool]], q: int, j: int, move: Move) -> bool:
@@ -120,7 +139,3 @@ def _check_switch(lemma: Lemma, f: Curve, limit: Fact) -> None:
         worth: Exact = sum(max(map(abs, w)) * f.power(m, counter - f.height)[1] for m, w in terms)
         if worth > loss:
             lemma.fail("switch-loss", f.game.place(q, None, counter), f"the terms are worth {brief(worth)}")
-
-
-def _tail(f: Curve, q: int, j: int, move: Move | None = None) -> str:
-    return f.game.place(q, move, f"{f.height + j} and on")

@@ -1,11 +1,13 @@
-"""The rules for value 1 and value 0: one threshold per state. Proofs: `proofs/thresholds.md`."""
+"""The rules for value 1, value 0 and finite time: one threshold per state. Proofs: `proofs/thresholds.md`."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import Any
 
 from .game import Move
-from .lemma import ONE, ZERO, Bound, Bounds, Fact, Lemma
+from .lemma import INF, ONE, ZERO, Bound, Bounds, Fact, Lemma
 from .reading import integer, natural, number
+from .times import check_cost_ranks
 
 
 class _Witness:
@@ -53,7 +55,18 @@ def _threshold(value: Any, place: str) -> int | None:
 def value_one(lemma: Lemma) -> Fact:
     """Below the thresholds Max stays below them, and keeps gaining."""
     witness = _Witness(lemma, "max", "limit", "ranks")
-    limit = lemma.cited("limit", "liminf-neg-lower").values
+    _check_descent(lemma, witness, lemma.cited("limit", "liminf-neg-lower").values)
+    return Fact(lemma.rule, "termination", lower=witness.bounds((ONE, False), (ZERO, False)))
+
+
+def time_finite(lemma: Lemma) -> Fact:
+    """`value_one` for Min, whose counter must fall at a steady pace."""
+    witness = _Witness(lemma, "min", "limit", "ranks")
+    _check_descent(lemma, witness, lemma.cited("limit", "liminf-pos-lower", "swapped limsup-neg").values)
+    return Fact(lemma.rule, "time", upper=witness.bounds((INF, True), (INF, False)))
+
+
+def _check_descent(lemma: Lemma, witness: _Witness, limit: list[Fraction]) -> None:
     for q, t in enumerate(witness.t):
         if t is None and limit[q] != 1:
             lemma.fail(
@@ -63,13 +76,24 @@ def value_one(lemma: Lemma) -> Fact:
         if any(g > 0 for g, _ in pairs):
             lemma.fail("closed", lemma.game.place(q, move), "an outcome can reach its threshold")
         witness.require_gain(q, move, pairs)
-    return Fact(lemma.rule, "termination", lower=witness.bounds((ONE, False), (ZERO, False)))
 
 
 def value_below_one(lemma: Lemma) -> Fact:
     """From the thresholds on Min climbs with positive probability, or is safe for ever."""
     witness = _Witness(lemma, "min", "limit", "ranks")
-    limit = lemma.cited("limit", "liminf-neg-upper").values
+    _check_climb(lemma, witness, lemma.cited("limit", "liminf-neg-upper").values)
+    return Fact(lemma.rule, "termination", upper=witness.bounds((ONE, False), (ONE, True)))
+
+
+def time_endless(lemma: Lemma) -> Fact:
+    """`value_below_one` for Max, for whom a counter that does not fall at a steady pace is enough."""
+    witness = _Witness(lemma, "max", "limit", "ranks cost_ranks")
+    check_cost_ranks(lemma)
+    _check_climb(lemma, witness, lemma.cited("limit", "liminf-pos-upper", "swapped limsup-neg").values)
+    return Fact(lemma.rule, "time", lower=witness.bounds((ZERO, False), (INF, False)))
+
+
+def _check_climb(lemma: Lemma, witness: _Witness, limit: list[Fraction]) -> None:
     for q, t in enumerate(witness.t):
         if t is not None and limit[q] >= 1:
             lemma.fail("limit", lemma.game.place(q), "the threshold is finite, but the limit value is 1")
@@ -77,7 +101,6 @@ def value_below_one(lemma: Lemma) -> Fact:
         lucky = any(g > 0 or (g == 0 and up < 0) for g, up in pairs)
         if not lucky and set(pairs) != {(0, 0)}:
             lemma.fail("climb", lemma.game.place(q, move), "the move is neither lucky nor safe")
-    return Fact(lemma.rule, "termination", upper=witness.bounds((ONE, False), (ONE, True)))
 
 
 def value_positive(lemma: Lemma) -> Fact:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..api.results import Answer
-from ..check.claims import EVENTS
+from ..check.claims import OBJECTIVES
 from ..check.errors import InputError
 from ..check.report import printable
 from ..model.model import Model
@@ -50,6 +50,7 @@ def _for_people(model: Model, answers: Sequence[Answer], saved: list[tuple[str, 
         yield from _azuma(azuma)
     if thresholds := getattr(first, "thresholds", None):
         yield from _thresholds(thresholds, getattr(first, "question", None) == "1")
+    yield from first._notes()
     for side, strategy in first._strategies.items():
         if model.has_choices(side):
             yield ""
@@ -64,10 +65,10 @@ def _for_people(model: Model, answers: Sequence[Answer], saved: list[tuple[str, 
 
 
 def _goals(model: Model, answer: Answer) -> Iterator[str]:
-    event, final = EVENTS[answer.objective], getattr(answer, "final", None)
+    event, final = OBJECTIVES[answer.objective].words, getattr(answer, "final", None)
     if final:
         event += f" ({', '.join(final[:MOST_LINES])}{', ...' * (len(final) > MOST_LINES)})"
-    yield f"The value is the probability that {event}."
+    yield f"The value is {event}."
     wishes = [
         f"{side} makes it as {size} as possible"
         for side, size in (("max", "large"), ("min", "small"))

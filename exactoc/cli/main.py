@@ -12,7 +12,7 @@ import typer
 from .. import __version__
 from ..check.errors import InputError
 from ..check.report import printable
-from . import checking, describing, solving
+from . import checking, converting, describing, matrices, solving
 from .codes import BAD_INPUT, FAULT, UNSETTLED
 
 app = typer.Typer(
@@ -77,8 +77,10 @@ for _command in (
     solving.solve,
     solving.decide,
     solving.threshold,
+    matrices.matrix,
     checking.check,
     checking.checker,
+    converting.convert,
     describing.info,
     describing.examples,
 ):

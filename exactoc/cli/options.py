@@ -26,7 +26,8 @@ Objective = Annotated[
     Option(
         "--objective",
         metavar="NAME",
-        help="termination, liminf-neg, liminf-pos, limsup-neg, limsup-pos, mean-pos or reach.",
+        help="termination, selective, time, liminf-neg, liminf-pos, limsup-neg, limsup-pos, mean-pos, "
+        "reach or reach-time.",
     ),
 ]
 From = Annotated[

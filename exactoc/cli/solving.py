@@ -53,6 +53,10 @@ def decide(
     source: o.Source,
     one: Annotated[bool, Option("--one", help="Is the value 1?")] = False,
     zero: Annotated[bool, Option("--zero", help="Is the value 0?")] = False,
+    finite_time: Annotated[bool, Option("--finite-time", help="Is the expected time finite?")] = False,
+    almost_surely: Annotated[
+        bool, Option("--almost-surely", help="Can max end the run in a --final state with probability 1?")
+    ] = False,
     at_least: Annotated[str | None, Option("--at-least", metavar="P", help="Is it P or more?")] = None,
     at_most: Annotated[str | None, Option("--at-most", metavar="P", help="Is it P or less?")] = None,
     objective: o.Objective = "termination",
@@ -75,6 +79,7 @@ def decide(
     outputs = Outputs(source, certificate, strategies)
     model = o.read_model(source, constants, normalize, optimize, swap)
     question = {"one": one, "zero": zero, "at_least": at_least, "at_most": at_most, "objective": objective}
+    question |= {"finite_time": finite_time, "almost_surely": almost_surely}
     question |= {"state": state, "counter": counter, "final": final}
     effort = {"eps": eps, "relative": relative, "method": method, "timeout": timeout}
     return verdict(row.answer for row in _run("decide", model, outputs, as_json, **question, **effort))

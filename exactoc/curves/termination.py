@@ -9,7 +9,7 @@ from typing import Any
 
 from ..algebra.linear import Diverges
 from ..check.curve import MAX_PRECISION
-from ..finite.refinement import to_decimal, working
+from ..finite.refinement import ZERO, to_decimal, working
 from ..model.accuracy import LEAST_EXPONENT, Accuracy
 from ..model.errors import Unsettled
 from . import tails
@@ -96,7 +96,7 @@ class _Search:
         while failures < MOST_FAILURES:
             # A promising round that did not end the search was refused: round less, and then not at all.
             arithmetic = Arithmetic(digits, not self.exact, self.exact or refusals > 1)
-            found = matched and self._round(matched, height, arithmetic)
+            found = self._round(matched, height, arithmetic) if matched else None
             if not (found := found or self._round(self.plain(), height, arithmetic)):
                 failures, digits, height = failures + 1, digits + 8, 2 * height
                 continue
@@ -129,9 +129,11 @@ class _Search:
             growth = min(Decimal(1), *self.decay.growth.values())
             slack = Decimal(10).scaleb(-FLOAT_DIGITS) / growth**2
             share = growth * (max(level for _, level in self.targets) + 3)
-            if 3 * slack * (share if self.accuracy.relative else min(share, 1)) > to_decimal(
-                self.accuracy.eps
-            ):
+            if not self.accuracy.relative:  # The error dies out with the excess, once that is small.
+                share = (
+                    min(share, Decimal(1)) if growth * min(level for _, level in self.targets) < 100 else ZERO
+                )
+            if 3 * slack * share > to_decimal(self.accuracy.eps):
                 return None
         shape = replace(tails.matched(self.excess, self.decay, slack), thinness=0)
         return self._round(shape, height, Arithmetic(FLOAT_DIGITS, True, False))

@@ -49,7 +49,8 @@ def eliminating(equations: Equations, solve: Callable[..., Array] = _eliminate) 
         if not kept[source].all():
             raise Diverges
         place, terms = (np.cumsum(kept) - 1)[source], kept[nodes]
-        return solve(place[nodes[terms]], place[columns[terms]], weights[terms], constants[kept])[place]
+        x: Array = solve(place[nodes[terms]], place[columns[terms]], weights[terms], constants[kept])
+        return np.asarray(x[place])
 
     return evaluate
 

@@ -82,10 +82,10 @@ def _corrected(
     if x is None:
         if not np.isfinite(rough.constant).all():
             raise Diverges
-        finest = (
-            {"relative": min(FLOAT_TOLERANCE, float(tolerance) / 4)} if tolerance > FLOAT_RESIDUAL else {}
-        )
-        d, policy = improve(rough, np.zeros(len(rough)), policy, evaluate, **options | finest)
+        finest = dict(options)
+        if tolerance > FLOAT_RESIDUAL:
+            finest["relative"] = min(FLOAT_TOLERANCE, float(tolerance) / 4)
+        d, policy = improve(rough, np.zeros(len(rough)), policy, evaluate, **finest)
         d = np.where(policy.active, np.maximum(d, 0), 0)
         x = _in_decimals(d, Decimal(1))
         if _settled(rough, policy, d, float(tolerance)):

@@ -6,6 +6,7 @@ from html import escape
 from typing import Any, NamedTuple
 
 from ..check.errors import InputError
+from ..check.guards import ALWAYS
 from .errors import PlacedError, quoted, unknown
 from .moves import Move, MoveReader, converted, fields, listed, name_of, state_number
 from .numbers import spelled, whole
@@ -82,7 +83,12 @@ class Model:
         return Start(self.states[q], counter)
 
     def has_choices(self, side: str) -> bool:
-        return any(o == side and len(moves) > 1 for o, moves in zip(self.owners, self.moves, strict=True))
+        own = zip(self.owners, self.moves, self.zero_moves, strict=True)
+        return any(o == side and max(len(moves), len(zero)) > 1 for o, moves, zero in own)
+
+    @property
+    def guarded(self) -> bool:
+        return any(move.guard != ALWAYS for own in self.moves for move in own)
 
     @property
     def kind(self) -> str:
@@ -118,12 +124,15 @@ class Model:
         rules = []
         for name, own in zip(self.states, moves, strict=True):
             for move in own:
-                cost = {} if move.cost == 1 else {"cost": spelled(move.cost)}
+                extra: dict[str, Any] = {} if move.cost == 1 else {"cost": spelled(move.cost)}
+                if move.guard != ALWAYS:
+                    ends = zip(("min_counter", "max_counter", "every"), move.guard, ALWAYS, strict=True)
+                    extra |= {key: end for key, end, default in ends if end != default}
                 for p, k, r in move.outcomes:
                     key = p.as_integer_ratio()
                     text = texts.get(key) or texts.setdefault(key, spelled(p))
                     rule = {"from": name, "action": move.name, "probability": text, "change": k}
-                    rules.append({**rule, "to": self.states[r], **cost})
+                    rules.append({**rule, "to": self.states[r], **extra})
         return rules
 
     def _key(self) -> tuple[Any, ...]:

@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
+from ..check.guards import ALWAYS, Guard, situations
 from .errors import Path, PlacedError, quoted, unknown
 from .numbers import exact, short, whole
 from .rounding import ROUNDING, normalized
@@ -30,6 +32,7 @@ class Move(NamedTuple):
     name: str
     outcomes: tuple[Outcome, ...]
     cost: Fraction = ONE
+    guard: Guard = ALWAYS
 
 
 def fields(value: object, path: Path, known: tuple[str, ...]) -> dict[str, Any]:
@@ -85,6 +88,23 @@ class _Draft:
     kind: str
     weights: dict[tuple[int, int], Fraction] = field(default_factory=dict)
     cost: Fraction | None = None
+    guard: dict[str, int] = field(default_factory=dict)
+
+
+def _guard(draft: _Draft) -> Guard:
+    if not draft.guard:
+        return ALWAYS
+    guard = Guard(
+        draft.guard.get("min_counter", 1), draft.guard.get("max_counter"), draft.guard.get("every", 1)
+    )
+    if guard.last is not None and guard.last < guard.first:
+        raise PlacedError(draft.path, f"the guard is empty: it runs from {guard.first} to {guard.last}")
+    return guard
+
+
+def _first_misfit(guards: list[Guard], owner: str) -> list[tuple[int, int]]:
+    misfits = ((i, n) for i, n in situations(guards) if n == 0 or (n > 1 and owner == "random"))
+    return list(islice(misfits, 1))
 
 
 class MoveReader:
@@ -114,17 +134,36 @@ class MoveReader:
                 automatic.add((q, name))
             if clash and not random:
                 raise PlacedError(path, f"{name!r} is both an action and the name of an unnamed move")
-            if random and drafts[q] and name not in drafts[q]:
-                cause = "is random, so it has one move; give it to max or min, or drop the actions"
-                raise PlacedError(path, f"state {quoted(self.names[q])} {cause}")
             kind = "rate" if "rate" in rule else "probability"
             self._add(drafts[q].setdefault(name, _Draft(path, name, kind)), rule, path)
+        for q, own in enumerate(drafts):
+            self._require_choices(q, list(own.values()), key)
         return tuple(tuple(self._finish(q, d) for d in moves.values()) for q, moves in enumerate(drafts))
 
+    def _require_choices(self, q: int, drafts: list[_Draft], key: str) -> None:
+        """At every counter a state has a move, and a random state no more than one."""
+        state, guards = f"state {quoted(self.names[q])}", [_guard(draft) for draft in drafts]
+        if all(guard == ALWAYS for guard in guards):
+            if self.owners[q] == "random" and drafts[1:]:
+                cause = "is random, so it has one move; give it to max or min, or drop the actions"
+                raise PlacedError(drafts[1].path, f"{state} {cause}")
+            return
+        if key == "zero_rules":
+            raise PlacedError(next(d.path for d in drafts if d.guard), "a zero rule has no guard")
+        for counter, moves in converted(
+            lambda _: _first_misfit(guards, self.owners[q]), None, drafts[-1].path
+        ):
+            allowed = [d for d, guard in zip(drafts, guards, strict=True) if guard.allows(counter)]
+            cause = f"is random, but has {moves} moves" if moves else "has no move"
+            raise PlacedError((allowed or drafts)[-1].path, f"{state} {cause} at counter {counter}")
+
     def _add(self, draft: _Draft, rule: dict[str, Any], path: Path) -> None:
-        for guard in _GUARDS:
-            if guard in rule:
-                raise PlacedError((*path, guard), "this version of exactoc does not support guards")
+        for key in filter(rule.__contains__, _GUARDS):
+            if (bound := converted(whole, rule[key], (*path, key))) < 1:
+                raise PlacedError((*path, key), f"it must be at least 1, and is {bound}")
+            if draft.guard.setdefault(key, bound) != bound:
+                cause = f"it is {bound} here, and {draft.guard[key]} in another rule of the move"
+                raise PlacedError((*path, key), f"{cause}; different moves need different actions")
         if ("rate" in rule) != (draft.kind == "rate") or ("rate" in rule and "probability" in rule):
             raise PlacedError(path, "the rules of one move have either rates or probabilities, not both")
         weight = converted(exact, rule[draft.kind], (*path, draft.kind)) if draft.kind in rule else ONE
@@ -154,7 +193,7 @@ class MoveReader:
             weights = normalized(weights)
             self.repaired += 1
         outcomes = tuple(Outcome(p, k, r) for p, (k, r) in zip(weights, draft.weights, strict=True))
-        return Move(draft.name, outcomes, cost)
+        return Move(draft.name, outcomes, cost, _guard(draft))
 
     def _wrong_sum(self, q: int, draft: _Draft, total: Fraction) -> str:
         unnamed, random = draft.name.startswith("#"), self.owners[q] == "random"

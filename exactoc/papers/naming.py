@@ -52,7 +52,9 @@ def loaded(model: Source) -> Model:
     if not isinstance(model, Model | str | PathLike):
         cause = "; its model is in the field `model`" if hasattr(model, "model") else ""
         raise InputError(f"expected a Model or a path, found {type(model).__name__}{cause}")
-    return model if isinstance(model, Model) else load(model)
+    if (model := model if isinstance(model, Model) else load(model)).guarded:
+        raise InputError("the papers' procedures are not defined for a model with guards")
+    return model
 
 
 def require_mdp(model: Model, procedure: str) -> None:

@@ -39,7 +39,7 @@ def solvency_questions(model: Source) -> Survival:
         raise InputError(f"a solvency game has one state, but this model has {len(model.states):,}")
 
     def first(fits: Callable[[bool, Fraction], bool]) -> str | None:
-        for name, outcomes, _ in model.moves[0]:
+        for name, outcomes, _, _ in model.moves[0]:
             if fits(any(k < 0 for _, k, _ in outcomes), sum((p * k for p, k, _ in outcomes), Fraction(0))):
                 return name
         return None

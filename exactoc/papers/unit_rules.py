@@ -181,7 +181,7 @@ def _assembled(
 
     def rules(table: Iterable[list[Move]]) -> Iterator[dict[str, Any]]:
         for q, own in enumerate(table):
-            for name, outcomes, cost in own:
+            for name, outcomes, cost, _ in own:
                 source = {"from": names[q], "action": name, "cost": cost}
                 yield from ({**source, "probability": p, "change": k, "to": names[r]} for p, k, r in outcomes)
 

@@ -1,0 +1,58 @@
+"""The rules for selective termination. Proofs: `proofs/selective.md`.
+
+They are the rules for termination, on a curve that also has a number at counter 0.
+"""
+
+from fractions import Fraction
+
+from .curve import Curve, read_curve
+from .errors import malformed
+from .lemma import ONE, ZERO, Bound, Fact, Lemma
+from .numbers import scale
+from .reading import natural, number, record
+from .termination import CURVE, check_lower_curve, check_upper_curve
+
+
+def selective_upper(lemma: Lemma) -> Fact:
+    """min(U, 1) is a supermartingale under Min's strategy."""
+    lemma.expect("final height base moves", f"{CURVE} zero")
+    f, final = _read(lemma, "min")
+    check_upper_curve(lemma, f)
+
+    def upper(state: int, counter: int | None) -> Bound:
+        return ONE if counter is None else Fraction(f.value(state, counter)[1], f.unit), False
+
+    return Fact(lemma.rule, "selective", upper=upper, final=final)
+
+
+def selective_lower(lemma: Lemma) -> Fact:
+    """L is a submartingale under Max's strategy, and dies out as the counter grows."""
+    lemma.expect("final height base moves", f"{CURVE} zero ranks")
+    f, final = _read(lemma, "max")
+    check_lower_curve(lemma, f, [0] * len(f.base))
+
+    def lower(state: int, counter: int | None) -> Bound:
+        return ZERO if counter is None else Fraction(f.value(state, counter)[0], f.unit), False
+
+    return Fact(lemma.rule, "selective", lower=lower, final=final)
+
+
+def _read(lemma: Lemma, side: str) -> tuple[Curve, frozenset[int]]:
+    """Counter 0 is live in the states that have zero rules and are not final."""
+    f, _ = read_curve(lemma, side)
+    game, final, (given, place) = f.game, f.game.states(*lemma.get("final")), lemma.get("zero", {})
+    entries = game.sparse(given, place, lambda entry, at: record(entry, at, "value", "play rank"))
+    game.require_states(
+        entries, {q for q, own in enumerate(game.zero_moves) if own and q not in final}, place
+    )
+    f.payoff = [f.unit * (q in final) for q in range(len(game.names))]
+    for q, entry in entries.items():
+        own = game.zero_moves[q]
+        if (game.owners[q] == side) != ("play" in entry) or entry.get("play", next(iter(own))) not in list(
+            own
+        ):
+            raise malformed(place, f"{game.place(q, None, 0)} names no zero move, or its 'play' is misplaced")
+        allowed = [own[entry["play"]]] if "play" in entry else list(own.values())
+        f.payoff[q] = scale(number(entry["value"], place), f.unit)
+        f.at_zero[q] = allowed, natural(entry.get("rank", 0), place)
+    return f, final

@@ -1,0 +1,128 @@
+"""The rules for expected time. Proofs: `proofs/time.md`."""
+
+from fractions import Fraction
+
+from .curve import FAILS, Curve, read_curve
+from .flat import Flat
+from .game import Move
+from .lemma import INF, ZERO, Bound, Bounds, Fact, Lemma
+from .numbers import brief, scale
+from .reading import natural
+from .steps import check_available, gain, place_of, tail_of
+
+_CURVE = "table slopes terms period stride precision cost_ranks"
+
+
+def check_cost_ranks(lemma: Lemma) -> None:
+    """No run can keep to moves of cost 0, so its cost and its length are finite together."""
+    game, rank = lemma.game, lemma.game.vector(*lemma.get("cost_ranks", {}), natural, 0)
+    for q, moves in enumerate(game.moves):
+        for move in moves.values():
+            if move.cost == 0 and all(rank[r] >= rank[q] for _, _, r in move.outcomes):
+                lemma.fail("cost-ranks", game.place(q, move), "it costs 0, and no outcome has a lower rank")
+
+
+def time_upper(lemma: Lemma) -> Fact:
+    """Under Min's strategy U pays for every step."""
+    lemma.expect("height base moves", _CURVE)
+    f, stride = read_curve(lemma, "min", timed=True)
+    for q in range(len(f.base)):
+        for j in range(f.period):
+            if not f.infinite(q, f.height + j) and f.test([(1, q, j)]) == FAILS:
+                lemma.fail("tail-nonnegative", tail_of(f, q, j), "the running-sum test of U >= 0 fails")
+        for i in range(1, f.height):
+            _check_nonnegative(lemma, f, q, i)
+    _check_steps(lemma, f, -1)
+    return Fact(lemma.rule, "time", upper=_bounds(f, stride, 1))
+
+
+def time_lower(lemma: Lemma) -> Fact:
+    """Under Max's strategy no step lowers L by more than it costs."""
+    lemma.expect("height base moves", f"{_CURVE} endless")
+    f, stride = read_curve(lemma, "max", timed=True)
+    endless = lemma.cited("endless", "time-endless", "time") if "endless" in lemma.fields else None
+    for q in range(len(f.base)):
+        for i in range(1, f.height + f.period):
+            if f.infinite(q, i) and not (endless and endless.lower(q, i * stride)[0] == INF):
+                lemma.fail("infinite", place_of(f, q, i), "no cited lemma shows that the time is infinite")
+    _check_steps(lemma, f, 1)
+    return Fact(lemma.rule, "time", lower=_bounds(f, stride, 0))
+
+
+def reach_time_upper(lemma: Lemma) -> Fact:
+    """Under Min's strategy U pays for every step, and no loop is free."""
+    lemma.expect("final values moves", "ranks")
+    f = Flat(lemma, "min", timed=True)
+    for q in f.live():
+        _check_nonnegative(lemma, f, q, 0)
+        _check_step(lemma, f, q, 0, -1)
+        for move in [] if f.infinite(q, 0) else f.allowed(q, 0):
+            if move.cost == 0 and not any(
+                r in f.final or f.ranks[r] < f.ranks[q] for _, _, r in move.outcomes
+            ):
+                lemma.fail("progress", f.game.place(q, move), "it costs 0, and could keep a run for ever")
+    return Fact(lemma.rule, "reach-time", upper=_bounds(f, 1, 1), final=f.final)
+
+
+def reach_time_lower(lemma: Lemma) -> Fact:
+    """Under Max's strategy no step lowers L by more than it costs."""
+    lemma.expect("final values moves", "missed")
+    f = Flat(lemma, "max", timed=True)
+    missed = lemma.cited("missed", "reach-upper", "swapped reach") if "missed" in lemma.fields else None
+    for q in f.live():
+        if f.infinite(q, 0) and not (missed and missed.final == f.final and missed.upper(q, None)[0] < 1):
+            lemma.fail(
+                "infinite", f.game.place(q), "no cited lemma shows that the final states can be missed"
+            )
+        _check_step(lemma, f, q, 0, 1)
+    return Fact(lemma.rule, "reach-time", lower=_bounds(f, 1, 0), final=f.final)
+
+
+def _check_nonnegative(lemma: Lemma, f: Curve | Flat, q: int, i: int) -> None:
+    if (here := f.value(q, i)[0]) < 0:
+        lemma.fail("nonnegative", place_of(f, q, i), f"the bound is {brief(Fraction(here, f.unit))}")
+
+
+def _check_steps(lemma: Lemma, f: Curve, sign: int) -> None:
+    """sign * (c + E f - f) >= 0 wherever f is finite."""
+    check_cost_ranks(lemma)
+    check_available(lemma, f)
+    height, fall = f.height, f.game.largest_fall
+    for i in range(1, height + fall):
+        lemma.tick()
+        for q in range(len(f.base)):
+            _check_step(lemma, f, q, i, sign)
+    for q in range(len(f.base)):
+        for j in range(fall, fall + f.period):
+            for move in [] if f.infinite(q, height + j) else f.allowed(q, height + j):
+                cost, endless = sign * move.total * scale(move.cost, f.unit), _endless(f, height + j, move)
+                if sign < 0 if endless else f.test(gain(q, j, move, sign), cost) == FAILS:
+                    lemma.fail("tail-step", tail_of(f, q, j, move), "the running-sum test of the step fails")
+
+
+def _check_step(lemma: Lemma, f: Curve | Flat, q: int, i: int, sign: int) -> None:
+    own, theirs = (1, 0) if sign > 0 else (0, 1)  # The ends of the intervals that are least in its favour.
+    for move in [] if f.infinite(q, i) else f.allowed(q, i):
+        if _endless(f, i, move):
+            if sign < 0:
+                lemma.fail("step", place_of(f, q, i, move), "the bound is finite, but not after the move")
+            continue
+        mean = sum([w * f.value(r, i + k)[theirs] for w, k, r in move.outcomes])
+        excess = mean + move.total * (scale(move.cost, f.unit) - f.value(q, i)[own])
+        if sign * excess < 0:
+            amount = brief(Fraction(excess, move.total * f.unit))
+            lemma.fail("step", place_of(f, q, i, move), f"cost + mean after the move - bound is {amount}")
+
+
+def _endless(f: Curve | Flat, counter: int, move: Move) -> bool:
+    return bool(f.endless) and any(f.infinite(r, counter + k) for _, k, r in move.outcomes)
+
+
+def _bounds(f: Curve | Flat, stride: int, end: int) -> Bounds:
+    def bound(state: int, counter: int | None) -> Bound:
+        if counter is None and isinstance(f, Curve):
+            return (ZERO, INF)[end], False
+        level = -(-(counter or 0) // stride)
+        return INF if f.infinite(state, level) else Fraction(f.value(state, level)[end], f.unit), False
+
+    return bound

@@ -1,7 +1,8 @@
 """From a file, standard input or the name of a bundled example to a model."""
 
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
 
 from ..check.errors import InputError
@@ -13,6 +14,12 @@ from ..model.output import FilePath
 from .json_model import read_json
 from .text import decode
 
+_PRISM_ENDINGS = (".prism", ".pm", ".nm", ".smg", ".sm")
+_PRISM_START = re.compile(
+    r"^\s*(?:(?:dtmc|ctmc|mdp|smg|probabilistic|stochastic|nondeterministic)\s*(?://.*)?$|endmodule\b(?!\s*:))",
+    re.MULTILINE,
+)
+
 
 def examples() -> dict[str, str]:
     """The text of each bundled example, by name."""
@@ -21,18 +28,23 @@ def examples() -> dict[str, str]:
 
 
 def load(
-    source: FilePath,
+    source: FilePath | None = None,
     *,
+    down: FilePath | None = None,
+    local: FilePath | None = None,
+    up: FilePath | Sequence[FilePath] | None = None,
     constants: Mapping[str, Number] | None = None,
     normalize: bool = False,
     optimize: str | None = None,
     swap: bool = False,
 ) -> Model:
-    """Read a model from a JSON or `.oc` file, from standard input (`-`), or from the bundled examples.
+    """Read a model from a file, from standard input (`-`), or from the bundled examples.
 
     >>> load("gamblers-ruin", constants={"p": "2/3"})
     <Model: a Markov chain with 1 state, 1 move and 2 outcomes>
     """
+    if down is not None or local is not None or up:
+        raise InputError("block files cannot be read yet")
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected a path or the name of an example, found {type(source).__name__}")
     name = os.fspath(source)
@@ -58,6 +70,10 @@ def _read(text: str, name: str, constants: Mapping[str, Number], normalize: bool
         if constants:
             raise InputError(f"{unknown('constant', next(iter(constants)), ())} in a JSON model")
         return read_json(text, normalize)
+    if name.endswith(_PRISM_ENDINGS) or (not name.endswith(".oc") and _PRISM_START.search(text)):
+        from .prism import read_prism
+
+        return read_prism(text, constants, normalize)
     from .oc_model import read_oc
 
     return read_oc(text, constants, normalize)

@@ -1,7 +1,9 @@
 """Small models and lemmas from which the checker's tests build certificates."""
 
 import json
+import operator
 from fractions import Fraction
+from math import inf
 from pathlib import Path
 
 from exactoc.check.certificate import verify
@@ -9,6 +11,7 @@ from exactoc.check.errors import Rejected
 
 ROOT = Path(__file__).parents[2]
 GALLERY = sorted((ROOT / "certificates" / "gallery").glob("*.json"))
+SPECIFICATION = "\n".join(p.read_text(encoding="utf-8") for p in sorted((ROOT / "certificates").glob("*.md")))
 
 
 def gallery(name):
@@ -73,8 +76,9 @@ def failed_conditions(document):
 
 def is_true(made, value):
     """Whether a claim holds of the true value."""
-    holds = {"lower": value.__ge__, "above": value.__gt__, "upper": value.__le__, "below": value.__lt__}
-    return all(test(Fraction(made[key])) for key, test in holds.items() if key in made)
+    holds = {"lower": operator.ge, "above": operator.gt, "upper": operator.le, "below": operator.lt}
+    bounds = {key: inf if made[key] == "inf" else Fraction(made[key]) for key in holds if key in made}
+    return all(holds[key](value, bound) for key, bound in bounds.items())
 
 
 # The comments give the termination value from q with counter i.

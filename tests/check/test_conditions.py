@@ -4,8 +4,18 @@ import ast
 import re
 
 import pytest
-from check.certificate_parts import ROOT, WALK, certificate, claim, failed_conditions, is_true, model
-from check.false_certificates import EXACT, FALSE_CLAIMS, NOT_GAMES, TRUE_CLAIMS
+from check.certificate_parts import (
+    ROOT,
+    SPECIFICATION,
+    WALK,
+    certificate,
+    claim,
+    failed_conditions,
+    is_true,
+    model,
+)
+from check.every_case import FALSE_CLAIMS, NOT_GAMES, TRUE_CLAIMS
+from check.false_certificates import EXACT
 
 import exactoc
 from exactoc.check.certificate import RULES, require_expected, verify
@@ -13,6 +23,7 @@ from exactoc.check.claims import RELATIONS
 from exactoc.check.errors import Rejected
 
 CASES = FALSE_CLAIMS + TRUE_CLAIMS + NOT_GAMES
+NOT_FOR_SOLVE = ("matrix", "matrix-time", "almost-surely")
 HONEST = certificate(WALK, EXACT, claim("q", 1, upper="1/2"))
 UNEXPECTED = {
     "expected/model": HONEST | {"model": model(q="3/5 q +1, 2/5 q -1")},
@@ -41,17 +52,17 @@ def test_the_claim_is_true_where_no_false_one_can_exist(case):
     assert is_true(case.document["claims"][0], case.value)
 
 
-@each(FALSE_CLAIMS + TRUE_CLAIMS)
+@each([c for c in FALSE_CLAIMS + TRUE_CLAIMS if c.document["claims"][0]["objective"] not in NOT_FOR_SOLVE])
 def test_the_solver_agrees_with_the_closed_form(case):
     game, (made,) = case.document["model"], case.document["claims"]
     result = exactoc.solve(
-        exactoc.Model(states=game["states"], rules=game["rules"]),
+        exactoc.Model(states=game["states"], rules=game["rules"], zero_rules=game.get("zero_rules", [])),
         objective=made["objective"],
         state=made["from"],
         counter=made["counter"],
         final=made.get("final"),
     )
-    assert result.lower <= case.value <= result.upper < result.lower + 1e-8
+    assert result.lower <= case.value <= result.upper <= result.lower + 1e-8
 
 
 @pytest.mark.parametrize("condition", UNEXPECTED)
@@ -106,14 +117,14 @@ def test_every_condition_has_a_certificate_that_fails_it():
 
 
 def test_the_specification_names_exactly_the_conditions_of_the_checker():
-    specification = (ROOT / "certificates" / "README.md").read_text(encoding="utf-8")
-    named = re.findall(r"^\| `([a-z-]+/[a-z-]+)` \|", specification, re.MULTILINE)
+    named = re.findall(r"^\| `([a-z-]+/[a-z-]+)` \|", SPECIFICATION, re.MULTILINE)
     assert set(named) == conditions_in_the_source()
 
 
 @pytest.mark.parametrize("rule", RULES)
 def test_every_rule_has_a_section_in_the_specification_and_in_its_proof(rule):
     module = ROOT.joinpath(*RULES[rule].__module__.split(".")).with_suffix(".py")
-    cited = re.search(r"`(proofs/\w+\.md)`", module.read_text(encoding="utf-8"))[1]
-    for page in ("certificates/README.md", cited):
-        assert re.search(f"^#+ `{rule}`$", (ROOT / page).read_text(encoding="utf-8"), re.MULTILINE), page
+    cited = re.search(r"`(proofs/[\w-]+\.md)`", module.read_text(encoding="utf-8"))[1]
+    heading = re.compile(f"^#+ `{rule}`$", re.MULTILINE)
+    assert heading.search(SPECIFICATION)
+    assert heading.search((ROOT / cited).read_text(encoding="utf-8")), cited

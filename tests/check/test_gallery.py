@@ -5,13 +5,12 @@ import re
 from fractions import Fraction
 
 import pytest
-from check.certificate_parts import GALLERY, ROOT, failed_conditions, gallery
+from check.certificate_parts import GALLERY, ROOT, SPECIFICATION, failed_conditions, gallery
 
 from exactoc.check.certificate import RULES, verify
 from exactoc.check.lemma import Lemma
 
 NAMES = [path.stem for path in GALLERY]
-SPECIFICATION = ROOT / "certificates" / "README.md"
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -39,13 +38,12 @@ def test_every_optional_field_is_used(monkeypatch):
 
 
 def test_the_specification_lists_the_gallery():
-    assert set(re.findall(r"\(gallery/([a-z-]+)\.json\)", SPECIFICATION.read_text(encoding="utf-8"))) == set(
-        NAMES
-    )
+    assert set(re.findall(r"\(gallery/([a-z-]+)\.json\)", SPECIFICATION)) == set(NAMES)
 
 
 def test_the_example_of_the_specification_is_accepted():
-    example = re.search(r"```json\n(.*?)```", SPECIFICATION.read_text(encoding="utf-8"), re.DOTALL)[1]
+    page = (ROOT / "certificates" / "README.md").read_text(encoding="utf-8")
+    example = re.search(r"```json\n(.*?)```", page, re.DOTALL)[1]
     assert failed_conditions(json.loads(example)) == set()
 
 

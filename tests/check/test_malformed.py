@@ -7,7 +7,7 @@ import random
 
 import pytest
 from check.certificate_parts import GALLERY, certificate, claim, failed_conditions, gallery, upper_curve
-from check.false_certificates import FALSE_CLAIMS
+from check.every_case import FALSE_CLAIMS
 
 from exactoc.check import reading
 from exactoc.check.certificate import MAX_LEMMAS, verify

@@ -53,6 +53,7 @@ def read_request(
     if not isinstance(model, Model | str | os.PathLike):
         raise InputError(f"expected a Model or a path, found {type(model).__name__}")
     model = (model if isinstance(model, Model) else load(model)).with_sides(optimize=optimize, swap=swap)
+    model._require_sides()
     objective, method = keyword("objective", objective, SOLVED), keyword("method", method, METHODS)
     kind = OBJECTIVES[objective]
     if model.guarded and (method == "azuma" or not kind.guards):

@@ -3,6 +3,7 @@
 import io
 import json
 import zipfile
+from dataclasses import dataclass
 from importlib.resources import files
 from typing import Annotated
 
@@ -17,27 +18,29 @@ from .codes import YES
 _LAUNCHER = "import sys\n\nfrom check.__main__ import main\n\nsys.exit(main())\n"
 
 
+@dataclass(frozen=True)
+class _WantedModel(o.ModelOptions):
+    source: Annotated[
+        str | None, Option("--model", metavar="MODEL", help="Also require that it is about this model.")
+    ] = None
+
+
+@o.reads_model
 def check(
     certificate: Annotated[str, Argument(metavar="CERT", help="A certificate, or - for standard input.")],
-    model: Annotated[
-        str | None, Option("--model", metavar="MODEL", help="Also require that it is about this model.")
-    ] = None,
+    given: _WantedModel,
     expect: Annotated[
         str | None, Option("--expect", metavar="FILE", help="Also require this file's model and claims.")
     ] = None,
     show_model: Annotated[bool, Option("--show-model", help="Print the model that it is about.")] = False,
-    optimize: o.Optimize = None,
-    swap: o.Swap = False,
-    constants: o.Constants = None,
-    normalize: o.Normalize = False,
     as_json: o.Json = False,
 ) -> int:
     """Verify a certificate, and say its claims in words."""
-    if model is None and (optimize or swap or constants or normalize):
+    if not given.files() and given != _WantedModel():
         raise InputError(
             "--const, --normalize, --optimize and --swap say how to read --model, which is missing"
         )
-    wanted = None if model is None else o.read_model(model, constants, normalize, optimize, swap).to_json()
+    wanted = given.read().to_json() if given.files() else None
     return report(certificate, expect, wanted, as_json, show_model)
 
 

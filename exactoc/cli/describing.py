@@ -19,16 +19,10 @@ from .codes import YES
 MOST_COMPONENTS, MOST_NAMES = 40, 8
 
 
-def info(
-    source: o.Source,
-    optimize: o.Optimize = None,
-    swap: o.Swap = False,
-    constants: o.Constants = None,
-    normalize: o.Normalize = False,
-    as_json: o.Json = False,
-) -> int:
+@o.reads_model
+def info(given: o.ModelOptions, as_json: o.Json = False) -> int:
     """Show the size, the end components and their exact trends."""
-    model = o.read_model(source, constants, normalize, optimize, swap)
+    model = given.read()
     facts = _facts(model)
     print(json.dumps(facts) if as_json else "\n".join(map(printable, _in_words(model, facts))))
     return YES

@@ -1,17 +1,31 @@
 """The arguments that several commands share. Numbers stay text, so that they stay exact."""
 
 import sys
-from typing import Annotated
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from inspect import Signature, isclass, signature
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from ..check.errors import InputError
+from ..check.report import printable
 from ..formats.loading import load
 from ..model.errors import quoted
 from ..model.model import Model, count
 
 Source = Annotated[
-    str, Argument(metavar="MODEL", help="A .oc or JSON file, - for standard input, or a bundled example.")
+    str | None,
+    Argument(metavar="MODEL", help="A file in any known format, - for standard input, or a bundled example."),
+]
+Down = Annotated[
+    str | None, Option("--down", metavar="FILE", help="In place of MODEL: the block that lowers the counter.")
+]
+Local = Annotated[str | None, Option("--local", metavar="FILE", help="The block that keeps the counter.")]
+Up = Annotated[
+    list[str] | None,
+    Option("--up", metavar="FILE", help="The block that raises it by 1; repeat it for 2, 3 and so on."),
 ]
 Constants = Annotated[
     list[str] | None, Option("--const", metavar="NAME=VALUE", help="Set a constant; may be repeated.")
@@ -38,6 +52,14 @@ Counter = Annotated[
     str | None, Option("--counter", metavar="I", help="A counter, a list 1,10,1e9 or a range 1..100.")
 ]
 Final = Annotated[str | None, Option("--final", metavar="A,B", help="The states or labels to reach.")]
+Property = Annotated[
+    str | None,
+    Option(
+        "--property",
+        metavar="TEXT",
+        help="The question as PRISM writes it, such as 'Pmax=? [F s=2]'; or FILE.props:NAME, or :NUMBER.",
+    ),
+]
 Eps = Annotated[str, Option("--eps", metavar="E", help="The greatest width of the bounds.")]
 Finest = Annotated[str | None, Option("--eps", metavar="E", help="Refine the bounds no further than this.")]
 Relative = Annotated[bool, Option("--relative", help="Take --eps as a share of the value.")]
@@ -69,18 +91,68 @@ def assignments(option: str, shape: str, given: list[str] | None) -> list[tuple[
     return pairs
 
 
-def read_model(
-    source: str, constants: list[str] | None, normalize: bool, optimize: str | None, swap: bool
-) -> Model:
-    values: dict[str, str] = {}
-    parts = [
-        part for entry in constants or [] for part in (entry.split(",") if entry.count("=") > 1 else [entry])
-    ]
-    for name, value in assignments("--const", "NAME=VALUE", parts):
-        if name in values:
-            raise InputError(f"--const: {quoted(name)} is set twice")
-        values[name] = value
-    model = load(source, constants=values, normalize=normalize, optimize=optimize, swap=swap)
-    if model.repaired:
-        print(f"note: --normalize repaired {count(model.repaired, 'move')}", file=sys.stderr)
-    return model
+@dataclass(frozen=True)
+class ModelOptions:
+    """Where the model is, and how to read it. A command gets them through `reads_model`."""
+
+    source: Source = None
+    down: Down = None
+    local: Local = None
+    up: Up = None
+    constants: Constants = None
+    normalize: Normalize = False
+    optimize: Optimize = None
+    swap: Swap = False
+
+    def files(self) -> list[str]:
+        """The sources that were given, which no output may overwrite."""
+        return [name for name in (self.source, self.down, self.local, *(self.up or ())) if name is not None]
+
+    def read(self) -> Model:
+        """The model. What the user should know about how it was read goes to standard error."""
+        if not self.files():
+            raise InputError("a model is needed: give MODEL, or its blocks with --down, --local and --up")
+        options: dict[str, Any] = {"source": self.source, "optimize": self.optimize, "swap": self.swap}
+        if self.down is not None or self.local is not None or self.up:
+            options |= {"down": self.down, "local": self.local, "up": self.up or None}
+        model = load(constants=self._values(), normalize=self.normalize, **options)
+        repairs = [f"--normalize repaired {count(model.repaired, 'move')}"] if model.repaired else []
+        for note in (*repairs, *model.notes):
+            print(printable(f"note: {note}"), file=sys.stderr)
+        return model
+
+    def _values(self) -> dict[str, str]:
+        values: dict[str, str] = {}
+        entries = self.constants or []
+        parts = [
+            part for entry in entries for part in (entry.split(",") if entry.count("=") > 1 else [entry])
+        ]
+        for name, value in assignments("--const", "NAME=VALUE", parts):
+            if name in values:
+                raise InputError(f"--const: {quoted(name)} is set twice")
+            values[name] = value
+        return values
+
+
+def reads_model(command: Callable[..., int]) -> Callable[..., int]:
+    """Shows typer the fields of `ModelOptions` in place of the command's one parameter of that type.
+
+    MODEL takes that parameter's place among the arguments, and the options come after the command's own.
+    """
+    own = list(signature(command).parameters.values())
+    place = next(
+        n for n, p in enumerate(own) if isclass(p.annotation) and issubclass(p.annotation, ModelOptions)
+    )
+    name, kind = own[place].name, own[place].annotation
+    shared = signature(kind).parameters
+    source, *options = shared.values()
+    flat = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own[:place], source, *own[place + 1 :], *options)]
+
+    @wraps(command)
+    def run(**given: Any) -> int:
+        model = kind(**{key: given.pop(key) for key in shared})
+        return command(**given, **{name: model})
+
+    run.__dict__["__signature__"] = Signature(flat)
+    run.__annotations__ = {p.name: p.annotation for p in flat}
+    return run

@@ -21,8 +21,9 @@ def _run(function: str, model: exactoc.Model, outputs: Outputs, as_json: bool, *
     return answers
 
 
+@o.reads_model
 def solve(
-    source: o.Source,
+    given: o.ModelOptions,
     objective: o.Objective = "termination",
     state: o.From = None,
     counter: o.Counter = None,
@@ -30,18 +31,14 @@ def solve(
     eps: o.Eps = "1e-9",
     relative: o.Relative = False,
     method: o.Method = "auto",
-    optimize: o.Optimize = None,
-    swap: o.Swap = False,
-    constants: o.Constants = None,
-    normalize: o.Normalize = False,
     timeout: o.Timeout = None,
     certificate: o.CertificateFile = None,
     strategies: o.StrategyFiles = None,
     as_json: o.Json = False,
 ) -> int:
     """Prove bounds on the value, and print them with the strategies."""
-    outputs = Outputs(source, certificate, strategies)
-    model = o.read_model(source, constants, normalize, optimize, swap)
+    outputs = Outputs(given.files(), certificate, strategies)
+    model = given.read()
     question = {"objective": objective, "state": state, "counter": counter, "final": final}
     effort = {"eps": eps, "relative": relative, "method": method, "timeout": timeout}
     return verdict(
@@ -49,8 +46,9 @@ def solve(
     )
 
 
+@o.reads_model
 def decide(
-    source: o.Source,
+    given: o.ModelOptions,
     one: Annotated[bool, Option("--one", help="Is the value 1?")] = False,
     zero: Annotated[bool, Option("--zero", help="Is the value 0?")] = False,
     finite_time: Annotated[bool, Option("--finite-time", help="Is the expected time finite?")] = False,
@@ -66,18 +64,14 @@ def decide(
     eps: o.Finest = None,
     relative: o.Relative = False,
     method: o.Method = "auto",
-    optimize: o.Optimize = None,
-    swap: o.Swap = False,
-    constants: o.Constants = None,
-    normalize: o.Normalize = False,
     timeout: o.Timeout = None,
     certificate: o.CertificateFile = None,
     strategies: o.StrategyFiles = None,
     as_json: o.Json = False,
 ) -> int:
     """Answer yes or no, with a certificate for either."""
-    outputs = Outputs(source, certificate, strategies)
-    model = o.read_model(source, constants, normalize, optimize, swap)
+    outputs = Outputs(given.files(), certificate, strategies)
+    model = given.read()
     question = {"one": one, "zero": zero, "at_least": at_least, "at_most": at_most, "objective": objective}
     question |= {"finite_time": finite_time, "almost_surely": almost_surely}
     question |= {"state": state, "counter": counter, "final": final}
@@ -85,25 +79,22 @@ def decide(
     return verdict(row.answer for row in _run("decide", model, outputs, as_json, **question, **effort))
 
 
+@o.reads_model
 def threshold(
-    source: o.Source,
+    given: o.ModelOptions,
     at_most: Annotated[str, Option("--at-most", metavar="P", help="The greatest value that counts as safe.")],
     state: o.From = None,
     eps: o.Finest = None,
     relative: o.Relative = False,
     method: o.Method = "auto",
-    optimize: o.Optimize = None,
-    swap: o.Swap = False,
-    constants: o.Constants = None,
-    normalize: o.Normalize = False,
     timeout: o.Timeout = None,
     certificate: o.CertificateFile = None,
     strategies: o.StrategyFiles = None,
     as_json: o.Json = False,
 ) -> int:
     """Find the least counter from which the value is at most P."""
-    outputs = Outputs(source, certificate, strategies)
-    model = o.read_model(source, constants, normalize, optimize, swap)
+    outputs = Outputs(given.files(), certificate, strategies)
+    model = given.read()
     effort = {"eps": eps, "relative": relative, "method": method, "timeout": timeout}
     rows = _run("threshold", model, outputs, as_json, at_most=at_most, state=state, **effort)
     return verdict(row.status != "unsettled" or None for row in rows)

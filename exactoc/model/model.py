@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from copy import copy
+from fractions import Fraction
 from html import escape
 from typing import Any, NamedTuple
 
@@ -13,6 +14,10 @@ from .numbers import spelled, whole
 
 OWNERS = ("max", "min", "random")
 OTHER = {"max": "min", "min": "max", "random": "random"}
+
+Moves = tuple[tuple[Move, ...], ...]
+Costs = tuple[tuple[Fraction, ...], ...]
+"""A number for each move, indexed like `Model.moves`."""
 
 
 class Start(NamedTuple):
@@ -32,7 +37,28 @@ class Model:
     <Model: a Markov chain with 1 state, 1 move and 2 outcomes>
 
     `states` lists the names. `owners`, `moves` and `zero_moves` are indexed by a state's place in it.
+
+    Other tools' files say more, which their readers record here. None of it is part of a certificate.
+
+    - `open_side`: the file does not say who owns the choices. They are stored as max's.
+    - `players`: in a game whose sides a coalition sets, each state's player, or None for nobody's.
+      `player_names` has the players in the file's order.
+    - `variables` and `valuations`: the names of the variables, and their values in each state.
+    - `rewards`: the cost structures that a property can choose from, by name and in the file's order. Each
+      has the whole cost of every move, as `rewards[name][state][place of the move]`. One that has no
+      name is called by its place: `#1`, `#2`.
+    - `notes`: sentences for the user about how the file was read.
     """
+
+    open_side: bool = False
+    players: tuple[str | None, ...] | None = None
+    player_names: tuple[str, ...] = ()
+    variables: tuple[str, ...] | None = None
+    valuations: tuple[tuple[int | bool, ...], ...] | None = None
+    rewards: dict[str, Costs]
+    notes: tuple[str, ...] = ()
+    _vocabulary: Any = None
+    """What else a property may name; only the reader of the PRISM language sets it."""
 
     def __init__(
         self,
@@ -57,9 +83,41 @@ class Model:
         self.start = self._read_start({} if start is None else start)
         if not isinstance(description, str):
             raise PlacedError(("description",), f"expected text, found {quoted(description)}")
-        self.repaired = reader.repaired
-        note = f"Normalized: {count(self.repaired, 'move')} did not add up to 1." if self.repaired else ""
-        self.description = f"{description} {note}".strip()
+        self._describe(description, reader.repaired)
+        self.rewards, self.notes = {}, reader.watch.notes
+
+    @classmethod
+    def _assembled(
+        cls,
+        states: tuple[str, ...],
+        owners: tuple[str, ...],
+        moves: Moves,
+        *,
+        zero_moves: Moves | None = None,
+        labels: dict[str, tuple[str, ...]] | None = None,
+        start: Start | None = None,
+        description: str = "",
+        repaired: int = 0,
+    ) -> "Model":
+        """A model from finished parts, for a reader that has checked them itself. Nothing is checked here."""
+        model = cls.__new__(cls)
+        model.states, model.owners, model.moves = states, owners, moves
+        model.index = {name: q for q, name in enumerate(states)}
+        model.zero_moves = zero_moves or ((),) * len(states)
+        model.labels, model.start, model.rewards = labels or {}, start or Start(states[0], 1), {}
+        model._describe(description, repaired)
+        return model
+
+    @staticmethod
+    def from_blocks(*, down: Any, local: Any, up: Any, normalize: bool = False, **more: Any) -> "Model":
+        """The chain of a QBD or M/G/1 process, from its blocks of probabilities or rates."""
+        from .blocks import from_blocks
+
+        return from_blocks(down=down, local=local, up=up, normalize=normalize, **more)
+
+    def _describe(self, description: str, repaired: int) -> None:
+        note = f"Normalized: {count(repaired, 'move')} did not add up to 1." if repaired else ""
+        self.repaired, self.description = repaired, f"{description} {note}".strip()
 
     def _read_labels(self, labels: object) -> dict[str, tuple[str, ...]]:
         if not isinstance(labels, Mapping):
@@ -102,10 +160,29 @@ class Model:
             side = keyword("side", optimize, ("max", "min"))
             if self.kind == "game":
                 raise InputError("optimize is for models with one player, but max and min both have choices")
+            if self.open_side and len(self._choosers()) > 1:
+                raise InputError(f"optimize is for models with one player; {self._ask_for_sides()}")
             owners = tuple(owner if owner == "random" else side for owner in owners)
         result = copy(self)
+        result.open_side = self.open_side and optimize is None
         result.owners = tuple(OTHER[owner] for owner in owners) if swap else owners
         return result
+
+    def _choosers(self) -> set[str | None]:
+        """The players who have a choice somewhere."""
+        own = zip(self.players or (), self.owners, self.moves, self.zero_moves, strict=False)
+        return {p for p, o, moves, zero in own if o != "random" and max(len(moves), len(zero)) > 1}
+
+    def _ask_for_sides(self) -> str:
+        if len(self._choosers()) > 1:
+            example = f"--property '<<{self.player_names[0]}>> Pmax=? [F ...]'"
+            return f"a coalition sets the sides of this game, as in {example}"
+        return "give --optimize max or --optimize min (optimize= in Python), or a --property"
+
+    def _require_sides(self) -> None:
+        """Refuses a model that has choices, if nothing has said whose they are."""
+        if self.open_side and self.kind != "chain":
+            raise InputError(f"the file does not say who maximises or minimises: {self._ask_for_sides()}")
 
     def to_json(self) -> dict[str, Any]:
         """The model in the strict spelling that a certificate holds."""
@@ -119,7 +196,7 @@ class Model:
         document["start"] = self.start._asdict()
         return document
 
-    def _rules(self, moves: tuple[tuple[Move, ...], ...]) -> list[dict[str, Any]]:
+    def _rules(self, moves: Moves) -> list[dict[str, Any]]:
         texts: dict[tuple[int, int], str] = {}
         rules = []
         for name, own in zip(self.states, moves, strict=True):
@@ -147,6 +224,8 @@ class Model:
     def __str__(self) -> str:
         side = "maximising" if self.has_choices("max") else "minimising"
         kind = {"chain": "a Markov chain", "mdp": f"a {side} MDP", "game": "a two-player game"}[self.kind]
+        if self.open_side and self.kind != "chain":
+            kind = f"a game of {len(self.player_names)} players" if len(self._choosers()) > 1 else "an MDP"
         moves = [move for own in self.moves for move in own]
         outcomes = count(sum(len(move.outcomes) for move in moves), "outcome")
         return f"{kind} with {count(len(self.states), 'state')}, {count(len(moves), 'move')} and {outcomes}"

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeVar
 from ..check.guards import ALWAYS, Guard, situations
 from .errors import Path, PlacedError, quoted, unknown
 from .numbers import exact, short, whole
-from .rounding import ROUNDING, normalized
+from .rounding import ROUNDING, RoundingWatch, normalized
 
 T = TypeVar("T")
 ONE = Fraction(1)
@@ -112,7 +112,7 @@ class MoveReader:
 
     def __init__(self, index: Mapping[str, int], owners: tuple[str, ...], normalize: bool) -> None:
         self.index, self.names, self.owners, self.normalize = index, list(index), owners, normalize
-        self.repaired = 0
+        self.repaired, self.watch = 0, RoundingWatch()
 
     def read(self, rules: object, key: str) -> tuple[tuple[Move, ...], ...]:
         drafts: list[dict[str, _Draft]] = [{} for _ in self.names]
@@ -192,6 +192,8 @@ class MoveReader:
                 raise PlacedError(draft.path, self._wrong_sum(q, draft, total))
             weights = normalized(weights)
             self.repaired += 1
+        elif len(weights) > 1:
+            self.watch.see(weights)
         outcomes = tuple(Outcome(p, k, r) for p, (k, r) in zip(weights, draft.weights, strict=True))
         return Move(draft.name, outcomes, cost, _guard(draft))
 

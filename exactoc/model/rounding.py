@@ -1,12 +1,15 @@
 """Undoing rounding: the simplest fraction in an interval, and probabilities that nearly add up."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from math import floor
 
-from .numbers import decimal, magnitude
+from .numbers import decimal, magnitude, ratio, short
 
 ROUNDING = Fraction(1, 1000)
 """The most by which a sum may miss 1 and still count as rounded."""
+
+MOST_SUSPECTS = 1000
 
 
 def simplest(low: Fraction, high: Fraction) -> Fraction:
@@ -40,3 +43,32 @@ def normalized(probabilities: list[Fraction]) -> list[Fraction]:
         return guesses
     total = sum(probabilities)
     return [p / total for p in probabilities]
+
+
+class RoundingWatch:
+    """Looks at distributions that add up, for the first that does so by luck.
+
+    >>> watch = RoundingWatch()
+    >>> watch.see([Fraction("0.3333333333"), Fraction("0.6666666667")])
+    >>> watch.notes
+    ('the probability 0.3333333333 looks rounded (from 1/3); it is taken as written',)
+    """
+
+    def __init__(self) -> None:
+        self.notes: tuple[str, ...] = ()
+        self._suspects: set[tuple[Fraction, ...]] = set()
+
+    def see(self, probabilities: Sequence[Fraction]) -> None:
+        if self.notes or len(self._suspects) >= MOST_SUSPECTS:
+            return
+        scale = max(p.denominator for p in probabilities)
+        if not 1000 < scale < 10**30 or 10**30 % scale or tuple(probabilities) in self._suspects:
+            return
+        self._suspects.add(tuple(probabilities))
+        for p, guess in zip(probabilities, normalized(list(probabilities)), strict=True):
+            # Any decimal is close to some fraction with half as many digits; this one has far fewer.
+            if guess != p and 250 * guess.denominator**2 < p.denominator:
+                shown = decimal(p) or short(p)
+                note = f"the probability {shown} looks rounded (from {ratio(guess)}); it is taken as written"
+                self.notes = (note,)
+                return

@@ -12,7 +12,11 @@ _GRAMMAR = r"""
     start: name [sum]
     label: name "=" [name ("," name)*]
     state: name [":" move]
-    move: [MOVE_NAME] outcome ("," outcome)* [_COST sum]
+    move: [MOVE_NAME] outcome ("," outcome)* (cost guard? | guard cost?)?
+    cost: _COST sum
+    guard: _IF bound (_AND bound)* every? | every
+    bound: _COUNTER RELATION sum
+    every: _EVERY sum
     outcome: [RATE] [sum] _ARROW name [change]
     change: (PLUS | MINUS) product -> signed
           | change (PLUS | MINUS) product -> binary
@@ -29,7 +33,12 @@ _GRAMMAR = r"""
 
     MOVE_NAME.3: /([\w][\w.']*|"([^"\\\n]|\\.)*")\s*:/
     RATE.2: /rate\b(?=\s*[\w(.])/i
-    _COST.2: /cost\b(?=\s*[\w(.])/i
+    _COST.2: /cost\b/i
+    _IF.2: /if\b/i
+    _AND.2: /and\b/i
+    _EVERY.2: /every\b/i
+    _COUNTER.2: /counter\b/i
+    RELATION: /[<>=]=?|[≤≥]/
     _ARROW.2: "->" | "→"
     PLUS: "+"
     MINUS: "-" | "−"
@@ -48,6 +57,8 @@ _WORDS = {
     "_ARROW": "'->'",
     "COMMA": "','",
     "EQUAL": "'='",
+    "_COUNTER": "'counter'",
+    "RELATION": "one of < <= = >= >",
     "RPAR": "')'",
     "NUMBER": "a number",
     "WORD": "a name",

@@ -9,7 +9,7 @@ from typing import Any
 from ..check.errors import InputError
 from ..model.errors import Path, PlacedError, quoted, unknown
 from ..model.model import OWNERS, Model
-from ..model.numbers import exact
+from ..model.numbers import exact, whole
 from .oc_arithmetic import evaluate
 from .oc_grammar import parse, without_comment
 
@@ -73,6 +73,7 @@ class _Reader:
         self.lines: dict[Path, int] = {}
         self.line = 0
         self.section, self.state, self.names = "", "", set[str]()
+        self.guarded = False
 
     def read(self, statement: str) -> None:
         header = _HEADER.fullmatch(statement)
@@ -119,22 +120,49 @@ class _Reader:
     def _open(self, word: str, name: str) -> None:
         self._declare(("zero" if word == "zero" else "states", name), f"{word} {quoted(name)}")
         self.section, self.state, self.names = "zero_rules" if word == "zero" else "rules", name, set()
+        self.guarded = False
         if word != "zero":
             self.parts["states"][name] = word
+
+    def _guard(self, guard: Any) -> dict[str, int | None]:
+        """The counters that meet every comparison. `every` counts from the least of them."""
+        lows, highs, every = [1], [], 1
+        for part in guard.children:
+            number = whole(self._value(part.children[-1]))
+            if part.data == "every":
+                if (every := number) < 1:
+                    raise InputError(f"the step after 'every' must be at least 1, and is {every}")
+                continue
+            relation = part.children[0]
+            if relation[0] in ">≥=":
+                lows.append(number + (relation == ">"))
+            if relation[0] in "<≤=":
+                highs.append(number - (relation == "<"))
+        if highs and min(highs) < 1:
+            raise InputError("the guard allows no counter from 1 on; moves at 0 come after 'zero STATE'")
+        return {"min_counter": max(lows), "max_counter": min(highs, default=None), "every": every}
 
     def _move(self, move: Any) -> None:
         if not self.section:
             raise InputError("a move comes after its state, such as 'max s' or 'random s'")
-        label, *outcomes, cost = move.children
+        label, *parts = move.children
+        shared: dict[str, Any] = {}
+        for part in parts:
+            if part.data == "cost":
+                shared["cost"] = self._value(part.children[0])
+            elif part.data == "guard":
+                shared |= self._guard(part)
+                self.guarded = True
         name = f"#{len(self.names) + 1}" if label is None else _name(label[:-1])
         if name in self.names:
             raise InputError(f"state {quoted(self.state)} already has a move {quoted(name)}")
-        if self.names and self.parts["states"].get(self.state) == "random":
-            raise InputError(f"random state {quoted(self.state)} has one move; end a line with ',' to go on")
+        if self.names and not self.guarded and self.parts["states"].get(self.state) == "random":
+            cause = "has one move at each counter; end a line with ',' to go on"
+            raise InputError(f"random state {quoted(self.state)} {cause}")
         self.names.add(name)
-        for outcome in outcomes:
+        for outcome in (part for part in parts if part.data == "outcome"):
             rate, weight, target, change = outcome.children
             rule = {"from": self.state, "action": name, "to": _name(target), "change": self._value(change)}
-            rule |= {"rate" if rate else "probability": self._value(weight), "cost": self._value(cost)}
+            rule |= {"rate" if rate else "probability": self._value(weight), **shared}
             self.lines[self.section, len(self.parts[self.section])] = self.line
             self.parts[self.section].append(rule)

@@ -36,7 +36,9 @@ def situations(guards: Sequence[Guard]) -> Iterator[tuple[int, int]]:
     tests = 0
     for start, stop in zip(ends, [*ends[1:], None], strict=True):
         active = [g for g in guards if g.first <= start and (g.last is None or start <= g.last)]
-        length = lcm(*(g.every for g in active))
+        length = 1
+        for g in active:  # Beyond the limit the length is of no account, and could take hours to compute.
+            length = min(lcm(length, g.every), MAX_GUARD_TESTS + 1)
         length = length if stop is None else min(length, stop - start)
         if (tests := tests + len(guards) + length * len(active)) > MAX_GUARD_TESTS:
             raise ValueError(f"its guards would take more than {MAX_GUARD_TESTS:,} tests")

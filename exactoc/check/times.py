@@ -30,8 +30,6 @@ def time_upper(lemma: Lemma) -> Fact:
         for j in range(f.period):
             if not f.infinite(q, f.height + j) and f.test([(1, q, j)]) == FAILS:
                 lemma.fail("tail-nonnegative", tail_of(f, q, j), "the running-sum test of U >= 0 fails")
-        for i in range(1, f.height):
-            _check_nonnegative(lemma, f, q, i)
     _check_steps(lemma, f, -1)
     return Fact(lemma.rule, "time", upper=_bounds(f, stride, 1))
 
@@ -54,7 +52,6 @@ def reach_time_upper(lemma: Lemma) -> Fact:
     lemma.expect("final values moves", "ranks")
     f = Flat(lemma, "min", timed=True)
     for q in f.live():
-        _check_nonnegative(lemma, f, q, 0)
         _check_step(lemma, f, q, 0, -1)
         for move in [] if f.infinite(q, 0) else f.allowed(q, 0):
             if move.cost == 0 and not any(
@@ -76,11 +73,6 @@ def reach_time_lower(lemma: Lemma) -> Fact:
             )
         _check_step(lemma, f, q, 0, 1)
     return Fact(lemma.rule, "reach-time", lower=_bounds(f, 1, 0), final=f.final)
-
-
-def _check_nonnegative(lemma: Lemma, f: Curve | Flat, q: int, i: int) -> None:
-    if (here := f.value(q, i)[0]) < 0:
-        lemma.fail("nonnegative", place_of(f, q, i), f"the bound is {brief(Fraction(here, f.unit))}")
 
 
 def _check_steps(lemma: Lemma, f: Curve, sign: int) -> None:

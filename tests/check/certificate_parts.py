@@ -19,15 +19,25 @@ def gallery(name):
 
 
 def model(**states):
-    """A random state is a move, such as "1/2 q +1, 1/2 r -1". A player's is (owner, {name: move})."""
+    """A random state is a move, such as "1/2 q +1, 1/2 r -1". A player's is (owner, {name: move}).
+
+    A move's cost and guard follow it: "1 q -1; cost 0; min_counter 2".
+    """
     owners, rules = {}, []
     for state, spelled in states.items():
         owners[state], moves = ("random", {"go": spelled}) if isinstance(spelled, str) else spelled
         for action, move in moves.items():
-            for probability, target, change in map(str.split, move.split(",")):
+            outcomes, *options = move.split(";")
+            extra = {key: x if key == "cost" else int(x) for key, x in map(str.split, options)}
+            for probability, target, change in map(str.split, outcomes.split(",")):
                 rule = {"from": state, "action": action, "probability": probability}
-                rules.append(rule | {"change": int(change), "to": target})
+                rules.append(rule | {"change": int(change), "to": target} | extra)
     return {"states": owners, "rules": rules}
+
+
+def at_zero(game, **states):
+    """The model with zero rules, which are spelled as in `model`."""
+    return game | {"zero_rules": model(**states)["rules"]}
 
 
 def lemma(rule, **fields):
@@ -45,6 +55,15 @@ def upper_curve(base, height=1, **fields):
 
 def lower_curve(base, height=1, **fields):
     return lemma("termination-lower", limit="liminf-neg-lower", height=height, base=base, **fields)
+
+
+def curve(rule, base, height=1, **fields):
+    return lemma(rule, height=height, base=base, **fields)
+
+
+def falling(bound, values, **fields):
+    """The limit lemma that the thresholds for time cite."""
+    return lemma(f"liminf-pos-{bound}", objective="limsup-neg", swapped=True, values=values, **fields)
 
 
 def term(rate, **weights):

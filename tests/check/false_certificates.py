@@ -1,6 +1,7 @@
 """For every named condition, a certificate that fails this condition and no other."""
 
 from fractions import Fraction
+from math import inf
 from typing import NamedTuple
 
 from check.certificate_parts import (
@@ -28,7 +29,7 @@ class Case(NamedTuple):
 
     condition: str
     document: dict
-    value: Fraction | None
+    value: Fraction | float | None
 
 
 FALSE_CLAIMS = []
@@ -41,7 +42,7 @@ NOT_GAMES = []
 
 
 def case(condition, game, witness, made, value, among=FALSE_CLAIMS):
-    truth = None if value is None else Fraction(value)
+    truth = value if value in (None, inf) else Fraction(value)
     among.append(Case(condition, certificate(game, witness, made), truth))
 
 

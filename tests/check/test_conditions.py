@@ -11,6 +11,7 @@ from check.certificate_parts import (
     certificate,
     claim,
     failed_conditions,
+    gallery,
     is_true,
     model,
 )
@@ -20,10 +21,13 @@ from check.false_certificates import EXACT
 import exactoc
 from exactoc.check.certificate import RULES, require_expected, verify
 from exactoc.check.claims import RELATIONS
-from exactoc.check.errors import Rejected
+from exactoc.check.errors import InputError, Rejected
 
 CASES = FALSE_CLAIMS + TRUE_CLAIMS + NOT_GAMES
 NOT_FOR_SOLVE = ("matrix", "matrix-time", "almost-surely")
+SOLVABLE = [
+    c for c in FALSE_CLAIMS + TRUE_CLAIMS if c.document["claims"][0]["objective"] not in NOT_FOR_SOLVE
+]
 HONEST = certificate(WALK, EXACT, claim("q", 1, upper="1/2"))
 UNEXPECTED = {
     "expected/model": HONEST | {"model": model(q="3/5 q +1, 2/5 q -1")},
@@ -52,23 +56,41 @@ def test_the_claim_is_true_where_no_false_one_can_exist(case):
     assert is_true(case.document["claims"][0], case.value)
 
 
-@each([c for c in FALSE_CLAIMS + TRUE_CLAIMS if c.document["claims"][0]["objective"] not in NOT_FOR_SOLVE])
-def test_the_solver_agrees_with_the_closed_form(case):
+def solve(case):
     game, (made,) = case.document["model"], case.document["claims"]
-    result = exactoc.solve(
+    return exactoc.solve(
         exactoc.Model(states=game["states"], rules=game["rules"], zero_rules=game.get("zero_rules", [])),
         objective=made["objective"],
         state=made["from"],
         counter=made["counter"],
         final=made.get("final"),
     )
+
+
+@each([case for case in SOLVABLE if not case.condition.endswith("/cost-ranks")])
+def test_the_solver_agrees_with_the_closed_form(case):
+    result = solve(case)
     assert result.lower <= case.value <= result.upper <= result.lower + 1e-8
+
+
+@each([case for case in SOLVABLE if case.condition.endswith("/cost-ranks")])
+def test_the_solver_refuses_a_model_that_has_no_cost_ranks(case):
+    with pytest.raises(InputError, match="cost"):
+        solve(case)
 
 
 @pytest.mark.parametrize("condition", UNEXPECTED)
 def test_a_sound_proof_of_something_else_is_not_the_expected_one(condition):
     with pytest.raises(Rejected, match=f"^{condition} fails at "):
         require_expected(verify(HONEST), HONEST, UNEXPECTED[condition])
+
+
+@pytest.mark.parametrize("key", ["min_counter", "max_counter", "every"])
+def test_another_guard_makes_another_model(key):
+    document, expected = gallery("guards"), gallery("guards")
+    expected["model"]["rules"][-1][key] = 4
+    with pytest.raises(Rejected, match=r"^expected/model fails at "):
+        require_expected(verify(document), document, expected)
 
 
 def test_the_expected_file_may_spell_the_same_thing_otherwise():
@@ -89,21 +111,27 @@ def conditions_in_the_source():
     """A rule has the conditions of the `fail` calls that its function reaches, going by names."""
     sources = (ROOT / "exactoc" / "check").glob("*.py")
     trees = [ast.parse(path.read_text(encoding="utf-8")) for path in sources]
+    home = {node: tree for tree in trees for node in ast.walk(tree)}
     definitions = {}
-    for node in (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)):
+    for node in (node for node in home if isinstance(node, ast.FunctionDef)):
         definitions.setdefault(node.name, []).append(node)
+
+    def callees(call):
+        """A bare name means the function of the same module, if there is one."""
+        named = definitions.get(called_name(call), [])
+        return [f for f in named if isinstance(call.func, ast.Name) and home[f] is home[call]] or named
 
     found, attributed = {f"claim/{relation}" for relation in RELATIONS}, set()
     for rule, function in RULES.items():
-        reached, waiting = set(), [function.__name__]
+        reached, waiting = set(), list(definitions[function.__name__])
         while waiting:
-            reached.add(name := waiting.pop())
-            for call in (call for node in definitions.get(name, []) for call in calls(node)):
+            reached.add(node := waiting.pop())
+            for call in calls(node):
                 if called_name(call) == "fail":
                     found.add(f"{rule}/{call.args[0].value}")
                     attributed.add(call)
-                elif called_name(call) not in reached:
-                    waiting.append(called_name(call))
+                else:
+                    waiting += [callee for callee in callees(call) if callee not in reached]
     assert attributed == {call for tree in trees for call in calls(tree, "fail")}
 
     for call in (call for tree in trees for call in calls(tree, "Rejected")):

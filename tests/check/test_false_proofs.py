@@ -8,10 +8,13 @@ from check.certificate_parts import (
     RISES,
     WALK,
     always,
+    at_zero,
     certificate,
     claim,
+    curve,
     failed_conditions,
     gallery,
+    lemma,
     limit,
     lower_curve,
     model,
@@ -19,23 +22,24 @@ from check.certificate_parts import (
     upper_curve,
 )
 from check.false_certificates import EXACT, NOTHING, azuma
+from check.false_time import ARRIVES, FREE_WALK, GOAL, NEVER, endless
 
 from exactoc.check.numbers import power
 
 
 def test_a_state_is_exempt_only_if_it_is_so_from_the_height_on():
     """From (r, 1) the counter stays at 1 or 2, so the value is 0. At r the curve is at most 0 from 2 on."""
-    curve = lower_curve(
+    lower = lower_curve(
         {"q": "-1/4", "r": "-1/4"}, terms=[term("1/2", q="1", r="1/2")], ranks={"r": always(1, "rank")}
     )
-    witness = [limit("liminf-neg-lower", {"q": "0", "r": "0"}), curve]
+    witness = [limit("liminf-neg-lower", {"q": "0", "r": "0"}), lower]
     document = certificate(model(q="1 r -1", r="1 q +1"), witness, claim("r", 1, lower="1/4"))
     assert failed_conditions(document) == {"termination-lower/tail-progress"}
 
 
 def test_a_probability_has_no_slope():
     """L = j would rise in every step of a state that always rises, whose value is 0."""
-    witness = [NOTHING, lower_curve({"q": "0"}, slope={"q": "1"})]
+    witness = [NOTHING, lower_curve({"q": "0"}, slopes={"q": "1"})]
     assert failed_conditions(certificate(RISES, witness, claim("q", 2, lower="1"))) == {"certificate/format"}
 
 
@@ -88,9 +92,9 @@ def test_a_jump_counts_in_the_rate_and_in_the_number_of_steps():
     """One step terminates from counter 100 with probability 1/3."""
     witness = [NOTHING, limit("liminf-neg-upper", {"q": "0"})]
     for rate, error, condition in [("8/9", "1e-4", "rate"), ("0.99999", "1e-4", "error")]:
-        lemma = azuma(rate=rate, error=error)
+        last = azuma(rate=rate, error=error)
         document = certificate(
-            model(q="2/3 q +100, 1/3 q -100"), [*witness, lemma], claim("q", 100, upper="1e-4")
+            model(q="2/3 q +100, 1/3 q -100"), [*witness, last], claim("q", 100, upper="1e-4")
         )
         assert failed_conditions(document) == {f"azuma/{condition}"}
 
@@ -129,3 +133,93 @@ def test_a_lemma_about_other_final_states_proves_nothing():
     """Nothing is reached if no state is final."""
     document = gallery("reach") | {"claims": [claim("far", None, "reach", final=[], lower="1/2")]}
     assert failed_conditions(document) == {"claim/lower"}
+
+
+def test_selective_termination_has_no_slope():
+    witness = [curve("selective-lower", {"q": "0"}, slopes={"q": "1"}, final=["q"])]
+    document = certificate(RISES, witness, claim("q", 2, "selective", final=["q"], lower="1"))
+    assert failed_conditions(document) == {"certificate/format"}
+
+
+def test_a_power_that_is_subtracted_from_an_upper_curve_is_rounded_down():
+    """The value is 1 - 2^-i."""
+    game, final = model(q="1/2 q -1, 1/2 f -1", f="1 f -1"), {"final": ["f"]}
+    witness = [
+        curve("selective-upper", {"q": "1", "f": "1"}, terms=[term("1/2", q="-1/2")], precision=16, **final)
+    ]
+    true, false = (1 - end / 2 for end in power(Fraction(1, 2), 40, 16))
+    assert false < 1 - Fraction(1, 2**41) <= true < 1
+    for bound, failed in [(false, {"claim/upper"}), (true, set())]:
+        made = claim("q", 41, "selective", upper=str(bound), **final)
+        assert failed_conditions(certificate(game, witness, made)) == failed
+
+
+@pytest.mark.parametrize(
+    ("zero", "condition"),
+    [
+        ({"r": {"value": "1"}}, "selective-upper/step"),
+        ({"r": {"value": "0"}}, "selective-upper/step"),
+        ({}, "certificate/format"),
+    ],
+)
+def test_a_fall_stops_at_counter_zero(zero, condition):
+    """From (q, 1) the run comes to (r, 0), and wins from there."""
+    game, final = at_zero(model(q="1 r -2", r="1 r 0", f="1 f 0"), r="1 f 0"), {"final": ["f"]}
+    base, table = dict.fromkeys("qrf", "0"), {"q": ["0", "1"]}
+    witness = [curve("selective-upper", base, height=3, table=table, zero=zero, **final)]
+    document = certificate(game, witness, claim("q", 1, "selective", upper="0", **final))
+    assert failed_conditions(document) == {condition}
+
+
+def test_a_counter_that_never_falls_says_nothing_of_the_time_to_a_goal():
+    """The counter never reaches 0, but the goal is reached in one step."""
+    witness, made = endless({"q": 1, "goal": 1}), claim("q", None, "reach-time", lower="inf", **GOAL)
+    assert failed_conditions(certificate(ARRIVES, witness, NEVER)) == set()
+    assert failed_conditions(certificate(ARRIVES, witness, made)) == {"claim/lower"}
+    witness.append(lemma("reach-time-lower", values={"q": "inf", "goal": "0"}, missed="time-endless", **GOAL))
+    assert failed_conditions(certificate(ARRIVES, witness, made)) == {"certificate/format"}
+
+
+def test_a_free_move_needs_a_rank_even_if_the_curve_does_not_name_it():
+    """The walk `b` takes infinitely many steps on average, but they are free. The value is 1."""
+    lower = curve("time-lower", {"q": "inf"}, endless="time-endless", moves={"q": always("a")})
+    document = certificate(FREE_WALK, [*endless({"q": 1}, moves={"q": "b"}), lower], NEVER)
+    assert failed_conditions(document) == {"time-endless/cost-ranks", "time-lower/cost-ranks"}
+
+
+def test_only_a_swapped_lemma_shows_that_max_can_miss_the_goal():
+    """Min could stay away, but she wants to arrive: the time is 1."""
+    game = model(q=("min", {"go": "1 goal 0", "stay": "1 q 0"}), goal="1 goal 0")
+    missed = lemma("reach-upper", values={"q": "0", "goal": "1"}, moves={"q": "stay"}, **GOAL)
+    lower = lemma("reach-time-lower", values={"q": "inf", "goal": "0"}, missed="reach-upper", **GOAL)
+    made = claim("q", None, "reach-time", lower="inf", **GOAL)
+    assert failed_conditions(certificate(game, [missed, lower], made)) == {"certificate/format"}
+
+
+def test_a_swapped_lemma_proves_no_claim():
+    """Max goes to the goal. With the sides exchanged he would stay."""
+    game = model(q=("max", {"go": "1 goal 0", "stay": "1 q 0"}), goal="1 goal 0")
+    witness = [
+        lemma("reach-upper", swapped=True, values={"q": "0", "goal": "1"}, moves={"q": "stay"}, **GOAL)
+    ]
+    document = certificate(game, witness, claim("q", None, "reach", upper="0", **GOAL))
+    assert failed_conditions(document) == {"claim/upper"}
+
+
+@pytest.mark.parametrize(("counter", "greatest"), [(0, "1"), (1, "1/4"), (2, "1/16"), (4, "1/64")])
+def test_with_guards_a_bound_onward_covers_every_later_counter(counter, greatest):
+    """The value is 0 at even counters, and 2^-(i + 1) at odd ones."""
+    for bound, failed in [({"upper": greatest}, set()), ({"below": greatest}, {"claim/below"})]:
+        document = gallery("guards-onward") | {"claims": [claim("q", counter, onward=True, **bound)]}
+        assert failed_conditions(document) == failed
+
+
+def test_with_guards_a_bound_onward_covers_a_tail_that_rises():
+    """From q the value is 1 - 2^-i: one of the i steps down must lead to `down`."""
+    moves = {"last": "1/2 down 0, 1/2 rest 0; max_counter 1", "go": "1/2 down 0, 1/2 q -1; min_counter 2"}
+    game = model(q=("random", moves), down="1 down -1", rest="1 rest 0")
+    fields = {"height": 2, "table": {"q": ["1/2"]}, "terms": [term("1/2", q="-1/4")]}
+    witness = [upper_curve({"q": "1", "down": "1", "rest": "0"}, **fields)]
+    assert failed_conditions(certificate(game, witness, claim("q", 2, upper="3/4"))) == set()
+    made = claim("q", 2, onward=True, upper="0.99")
+    assert failed_conditions(certificate(game, witness, made)) == {"claim/upper"}

@@ -4,6 +4,7 @@ import copy
 import gzip
 import json
 import random
+from itertools import islice
 
 import pytest
 from check.certificate_parts import GALLERY, certificate, claim, failed_conditions, gallery, upper_curve
@@ -12,6 +13,7 @@ from check.every_case import FALSE_CLAIMS
 from exactoc.check import reading
 from exactoc.check.certificate import MAX_LEMMAS, verify
 from exactoc.check.errors import InputError, Rejected
+from exactoc.check.guards import Guard, situations
 from exactoc.check.reading import read_document
 
 MALFORMED = {"certificate/format"}
@@ -33,6 +35,7 @@ JUNK = [
     "1/2",
     "1/0",
     "q",
+    "inf",
     [],
     {},
     [[]],
@@ -72,7 +75,7 @@ def test_no_object_takes_an_unknown_key_and_no_place_a_float(name):
             assert failed_conditions(changed(document, path, 1.0)) == MALFORMED, path
 
 
-LOWER = ("witness", 1)
+FIRST, LOWER, RETIRE = ("witness", 0), ("witness", 1), ("model", "rules", 4)
 BREACHES = [
     ("ruin", ("format",), "exactoc-strategy"),
     ("ruin", ("version",), 2),
@@ -126,6 +129,65 @@ BREACHES = [
     ("azuma", ("witness", 2, "potential", "down"), "0"),
     ("azuma", ("witness", 2, "potential", "q"), ABSENT),
     ("azuma-cut", ("witness", 2, "cut", "min"), ABSENT),
+    # Guards
+    ("guards", (*RETIRE, "min_counter"), 0),
+    ("guards", (*RETIRE, "max_counter"), 2),
+    ("guards", (*RETIRE, "max_counter"), None),
+    ("guards", (*RETIRE, "every"), 0),
+    ("guards", (*RETIRE, "every"), 10**7),
+    ("guards", ("model", "rules", 0, "min_counter"), 2),
+    ("selective", ("model", "zero_rules", 0, "min_counter"), 1),
+    ("guards", ("claims", 0), claim("q", None, "liminf-neg", upper="1")),
+    ("guards", ("claims", 0), claim("q", None, "reach", final=[], upper="1")),
+    ("guards", ("claims", 0), claim("q", None, "reach-time", final=[], lower="0")),
+    ("guards", ("claims", 0), claim("q", 1, "almost-surely", final=[], upper="1")),
+    ("guards", ("claims", 0), claim("q", 1, "matrix", final=[], upper="1")),
+    ("guards", ("claims", 0), claim("q", 1, "matrix-time", final=[], lower="0")),
+    ("guards-onward", (*FIRST, "stride"), 2),
+    ("guards", (*FIRST, "switch"), None),
+    # Selective termination
+    ("selective", ("claims", 0, "final"), ABSENT),
+    ("selective", ("claims", 0, "onward"), True),
+    ("selective", ("claims", 0, "upper"), "inf"),
+    ("selective", (*FIRST, "final"), ABSENT),
+    ("selective", (*FIRST, "final"), ["won", "toss"]),
+    ("selective", (*FIRST, "stride"), 1),
+    ("selective", (*FIRST, "base", "q"), "inf"),
+    ("selective", (*FIRST, "zero"), ABSENT),
+    ("selective", (*FIRST, "zero", "won"), {"value": "1"}),
+    ("selective", (*FIRST, "zero", "q", "value"), ABSENT),
+    ("selective", (*FIRST, "zero", "q", "play"), ABSENT),
+    ("selective", (*FIRST, "zero", "q", "play"), "walk"),
+    ("selective", (*FIRST, "zero", "q", "play"), ["ask"]),
+    ("selective", (*FIRST, "zero", "q", "rank"), -1),
+    ("selective", (*FIRST, "zero", "toss", "play"), "go"),
+    ("selective", ("witness", 1, "zero", "q", "play"), "ask"),
+    # Time
+    ("ruin", ("claims", 0, "upper"), "inf"),
+    ("time", ("claims", 0, "upper"), "-inf"),
+    ("time", ("claims", 0, "upper"), "Inf"),
+    ("time", ("claims", 0, "onward"), True),
+    ("time", ("claims", 0, "counter"), None),
+    ("time", (*FIRST, "patches"), []),
+    ("time", (*FIRST, "ranks"), {}),
+    ("time", (*FIRST, "slopes", "desk"), "inf"),
+    ("time", (*FIRST, "slopes", "desk"), ["3", "3"]),
+    ("time", (*FIRST, "cost_ranks", "desk"), -1),
+    ("time", ("witness", 1, "endless"), "curve from below"),
+    ("time-terms", (*FIRST, "terms", 0, "weights", "cold"), "inf"),
+    ("time-finite", (*FIRST, "swapped"), False),
+    ("time-endless", (*FIRST, "objective"), "mean-pos"),
+    ("time-finite", ("witness", 1, "cost_ranks"), {}),
+    ("time-endless", (*FIRST, "moves"), {"q": "leave"}),
+    ("time-endless", ("witness", 3, "limit"), "limit for Min"),
+    ("time-endless", ("witness", 4, "endless"), "finite"),
+    ("ruin", (*FIRST, "swapped"), True),
+    ("reach-time", ("claims", 0, "counter"), 1),
+    ("reach-time", (*FIRST, "swapped"), None),
+    ("reach-time", (*FIRST, "values", "q"), "inf"),
+    ("reach-time", ("witness", 1, "swapped"), True),
+    ("reach-time", ("witness", 1, "ranks"), {}),
+    ("reach-time", ("witness", 2, "missed"), "the trap misses the goal"),
 ]
 
 
@@ -134,6 +196,28 @@ BREACHES = [
 )
 def test_a_breach_of_the_format_is_rejected(name, path, value):
     assert failed_conditions(changed(gallery(name), path, value)) == MALFORMED
+
+
+@pytest.mark.parametrize("name", ["reach", "reach-time", "azuma", "table"])
+def test_a_lemma_that_is_not_defined_with_guards_is_rejected(name):
+    """One move of a random state is split into two copies, for counter 1 and for the rest."""
+    document = gallery(name)
+    rules, owners = document["model"]["rules"], document["model"]["states"]
+    state = next(q for q in owners if owners[q] == "random")
+    for rule in [rule for rule in rules if rule["from"] == state]:
+        rules.append(rule | {"action": "copy", "max_counter": 1})
+        rule["min_counter"] = 2
+    with pytest.raises(Rejected, match=r"^certificate/format fails at lemma .* a model with guards"):
+        verify(document | {"claims": [claim(state, 1, upper="1")]})
+
+
+def test_long_steps_of_guards_are_not_multiplied_out():
+    """Each of the 600 stretches would compute its own least common multiple, of up to 600,000 digits."""
+    guards = [Guard(n, None, 10**999 + n) for n in range(1, 601)]
+    found = situations(guards)
+    assert list(islice(found, 599)) == [(n, 1) for n in range(1, 600)]
+    with pytest.raises(ValueError, match="more than 10,000,000 tests"):
+        next(found)
 
 
 def test_a_model_has_a_state():
@@ -166,7 +250,10 @@ def test_mutants_raise_nothing_but_rejections(name):
 
 
 def test_no_change_to_a_witness_proves_a_false_claim():
-    generator, entries = random.Random(1), ["0", "1", "-1", "2", "1/2", "1/3", "1/4", "3/4", 1, 2, 3, None]
+    generator, entries = (
+        random.Random(1),
+        ["0", "1", "-1", "2", "1/2", "1/3", "1/4", "3/4", "inf", 1, 2, 3, None],
+    )
     for case in FALSE_CLAIMS:
         places = [path for path in paths(case.document) if path[:1] == ("witness",) and len(path) > 2]
         places = [path for path in places if at(case.document, path) not in ({}, []) and path[2] != "rule"]

@@ -21,6 +21,7 @@ T = TypeVar("T")
 SOLVED = [name for name in OBJECTIVES if name not in ("almost-surely", "matrix", "matrix-time")]
 METHODS = ("auto", "exact", "azuma")
 MOST_CONFIGURATIONS = 1_000_000
+MOST_COMMAS = 100
 
 States = str | int | Iterable[str | int]
 Counters = Number | Iterable[Number]
@@ -47,14 +48,19 @@ def read_request(
     method: str,
     optimize: str | None,
     swap: bool,
-    property: str | None = None,
+    property: FilePath | None = None,
     azuma: bool = True,
 ) -> Request:
     if not isinstance(model, Model | str | os.PathLike):
         raise InputError(f"expected a Model or a path, found {type(model).__name__}")
-    model = (model if isinstance(model, Model) else load(model)).with_sides(optimize=optimize, swap=swap)
-    model._require_sides()
+    model = model if isinstance(model, Model) else load(model)
     objective, method = keyword("objective", objective, SOLVED), keyword("method", method, METHODS)
+    if property is None:
+        model = model.with_sides(optimize=optimize, swap=swap)
+        model._require_sides()
+        goal = _goal(model, objective, final)
+    else:
+        model, objective, goal = _posed(model, property, objective, final, optimize, swap)
     kind = OBJECTIVES[objective]
     if model.guarded and (method == "azuma" or not kind.guards):
         what = "the method azuma" if kind.guards else f"the objective {objective}"
@@ -63,11 +69,6 @@ def read_request(
         )
     if method == "azuma" and not (azuma and objective == "termination"):
         raise InputError("the method azuma only serves solve, with the objective termination")
-    if final is None and kind.final:
-        raise InputError(f"the objective {objective} needs final states (--final)")
-    if final is not None and not kind.final:
-        raise InputError(f"the objective {objective} has no final states; selective, reach and reach-time do")
-    goal = None if final is None else _final(model, final)
     states, many_states = _states(model, model.start.state if state is None else state)
     counters, many_counters = _counters(model.start.counter if counter is None else counter)
     if len(states) * len(counters) > MOST_CONFIGURATIONS:
@@ -75,6 +76,29 @@ def read_request(
     levels: list[int | None] = [*counters] if kind.counted else [None]
     questions = [Question(objective, q, i, goal) for q in states for i in levels]
     return Request(model, objective, method, questions, many_states or many_counters)
+
+
+def _goal(model: Model, objective: str, final: States | None) -> frozenset[int] | None:
+    kind = OBJECTIVES[objective]
+    if final is None and kind.final:
+        raise InputError(f"the objective {objective} needs final states (--final)")
+    if final is not None and not kind.final:
+        raise InputError(f"the objective {objective} has no final states; selective, reach and reach-time do")
+    return None if final is None else _final(model, final, kind.counted)
+
+
+def _posed(
+    model: Model, asked: object, objective: str, final: States | None, optimize: str | None, swap: bool
+) -> tuple[Model, str, frozenset[int] | None]:
+    """The default objective gives way to the property's. Any other must agree with it."""
+    from ..formats.properties import pose
+
+    if final is not None:
+        raise InputError("a property names the final states itself; leave out --final")
+    posed = pose(model, asked, optimize, swap)
+    if objective not in ("termination", posed.objective):
+        raise InputError(f"the property asks for the objective {posed.objective}, not {objective}")
+    return posed
 
 
 def option(name: str, convert: Callable[[object], T], value: object) -> T:
@@ -107,7 +131,15 @@ def read_timeout(timeout: Number | None) -> float | None:
 def _names(kind: str, given: object, known: Callable[[str], bool]) -> tuple[list[str], bool]:
     """A name that the model has is taken whole, even if it has a comma in it."""
     if isinstance(given, str) and not known(given):
-        return [part if known(part) else part.strip() for part in given.split(",")], "," in given
+        parts, names = given.split(","), list[str]()
+        longest = MOST_COMMAS if "=" in given else 1
+        place = 0
+        while place < len(parts):  # A valuation, such as x=1,y=2, has commas of its own.
+            tried = (",".join(parts[place : place + n]) for n in range(longest, 0, -1))
+            forms = (form for text in tried for form in (text, text.strip()))
+            names.append(next(filter(known, forms), parts[place].strip()))
+            place += names[-1].count(",") + 1
+        return names, len(names) > 1
     if isinstance(given, str) or not isinstance(given, Iterable):
         return [option(kind, name_of, given)], False
     return [option(kind, name_of, name) for name in given], True
@@ -125,12 +157,17 @@ def _states(model: Model, given: object) -> tuple[list[int], bool]:
     return [model.index[name] for name in names], several
 
 
-def _final(model: Model, given: object) -> frozenset[int]:
+def _final(model: Model, given: object, counted: bool) -> frozenset[int]:
     final: set[str] = set()
     for name in _names("final", given, lambda name: name in model.index or name in model.labels)[0]:
         if name in model.index and model.labels.get(name, (name,)) != (name,):
             raise InputError(f"final: {quoted(name)} is both a state and a label of other states; rename one")
-        if name not in model.index and name not in model.labels:
+        if model._vocabulary and name in model._vocabulary.counter_labels:
+            if not (counted and name in model.labels):
+                raise InputError(
+                    f"final: the label {quoted(name)} depends on the counter; ask for it with --property"
+                )
+        elif name not in model.index and name not in model.labels:
             raise InputError(unknown("final state or label", name, [*model.index, *model.labels]))
         final.update(model.labels.get(name, (name,)))
     return frozenset(model.index[name] for name in final)

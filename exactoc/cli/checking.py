@@ -3,17 +3,22 @@
 import io
 import json
 import zipfile
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.resources import files
-from typing import Annotated
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..check.errors import InputError
+from ..check.errors import InputError, Rejected
+from ..check.reading import read_document
 from ..check.report import printable, report
+from ..model.model import Model
 from ..model.output import write_whole
 from . import options as o
-from .codes import YES
+from .codes import NO, YES
 
 _LAUNCHER = "import sys\n\nfrom check.__main__ import main\n\nsys.exit(main())\n"
 
@@ -33,15 +38,41 @@ def check(
         str | None, Option("--expect", metavar="FILE", help="Also require this file's model and claims.")
     ] = None,
     show_model: Annotated[bool, Option("--show-model", help="Print the model that it is about.")] = False,
+    asked: o.Property = None,
     as_json: o.Json = False,
 ) -> int:
     """Verify a certificate, and say its claims in words."""
-    if not given.files() and given != _WantedModel():
+    if not given.files() and (asked is not None or given != _WantedModel()):
         raise InputError(
-            "--const, --normalize, --optimize and --swap say how to read --model, which is missing"
+            "--model is missing; --const, --normalize, --optimize, --swap and --property say how to read it"
         )
-    wanted = given.read().to_json() if given.files() else None
-    return report(certificate, expect, wanted, as_json, show_model)
+    if not given.files():
+        return report(certificate, expect, None, as_json, show_model)
+    wanted = given.read_asking(asked)
+    wanted.posed._require_sides()
+    if wanted.question is None:
+        return report(certificate, expect, wanted.posed.to_json(), as_json, show_model)
+    try:
+        document = read_document(certificate)
+        _require_question(document, wanted.posed, *wanted.question)
+    except Rejected as failure:
+        verdict = {"verified": False, "claims": [], "reason": str(failure)}
+        print(json.dumps(verdict) if as_json else printable(f"REJECTED: {failure}"))
+        return NO
+    with TemporaryDirectory() as folder:  # A pipe cannot be read again.
+        (copy := Path(folder, "certificate.json")).write_text(json.dumps(document))
+        return report(str(copy), expect, wanted.posed.to_json(), as_json, show_model)
+
+
+def _require_question(document: Any, model: Model, objective: str, final: frozenset[int] | None) -> None:
+    """Some claim is about this question. Malformed claims are left for the checker to reject."""
+    objectives = (objective, "almost-surely") if objective == "selective" else (objective,)
+    names = {model.states[q] for q in final or ()}
+    with suppress(TypeError, KeyError):
+        if not any(
+            c["objective"] in objectives and {*c.get("final", ())} == names for c in document["claims"]
+        ):
+            raise Rejected("expected", "property", "claims", "none has its objective and its final states")
 
 
 def checker(

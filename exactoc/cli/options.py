@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
 from inspect import Signature, isclass, signature
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from typer import Argument, Option
 
@@ -91,6 +91,18 @@ def assignments(option: str, shape: str, given: list[str] | None) -> list[tuple[
     return pairs
 
 
+class Asked(NamedTuple):
+    """A public function takes `model` with `options`, and its answer is then about `posed`.
+
+    `question` has the objective and the final states, if a property has set them.
+    """
+
+    model: Model
+    posed: Model
+    options: dict[str, Any]
+    question: tuple[str, frozenset[int] | None] | None = None
+
+
 @dataclass(frozen=True)
 class ModelOptions:
     """Where the model is, and how to read it. A command gets them through `reads_model`."""
@@ -110,12 +122,29 @@ class ModelOptions:
 
     def read(self) -> Model:
         """The model. What the user should know about how it was read goes to standard error."""
+        return self._load(self._values()).with_sides(optimize=self.optimize, swap=self.swap)
+
+    def read_asking(self, text: str | None) -> Asked:
+        """The model with its --property, if there is one. That is read first, since it is quick to refuse."""
+        if text is None:
+            return Asked(model := self.read(), model, {})
+        from ..formats.properties import pose
+        from ..formats.properties_text import read_property
+
+        asked, values = read_property(text), self._values()
+        asked.names.set_constants(
+            {name: values.pop(name) for name in asked.names.constants if name in values}
+        )
+        model = self._load(values)
+        posed = pose(model, asked, self.optimize, self.swap)
+        options = {"property": asked, "optimize": self.optimize, "swap": self.swap}
+        return Asked(model, posed.model, options, (posed.objective, posed.final))
+
+    def _load(self, constants: dict[str, str]) -> Model:
         if not self.files():
             raise InputError("a model is needed: give MODEL, or its blocks with --down, --local and --up")
-        options: dict[str, Any] = {"source": self.source, "optimize": self.optimize, "swap": self.swap}
-        if self.down is not None or self.local is not None or self.up:
-            options |= {"down": self.down, "local": self.local, "up": self.up or None}
-        model = load(constants=self._values(), normalize=self.normalize, **options)
+        blocks: dict[str, Any] = {"down": self.down, "local": self.local, "up": self.up or None}
+        model = load(self.source, constants=constants, normalize=self.normalize, **blocks)
         repairs = [f"--normalize repaired {count(model.repaired, 'move')}"] if model.repaired else []
         for note in (*repairs, *model.notes):
             print(printable(f"note: {note}"), file=sys.stderr)

@@ -12,13 +12,21 @@ from .options import assignments
 class Outputs:
     """The paths are tried before the work begins, and the files are written together after it."""
 
-    def __init__(self, sources: list[str], certificate: str | None, strategies: list[str] | None) -> None:
+    def __init__(
+        self,
+        sources: list[str],
+        certificate: str | None,
+        strategies: list[str] | None,
+        asked: str | None = None,
+    ) -> None:
         pairs = assignments("--save-strategy", "max=FILE or min=FILE", strategies)
         self.certificate = certificate
         self.strategies = [
             (keyword("side", side, ("max", "min")), os.path.expanduser(path)) for side, path in pairs
         ]
         taken = {os.path.realpath(source): "the model" for source in sources if os.path.isfile(source)}
+        properties = [] if asked is None else [asked, asked.rpartition(":")[0]]
+        taken |= {os.path.realpath(name): "the properties" for name in properties if os.path.isfile(name)}
         for what, path in self.files():
             require_writable(path)
             if (real := os.path.realpath(path)) in taken:

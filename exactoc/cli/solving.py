@@ -1,11 +1,13 @@
 """The commands that prove something: `solve`, `decide` and `threshold`."""
 
+import sys
 from typing import Annotated, Any
 
 from typer import Option
 
 import exactoc
 
+from ..model.errors import quoted
 from . import options as o
 from .answers import deliver
 from .codes import verdict
@@ -13,11 +15,15 @@ from .progress import progress_bar
 from .saving import Outputs
 
 
-def _run(function: str, model: exactoc.Model, outputs: Outputs, as_json: bool, **options: Any) -> list[Any]:
+def _run(function: str, asked: o.Asked, outputs: Outputs, as_json: bool, **options: Any) -> list[Any]:
     with progress_bar() as progress:
-        found = getattr(exactoc, function)(model, progress=progress, **options)
+        found = getattr(exactoc, function)(asked.model, progress=progress, **asked.options, **options)
     answers = list(found) if isinstance(found, tuple) else [found]
-    deliver(model, answers, outputs, as_json)
+    timed = getattr(answers[0], "objective", "").endswith("time")
+    if timed and asked.model._vocabulary and asked.model.rewards and not asked.options:
+        note = f"the costs are the rewards {quoted(next(iter(asked.model.rewards)))}"
+        print(f"note: {note}; a --property can name others, and 'T=? [F ...]' counts time", file=sys.stderr)
+    deliver(asked.posed, answers, outputs, as_json)
     return answers
 
 
@@ -28,6 +34,7 @@ def solve(
     state: o.From = None,
     counter: o.Counter = None,
     final: o.Final = None,
+    asked: o.Property = None,
     eps: o.Eps = "1e-9",
     relative: o.Relative = False,
     method: o.Method = "auto",
@@ -37,8 +44,8 @@ def solve(
     as_json: o.Json = False,
 ) -> int:
     """Prove bounds on the value, and print them with the strategies."""
-    outputs = Outputs(given.files(), certificate, strategies)
-    model = given.read()
+    outputs = Outputs(given.files(), certificate, strategies, asked)
+    model = given.read_asking(asked)
     question = {"objective": objective, "state": state, "counter": counter, "final": final}
     effort = {"eps": eps, "relative": relative, "method": method, "timeout": timeout}
     return verdict(
@@ -61,6 +68,7 @@ def decide(
     state: o.From = None,
     counter: o.Counter = None,
     final: o.Final = None,
+    asked: o.Property = None,
     eps: o.Finest = None,
     relative: o.Relative = False,
     method: o.Method = "auto",
@@ -70,8 +78,8 @@ def decide(
     as_json: o.Json = False,
 ) -> int:
     """Answer yes or no, with a certificate for either."""
-    outputs = Outputs(given.files(), certificate, strategies)
-    model = given.read()
+    outputs = Outputs(given.files(), certificate, strategies, asked)
+    model = given.read_asking(asked)
     question = {"one": one, "zero": zero, "at_least": at_least, "at_most": at_most, "objective": objective}
     question |= {"finite_time": finite_time, "almost_surely": almost_surely}
     question |= {"state": state, "counter": counter, "final": final}
@@ -94,7 +102,7 @@ def threshold(
 ) -> int:
     """Find the least counter from which the value is at most P."""
     outputs = Outputs(given.files(), certificate, strategies)
-    model = given.read()
+    model = given.read_asking(None)
     effort = {"eps": eps, "relative": relative, "method": method, "timeout": timeout}
     rows = _run("threshold", model, outputs, as_json, at_most=at_most, state=state, **effort)
     return verdict(row.status != "unsettled" or None for row in rows)

@@ -2,6 +2,7 @@
 
 import json
 from fractions import Fraction
+from math import inf
 from pathlib import Path
 
 import pytest
@@ -33,13 +34,14 @@ def test_the_bounds_hold_the_listed_value(case, query, relative):
     result = exactoc.solve(
         case["model"], objective=query["objective"], eps="1e-12", relative=relative, **asked
     )
-    value = Fraction(query["value"])
-    rounding = 0 if query["exact"] else value / 10**28
+    if query["value"] == "inf":
+        assert result.lower == result.upper == inf
+    value = result.lower if query["value"] == "inf" else Fraction(query["value"])
+    rounding = 0 if query["exact"] or value == inf else value / 10**28
     assert result.lower - rounding <= value <= result.upper + rounding
-    assert result.converged and result.upper - result.lower <= Fraction(1, 10**12) * (
-        value if relative else 1
-    )
-    assert result.exact or query["objective"] == "termination"
+    assert result.converged
+    assert result.exact or result.upper - result.lower <= Fraction(1, 10**12) * (value if relative else 1)
+    assert result.exact or query["objective"] in ("termination", "selective", "time")
     assert exactoc.verify(result.certificate, model=case["model"])[0]["from"] == query["from"]
 
     model = exactoc.load(case["model"])
@@ -49,12 +51,13 @@ def test_the_bounds_hold_the_listed_value(case, query, relative):
 
 @pytest.mark.parametrize(
     "case",
-    [c for c in cases() if "best_actions" in c and c["queries"][0]["objective"] == "termination"],
+    [c for c in cases() if "best_actions" in c],
     ids=lambda case: case["name"],
 )
 def test_the_strategies_play_the_listed_actions(case):
     model = exactoc.load(case["model"])
-    results = exactoc.solve(model, state="all", counter="1..40", eps="1e-20", relative=True)
+    asked = {key: case["queries"][0].get(key) for key in ("objective", "final")}
+    results = exactoc.solve(model, state="all", counter="1..40", eps="1e-40", relative=True, **asked)
     for state, intervals in case["best_actions"].items():
         strategy = results.strategy(model.owners[model.index[state]])
         for first, last, actions in intervals:

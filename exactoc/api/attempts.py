@@ -1,25 +1,29 @@
-"""The solvers' witnesses for each objective and method, as attempts for the driver."""
+"""The solvers' witnesses for each objective, as attempts for the driver."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import cache, partial
 
 from ..curves.excess import Excess
-from ..curves.termination import Proposal, propose_curves
-from ..curves.witness import Curve
-from ..finite.reach import reach
+from ..curves.payoff import Payoff, propose_payoffs
+from ..curves.rounds import Proposal
+from ..curves.termination import propose_curves
+from ..curves.timed_cut import Timed
+from ..curves.times import propose_times
 from ..finite.refinement import to_decimal, working
-from ..limits.games import Limit, limit_game
-from ..limits.thresholds import Thresholds, value_one, value_zero
 from ..model.accuracy import LEAST_EXPONENT, Accuracy
-from ..model.arena import Arena
-from ..model.strategy import Interval, Strategy, Switch
+from ..model.model import OTHER
+from .counterless import Counterless, Side, relaxed
 from .driver import Attempt, Witness
-from .lemmas import Lemma, Speller, text
+from .finite_games import reach_time_witness, reach_witness
+from .lemmas import LIMIT_BELOW, Speller, text
 from .options import Request
-from .schedules import patched, runs
+from .schedules import scheduled
+
+Targets = Sequence[tuple[int, int]]
+"""Pairs (state, counter)."""
 
 SIDES = ("max", "min")
 SMALL_TABLE = 20_000
@@ -27,95 +31,73 @@ SMALL_TABLE = 20_000
 
 
 class Solvers:
-    """One model's solvers. What several attempts need is found once."""
+    """One request's solvers. What several attempts need is found once."""
 
     def __init__(self, request: Request) -> None:
         self.request, self.model, self.spell = request, request.model, Speller(request.model)
-        self.floats = request.method == "auto"
-
-    @cached_property
-    def arena(self) -> Arena:
-        return Arena.of(self.model)
-
-    @cached_property
-    def limit(self) -> Limit:
-        objective = "liminf-neg" if self.request.objective == "termination" else self.request.objective
-        return limit_game(self.arena, objective, floats=self.floats)
-
-    @cached_property
-    def limit_below(self) -> Lemma:
-        return self.spell.limit(self.limit, "max")
-
-    @cached_property
-    def limit_above(self) -> Lemma:
-        return self.spell.limit(self.limit, "min")
-
-    @cached_property
-    def ones(self) -> Thresholds:
-        return value_one(self.arena, self.limit)
-
-    @cached_property
-    def zeros(self) -> Thresholds:
-        return value_zero(self.arena.owners, dict(enumerate(self.arena.moves)))
-
-    def counterless(self, side: str, strategy: Mapping[int, int] | Sequence[int]) -> Strategy:
-        return Strategy(
-            side, {q: (Interval(1, None, (m,)),) for q, m in self.spell.moves(side, strategy).items()}
+        self.floats, self.guarded = request.method == "auto", request.model.guarded
+        timed = request.objective == "time"
+        objective = {"termination": "liminf-neg", "time": "limsup-neg"}.get(
+            request.objective, request.objective
         )
+        self.solved = Counterless(self.model.with_sides(swap=timed), objective, self.floats)
 
-    def switch(self, side: str, counter: int) -> Switch:
-        return Switch(counter, self.spell.moves(side, self.limit.strategy))
+        def side(name: str) -> Side:
+            if not self.guarded:
+                return Side(self.model, name, self.solved, timed)
+            game = relaxed(self.solved.model, OTHER[name] if timed else name)
+            return Side(self.model, name, Counterless(game, objective, self.floats), timed)
 
-    def exact_values(self) -> Iterator[Attempt]:
-        """A limit objective or a finite game: one witness, which is exact."""
-        if self.request.objective == "reach":
-            final = sorted(self.request.questions[0].final or ())
-            solution = reach(self.arena, final, floats=self.floats)
-            lemmas, strategy = self.spell.reach(self.arena, final, solution), solution.strategy
+        self.side = cache(side)
+
+    def attempts(self, targets: Targets, accuracy: Accuracy) -> Iterator[Attempt]:
+        """Ever tighter witnesses. Limit objectives and finite games have one, which is exact."""
+        objective, final = self.request.objective, sorted(self.request.questions[0].final or ())
+        if objective == "termination":
+            yield from self._termination(targets, accuracy)
+        elif objective == "time":
+            yield from self._time(targets, accuracy)
+        elif objective == "selective":
+            yield from self._payoff(final, targets, accuracy)
+        elif objective in ("reach", "reach-time"):
+            solve = reach_witness if objective == "reach" else reach_time_witness
+            lemmas, choice = solve(self.spell, self.solved.arena, final, self.floats)
+            yield ready(
+                Witness(lemmas, {name: self.side(name).strategy(choice) for name in SIDES}), "exact values"
+            )
         else:
-            lemmas, strategy = [self.limit_below, self.limit_above], self.limit.strategy
-        yield ready(
-            Witness(lemmas, {side: self.counterless(side, strategy) for side in SIDES}), "exact values"
-        )
+            sides = [self.side(name) for name in SIDES]
+            strategies = {side.side: side.limit_strategy for side in sides}
+            yield ready(Witness([side.limit_lemma for side in sides], strategies), "exact values")
 
     def limit_bound(self) -> Attempt:
         """The limit value is a lower bound at every counter."""
-        strategies = {side: self.counterless(side, self.limit.strategy) for side in SIDES}
-        return ready(Witness([self.limit_below], strategies), "limit values")
+        strategies = {name: self.side(name).limit_strategy for name in SIDES}
+        return ready(Witness([self.side("max").limit_lemma], strategies), "limit values")
 
-    def termination(self, targets: Sequence[tuple[int, int]], accuracy: Accuracy) -> Iterator[Attempt]:
+    def _termination(self, targets: Targets, accuracy: Accuracy) -> Iterator[Attempt]:
         """Values 0 and 1 are settled by thresholds; anything else needs curves."""
         yield self.limit_bound()
-        nu = self.limit.values
-        targets = [(q, i) for q, i in targets if i > 0 and nu[q] < 1]
-        unsure = [(q, i) for q, i in targets if i >= (self.ones.threshold[q] or 0)]
-        if all(nu[q] == 0 and i >= (self.zeros.threshold[q] or i + 1) for q, i in unsure):
-            lemmas = [self.limit_below, self.spell.thresholds("value-one", self.ones)]
-            lemmas += [self.spell.thresholds("value-zero", self.zeros)] if unsure else []
-            minimal = self.zeros.strategy if unsure else self.limit.strategy
-            strategies = {
-                "max": self.counterless("max", self.ones.strategy),
-                "min": self.counterless("min", minimal),
-            }
-            yield ready(Witness(lemmas, strategies), "thresholds")
-            return
-        excess = Excess(self.arena, self.limit, self.ones, {q for q, _ in targets})
-        for proposal in propose_curves(excess, targets, accuracy, exact=not self.floats):
-            can_wait = not proposal.promising and proposal.size < SMALL_TABLE
-            note = f"a table of {proposal.height:,} levels"
-            yield Attempt(
-                partial(self._curves, proposal, accuracy),
-                note,
-                can_wait,
-                rounded=True,
-                enough=proposal.promising,
-            )
-            del proposal
+        maximal, minimal = map(self.side, SIDES)
+        ones, nu = maximal.solved.ones, maximal.solved.limit.values
+        unsure = [(q, i) for q, i in targets if i >= (ones.threshold[q] or i + 1)]
+        if all(nu[q] == 0 and i >= (minimal.solved.zeros.threshold[q] or i + 1) for q, i in unsure):
+            lemmas = [maximal.limit_lemma, maximal.one_lemma, *([minimal.zero_lemma] if unsure else [])]
+            reply = minimal.strategy(minimal.solved.zeros.strategy) if unsure else minimal.limit_strategy
+            yield ready(Witness(lemmas, {"max": maximal.one_strategy, "min": reply}), "thresholds")
+        elif self.guarded:
+            yield from self._payoff(None, [(q, i) for q, i in targets if i > 0], accuracy)
+        else:
+            targets = [(q, i) for q, i in targets if i > 0 and nu[q] < 1]
+            excess = Excess(self.solved.arena, self.solved.limit, ones, {q for q, _ in targets})
+            proposals = propose_curves(excess, targets, accuracy, self.floats)
+            yield from _rounds(proposals, partial(self._termination_curves, accuracy))
 
-    def _curves(self, proposal: Proposal, accuracy: Accuracy) -> Witness:
+    def _termination_curves(self, accuracy: Accuracy, proposal: Proposal) -> Witness:
         lower, upper = proposal.curves()
-        below, maximal, loss = self.spell.curve(lower), self.scheduled(lower), Decimal(0)
-        if self.model.has_choices("max") and all(nu in (0, 1) for nu in self.limit.values):
+        below, loss = self.spell.curve(lower, "termination", limit=LIMIT_BELOW), Decimal(0)
+        strategies = {curve.side: scheduled(self.model, curve) for curve in (lower, upper)}
+        if self.model.has_choices("max") and all(nu in (0, 1) for nu in self.solved.limit.values):
             below["switch"] = None
         elif self.model.has_choices("max"):
             with working(20):
@@ -123,25 +105,67 @@ class Solvers:
                 loss = Decimal(1).scaleb(max(width.adjusted() - 3, LEAST_EXPONENT))
                 level = lower.switch_level(loss)
             below["switch"] = {"counter": level, "loss": text(loss)}
-            maximal = replace(maximal, switch=self.switch("max", (level - 1) * lower.stride + 1))
-        strategies = {"max": maximal, "min": self.scheduled(upper)}
-        return Witness([self.limit_below, below, self.spell.curve(upper)], strategies, Fraction(loss))
+            switch = self.side("max").switch((level - 1) * lower.stride + 1)
+            strategies["max"] = replace(strategies["max"], switch=switch)
+        lemmas = [self.side("max").limit_lemma, below, self.spell.curve(upper, "termination")]
+        return Witness(lemmas, strategies, Fraction(loss))
 
-    def scheduled(self, curve: Curve) -> Strategy:
-        """The curve's moves, at the model's own counters."""
-        moves, stride = {}, curve.stride
-        patches: dict[int, dict[int, int]] = {q: {} for q in curve.moves}
-        for (q, level), (_, m) in curve.patches.items():
-            patches.get(q, {})[level] = m
-        for q in sorted(curve.moves):
-            names = [move.name for move in self.model.moves[q]]
-            moves[self.model.states[q]] = tuple(
-                Interval(
-                    (first - 1) * stride + 1, last and last * stride, tuple(names[m] for m in cycle), stride
-                )
-                for first, last, cycle in patched(runs(curve.moves[q], curve.height), patches[q])
+    def _payoff(self, final: list[int] | None, targets: Targets, accuracy: Accuracy) -> Iterator[Attempt]:
+        def witness(proposal: Proposal) -> Witness:
+            curves, named = (
+                proposal.curves(),
+                {} if final is None else {"final": [self.model.states[q] for q in final]},
             )
-        return Strategy(curve.side, moves)
+            lemmas = [self.spell.curve(curve, self.request.objective) | named for curve in curves]
+            return Witness(lemmas, {curve.side: scheduled(self.model, curve) for curve in curves})
+
+        payoff = Payoff(self.model, final, {q for q, _ in targets})
+        yield from _rounds(propose_payoffs(payoff, targets, accuracy, self.floats), witness)
+
+    def _time(self, targets: Targets, accuracy: Accuracy) -> Iterator[Attempt]:
+        """Thresholds prove the infinite times, and curves bound the others."""
+        ranks, maximal = self.spell.cost_ranks(), self.side("max")
+        endless = {q: t for q, t in maximal.solved.ones.threshold.items() if t is not None}
+        proved, escape = [maximal.limit_lemma, maximal.one_lemma] if endless else [], maximal.one_strategy
+        yield ready(
+            Witness(proved, {"max": escape, "min": self.side("min").limit_strategy}), "infinite times"
+        )
+
+        def witness(proposal: Proposal) -> Witness:
+            lower, upper = proposal.curves()
+            cited = {"endless": maximal.one_lemma["name"]} if endless else {}
+            lemmas = [
+                *proved,
+                self.spell.curve(lower, "time", **cited, **ranks),
+                self.spell.curve(upper, "time", **ranks),
+            ]
+            # He gives the curve up only in a state where so high a counter makes the time infinite.
+            switch = escape.switch and escape.switch._replace(
+                states=tuple(self.model.states[q] for q in endless)
+            )
+            strategies = {
+                "max": replace(scheduled(self.model, lower), switch=switch),
+                "min": scheduled(self.model, upper),
+            }
+            return Witness(lemmas, strategies)
+
+        if targets := [(q, i) for q, i in targets if i > 0]:
+            named = maximal.named(maximal.solved.ones.strategy)
+            moves = {
+                q: [m.name for m in own].index(named[name])
+                for q, (name, own) in enumerate(zip(self.model.states, self.model.moves, strict=True))
+                if name in named
+            }
+            timed = Timed(self.model, {q for q, _ in targets}, endless, moves, self.floats)
+            yield from _rounds(propose_times(timed, targets, accuracy, self.floats), witness)
+
+
+def _rounds(proposals: Iterable[Proposal], witness: Callable[[Proposal], Witness]) -> Iterator[Attempt]:
+    for proposal in proposals:
+        can_wait = not proposal.promising and proposal.size < SMALL_TABLE
+        note = f"a table of {proposal.height:,} levels"
+        yield Attempt(partial(witness, proposal), note, can_wait, rounded=True, enough=proposal.promising)
+        del proposal
 
 
 def ready(witness: Witness, note: str) -> Attempt:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import partial
 
 from ..curves.excess import Excess
-from ..curves.witness import chosen_rows, curve_of
+from ..curves.witness import chosen_moves, curve_of
 from ..model.accuracy import SMALLEST, Accuracy
 from ..model.arena import fraction
 from ..model.errors import Unsettled
@@ -16,6 +16,7 @@ from ..papers.building import TooLarge
 from .attempts import SIDES, Solvers, ready
 from .driver import Attempt, Witness
 from .lemmas import LIMIT_ABOVE, LIMIT_BELOW
+from .schedules import scheduled
 
 
 def azuma_attempts(
@@ -26,7 +27,7 @@ def azuma_attempts(
     error = accuracy.eps * 3 / 4
     while error >= SMALLEST:
         try:
-            bound = bound_for(solvers.model, solvers.arena, solvers.limit, error)
+            bound = bound_for(solvers.model, solvers.solved.arena, solvers.solved.limit, error)
         except TooLarge as cause:
             yield from _by_curves(solvers, targets, accuracy, {"rising": True, "refused": str(cause)})
             return
@@ -36,8 +37,8 @@ def azuma_attempts(
             return
         witness = _far_out(solvers, bound, details)
         yield ready(witness, f"N = {bound.height:,}")
-        least = min(fraction(solvers.limit.values[q]) for q, _ in targets)
-        if any(0 < i < bound.height and solvers.limit.values[q] < 1 for q, i in targets):
+        least = min(fraction(solvers.solved.limit.values[q]) for q, _ in targets)
+        if any(0 < i < bound.height and solvers.solved.limit.values[q] < 1 for q, i in targets):
             try:
                 witness, least = _with_cut(solvers, bound, witness, targets)
             except Unsettled as cause:
@@ -47,7 +48,9 @@ def azuma_attempts(
             yield ready(witness, f"the game cut at N = {bound.height:,}")
         step = Fraction(10) ** magnitude(least) if least else error
         error = min(error / 2, accuracy.eps * step * 3 / 4)
-        if not least and solvers.zeros.threshold[targets[0][0]]:  # No error is small enough for the value 0.
+        if (
+            not least and solvers.solved.zeros.threshold[targets[0][0]]
+        ):  # No error is small enough for the value 0.
             yield from _by_curves(solvers, targets, accuracy, details)
 
 
@@ -59,7 +62,7 @@ def _by_curves(
     def described(attempt: Attempt) -> Witness:
         return replace(attempt.witness(), details={"azuma": details})
 
-    for attempt in solvers.termination(targets, accuracy):
+    for attempt in solvers.attempts(targets, accuracy):
         yield replace(attempt, witness=partial(described, attempt))
 
 
@@ -77,9 +80,11 @@ def _far_out(solvers: Solvers, bound: AzumaBound, details: dict[str, object]) ->
         "height": bound.height,
         "precision": bound.precision,
     }
-    strategies = {side: solvers.counterless(side, solvers.limit.strategy) for side in SIDES}
+    strategies = {side: solvers.side(side).limit_strategy for side in SIDES}
     return Witness(
-        [solvers.limit_below, solvers.limit_above, lemma | numbers], strategies, details={"azuma": details}
+        [solvers.side("max").limit_lemma, solvers.side("min").limit_lemma, lemma | numbers],
+        strategies,
+        details={"azuma": details},
     )
 
 
@@ -87,17 +92,18 @@ def _with_cut(
     solvers: Solvers, bound: AzumaBound, far: Witness, targets: Sequence[tuple[int, int]]
 ) -> tuple[Witness, Fraction]:
     """Both strategies of Lemma 3.14 play the cut game, and their limit strategy once N is reached."""
-    arena, limit, height, spell = solvers.arena, solvers.limit, bound.height, solvers.spell
-    excess = Excess(arena, limit, solvers.ones, range(len(arena)), strided=False)
+    arena, limit, height, spell = solvers.solved.arena, solvers.solved.limit, bound.height, solvers.spell
+    excess = Excess(arena, limit, solvers.solved.ones, range(len(arena)), strided=False)
     solved, arithmetic = cut_game(excess, height)
-    lower, rows = curve_of(solved, None, arithmetic, height), chosen_rows(solved)
+    lower, rows = curve_of(solved, None, arithmetic, height), chosen_moves(solved)
     replies = {q: [limit.strategy[q]] * height for q in spell.own("min")}
     for q in replies.keys() & excess.slot.keys():
-        replies[q][:-1] = rows[excess.slot[q] : (height - 1) * len(excess.live) : len(excess.live)]
+        own = rows[excess.slot[q] : (height - 1) * len(excess.live) : len(excess.live)]
+        replies[q][:-1] = [limit.strategy[q] if m is None else m for m in own]
     cut = {"table": spell.table(lower), "ranks": spell.scheduled_ranks(lower)}
     cut |= {"max": spell.scheduled_moves(lower.moves, height), "min": spell.scheduled_moves(replies, height)}
     strategies = {
-        curve.side: replace(solvers.scheduled(curve), switch=solvers.switch(curve.side, height))
+        curve.side: replace(scheduled(solvers.model, curve), switch=solvers.side(curve.side).switch(height))
         for curve in (lower, replace(lower, side="min", moves=replies))
     }
     least = min(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from math import inf
 
 from ..check.certificate import Proof
 from ..check.claims import Question
@@ -35,7 +36,7 @@ def attempts_to(
     solvers: Solvers, targets: Sequence[tuple[int, int]], accuracy: Accuracy
 ) -> Iterator[Attempt]:
     """The attempts up to the first that the solver thinks accurate enough. Each may settle the question."""
-    for attempt in solvers.termination(targets, accuracy):
+    for attempt in solvers.attempts(targets, accuracy):
         yield Attempt(attempt.witness, attempt.note, rounded=attempt.rounded)
         if attempt.enough:
             return
@@ -44,6 +45,14 @@ def attempts_to(
 def separating(proof: Proof, question: Question, bound: Fraction) -> tuple[Question, Fraction, Fraction]:
     """The proved bounds, rounded outwards but not across the bound."""
     (lower, _), (upper, _) = proof.bounds(question)
+    if upper == inf:
+        return (
+            question,
+            max(Accuracy(SMALLEST).rounded(lower, upper)[0], bound if lower >= bound else 0),
+            upper,
+        )
+    if bound == inf:
+        return question, *Accuracy(Fraction(1, 10**6), relative=True).rounded(lower, upper)
     distance = max(lower - bound, bound - upper)
     low, high = Accuracy(distance / 1000 if distance > 0 else SMALLEST).rounded(lower, upper)
     return question, max(low, bound) if lower >= bound else low, min(high, bound) if upper <= bound else high

@@ -3,30 +3,45 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from math import inf
+from typing import Any, NamedTuple
 
 from ..check.certificate import Proof
+from ..check.claims import OBJECTIVES
 from ..check.errors import InputError
+from ..model.accuracy import Accuracy, gap
 from ..model.model import Model
-from ..model.numbers import Number, short, spelled
+from ..model.numbers import Number, exact, short, spelled
 from ..model.output import FilePath
 from .attempts import Solvers
 from .comparing import attempts_to, compare, ladder, separating
 from .driver import Attempt, Driver, Progress
 from .guarantees import guaranteed
-from .options import Counters, States, read_accuracy, read_probability, read_request, read_timeout
-from .qualitative import one_attempts, threshold_claims, zero_attempts
+from .options import (
+    Counters,
+    Request,
+    States,
+    option,
+    read_accuracy,
+    read_probability,
+    read_request,
+    read_timeout,
+)
+from .qualitative import ENDS, one_attempt, threshold_claims, zero_attempt
 from .results import Bounded, Results, bound_texts
 
-OPEN_PROBLEM = "the bounds enclose the probability, and no method is known that decides equality"
+OPEN_PROBLEM = "the bounds enclose the given number, and no method is known that decides equality"
+NO_WITNESS = "with these guards, neither answer has a witness under the checker's rules"
+COARSE = Accuracy(Fraction(1, 10**30), relative=True)
+_WORDS = {True: ("yes", "is"), False: ("no", "is not"), None: ("unsettled", "may be")}
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Decision(Bounded):
     """`answer` is True, False, or None for unsettled. A decision is true only for a proved yes.
 
-    For value 1 and value 0, `thresholds` has the least counter at which each state's value is below 1,
-    or is 0; None stands for never.
+    For value 1, value 0 and finite time, `thresholds` has the least counter from which each state's value
+    is below 1, is 0, or is infinite; None stands for never.
     """
 
     question: str
@@ -47,10 +62,9 @@ class Decision(Bounded):
         return row | ({"reason": self.reason} if self.reason else {})
 
     def __str__(self) -> str:
-        word, verb = {True: ("yes", "is"), False: ("no", "is not"), None: ("unsettled", "may be")}[
-            self.answer
-        ]
-        value = "" if self.thresholds or self.upper - self.lower == 1 else f"; it is {self._value()}"
+        word, verb = _WORDS[self.answer]
+        trivial = self.lower == 0 and self.upper == (inf if OBJECTIVES[self.objective].timed else 1)
+        value = "" if self.thresholds or trivial else f"; it is {self._value()}"
         return f"{word}: the {self.objective} value {self._start()} {verb} {self.question}{value}"
 
 
@@ -76,16 +90,33 @@ def decide(
     timeout: Number | None = None,
     progress: Progress | None = None,
 ) -> Any:
-    """Whether the value is 1, is 0, is at least a probability, or is at most one. Ask exactly one of these.
+    """Ask exactly one question. Is the value 1, or 0? Is it at least, or at most, a bound? Is the
+    expected time finite? Can Max end the run in a final state almost surely?
 
     It returns a `Decision`, or `Results` of them for several configurations. With `eps`, bounds are
     refined no further than that.
 
     >>> decide("parrondo", one=True, counter=10**30).answer
     True
+    >>> decide("parrondo", finite_time=True).answer
+    False
     """
-    if bool(one) + bool(zero) + (at_least is not None) + (at_most is not None) != 1:
-        raise InputError("ask exactly one question: --one, --zero, --at-least P or --at-most P")
+    flags = {"1": one, "0": zero, "finite": finite_time, "almost surely": almost_surely}
+    asked = [word for word, flag in flags.items() if flag] + [
+        f"at {word}" for word, bound in (("least", at_least), ("most", at_most)) if bound is not None
+    ]
+    if len(asked) != 1:
+        raise InputError(
+            "ask exactly one question: --one, --zero, --finite-time, --almost-surely, --at-least P or --at-most P"
+        )
+    if objective == "termination" and property is None:
+        objective = (
+            "selective"
+            if almost_surely
+            else ("time" if final is None else "reach-time")
+            if finite_time
+            else objective
+        )
     request = read_request(
         model,
         objective=objective,
@@ -98,34 +129,90 @@ def decide(
         swap=swap,
         azuma=False,
     )
-    upward, given = bool(one) or at_least is not None, at_most if at_least is None else at_least
-    bound = (
-        Fraction(upward) if given is None else read_probability("at-least" if upward else "at-most", given)
-    )
+    _require_fitting(request, asked[0])
     finest, seconds = None if eps is None else read_accuracy(eps, relative), read_timeout(timeout)
-    driver, solvers, questions = Driver(request.model, progress), Solvers(request), request.questions
-    qualitative = request.objective == "termination" and bound == upward
+    if almost_surely:
+        from .almost_sure import decide_almost_surely
 
-    def refined() -> Iterator[Attempt]:
+        decisions = decide_almost_surely(request, seconds, progress)
+    else:
+        comparison = _comparison(request, asked[0], at_most if at_least is None else at_least)
+        decisions = _decide(request, comparison, finest, seconds, progress)
+    return Results(decisions) if request.several else decisions[0]
+
+
+class _Comparison(NamedTuple):
+    """The question is whether the value is at least, or at most, the bound; or the opposite, if `negated`."""
+
+    words: str
+    bound: Any
+    at_least: bool
+    negated: bool = False
+
+
+def _require_fitting(request: Request, asked: str) -> None:
+    timed = OBJECTIVES[request.objective].timed
+    if asked == "almost surely" and request.objective != "selective":
+        raise InputError(f"--almost-surely is about selective termination; for {request.objective} ask --one")
+    if asked == "almost surely" and request.model.guarded:
+        raise InputError(
+            "--almost-surely is not defined for a model with guards; solve --objective selective is"
+        )
+    if asked in ("1", "0") and timed:
+        raise InputError(
+            "--one and --zero are about probabilities; for a time ask --finite-time or --at-most"
+        )
+    if asked == "finite" and not timed:
+        raise InputError(
+            f"--finite-time is about the objectives time and reach-time, not {request.objective}"
+        )
+
+
+def _comparison(request: Request, asked: str, given: Number | None) -> _Comparison:
+    if given is None:
+        return {
+            "1": _Comparison("1", Fraction(1), True),
+            "0": _Comparison("0", Fraction(0), False),
+            "finite": _Comparison("finite", inf, True, negated=True),
+        }[asked]
+    name, upward, timed = asked.replace(" ", "-"), asked == "at least", OBJECTIVES[request.objective].timed
+    bound = option(name, exact, given) if timed else read_probability(name, given)
+    return _Comparison(
+        str(bound) if bound == upward and not timed else f"{asked} {short(bound)}", bound, upward
+    )
+
+
+def _decide(
+    request: Request,
+    comparison: _Comparison,
+    finest: Accuracy | None,
+    seconds: float | None,
+    progress: Progress | None,
+) -> list[Decision]:
+    driver, solvers, questions = Driver(request.model, progress), Solvers(request), request.questions
+    words, bound, upward, negated = comparison
+    qualitative = request.objective in ("termination", "time") and words in ENDS
+
+    def attempts() -> Iterator[Attempt]:
+        """Only with guards can thresholds leave a question open. Curves may then still settle it."""
+        if qualitative:
+            yield zero_attempt(solvers) if words == "0" else one_attempt(solvers)
         targets = [(question.state, question.counter or 0) for question in questions]
-        for accuracy in ladder(bound, finest):
+        for accuracy in ladder(bound, finest or (COARSE if words in ENDS else None)):
             yield from attempts_to(solvers, targets, accuracy)
 
-    def unsettled(proof: Proof) -> Fraction:
+    def unsettled(proof: Proof) -> Fraction | float:
         """It counts the open questions, and of two proofs that leave as many it prefers the tighter."""
         gaps = [
-            proof.bounds(question)
-            for question in questions
-            if compare(proof, question, bound, upward) is None
+            gap(*(x for x, _ in proof.bounds(q)))
+            for q in questions
+            if compare(proof, q, bound, upward) is None
         ]
-        return len(gaps) + max((upper - lower for (lower, _), (upper, _) in gaps), default=Fraction(0))
+        return len(gaps) + max(
+            (1 - 1 / (1 + Fraction(width)) if width < inf else 1 for width in gaps), default=0
+        )
 
-    if qualitative:
-        attempts = one_attempts(solvers) if upward else zero_attempts(solvers)
-    else:
-        attempts = refined() if request.objective == "termination" else solvers.exact_values()
-    driver.run(attempts, unsettled, seconds, exhausted=OPEN_PROBLEM)
-
+    driver.run(attempts(), unsettled, seconds, exhausted=NO_WITNESS if qualitative else OPEN_PROBLEM)
     answers = [compare(driver.proof, question, bound, upward) for question in questions]
     reported = [separating(driver.proof, question, bound) for question in questions]
     claims = []
@@ -134,18 +221,16 @@ def decide(
         if answer is False:
             bounds["below" if upward else "above"] = spelled(bound)
         claims.append(driver.claim(question, **bounds))
-    certificate = driver.certificate(claims + threshold_claims(driver, upward))
+    certificate = driver.certificate(claims + threshold_claims(driver, request.objective, words))
     strategies = guaranteed(driver, reported)
-    results = Results(
+    return [
         Decision(
             objective=request.objective,
             state=claim["from"],
             counter=question.counter,
             final=tuple(claim["final"]) if "final" in claim else None,
-            question=f"{int(upward)}"
-            if bound == upward
-            else f"at {'least' if upward else 'most'} {short(bound)}",
-            answer=answer,
+            question=words,
+            answer=None if answer is None else answer != negated,
             certified=answer is not None,
             lower=lower,
             upper=upper,
@@ -155,5 +240,4 @@ def decide(
             _strategies=strategies,
         )
         for (question, lower, upper), claim, answer in zip(reported, claims, answers, strict=True)
-    )
-    return results if request.several else results[0]
+    ]

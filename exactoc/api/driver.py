@@ -65,7 +65,7 @@ class Driver:
     def run(
         self,
         attempts: Iterable[Attempt],
-        shortfall: Callable[[Proof], Fraction | int],
+        shortfall: Callable[[Proof], Fraction | float],
         timeout: float | None,
         exhausted: str = "no tighter proof was found",
     ) -> None:

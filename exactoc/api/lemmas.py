@@ -1,17 +1,18 @@
 """Witnesses, spelled as the lemmas of a certificate."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+from ..check.errors import InputError
 from ..check.numbers import MAX_DIGITS, MAX_EXPONENT
 from ..curves.witness import Curve
-from ..finite.reach import Reach, ranks
+from ..finite.attractors import positive_attractor
+from ..finite.components import end_components
 from ..limits.escape import Tie
 from ..limits.games import OBJECTIVES, Limit
 from ..limits.thresholds import Thresholds
-from ..model.arena import Arena
-from ..model.errors import Unsettled
+from ..model.errors import Unsettled, quoted
 from ..model.model import Model
 from .schedules import runs
 
@@ -21,7 +22,7 @@ LIMIT_BELOW, LIMIT_ABOVE = "limit from below", "limit from above"
 
 
 def text(number: Any) -> str:
-    """A `Decimal` or a rational, exactly."""
+    """A `Decimal`, a rational or infinity, exactly."""
     if isinstance(number, Decimal):
         plain = abs(number.adjusted()) > MAX_EXPONENT
         spelled = format(number, "f") if plain else str(number).lower().replace("+", "")
@@ -62,28 +63,26 @@ class Speller:
         return (
             lemma
             | {"values": self.numbers(limit.values), "moves": self.moves(side, limit.strategy)}
-            | _filled(
+            | filled(
                 potential=self.numbers(witness.potential),
                 variance=self.numbers(witness.variance),
                 ranks=self.ranks(witness.ranks),
             )
         )
 
-    def reach(self, arena: Arena, final: Collection[int], solution: Reach) -> list[Lemma]:
-        shared = {"final": [self.names[q] for q in sorted(final)], "values": self.numbers(solution.values)}
-        below = {
-            "name": "reach from below",
-            "rule": "reach-lower",
-            **shared,
-            "moves": self.moves("max", solution.strategy),
+    def cost_ranks(self) -> Lemma:
+        """The field that shows that no run can keep to moves of cost 0."""
+        free = {
+            q: [[r for _, _, r in move.outcomes] for move in own if move.cost == 0]
+            for q, own in enumerate(self.model.moves)
         }
-        above = {
-            "name": "reach from above",
-            "rule": "reach-upper",
-            **shared,
-            "moves": self.moves("min", solution.strategy),
-        }
-        return [below | _filled(ranks=self.ranks(ranks(arena, final, solution.strategy))), above]
+        rank = positive_attractor(free, lambda q: False, [q for q, own in free.items() if not own]).rank
+        if loops := end_components({q: own for q, own in free.items() if q not in rank}):
+            cause = (
+                f"a run can stay for ever in a loop of cost 0, at state {quoted(self.names[min(loops[0])])}"
+            )
+            raise InputError(f"{cause}; give a move there a cost, or ask for termination or reach-time")
+        return filled(cost_ranks=self.ranks(rank))
 
     def thresholds(self, rule: str, found: Thresholds) -> Lemma:
         side = "max" if rule in ("value-one", "value-positive") else "min"
@@ -92,34 +91,39 @@ class Speller:
         return (
             lemma
             | {"moves": self.moves(side, found.strategy)}
-            | _filled(
+            | filled(
                 limit={"value-one": LIMIT_BELOW, "value-below-one": LIMIT_ABOVE}.get(rule),
                 ranks=self.ranks(found.max_ranks if side == "max" else found.min_ranks),
                 potential=self.numbers(found.potential if side == "max" else {}),
             )
         )
 
-    def curve(self, curve: Curve) -> Lemma:
-        if curve.side == "max":
-            lemma: Lemma = {"name": "curve from below", "rule": "termination-lower", "limit": LIMIT_BELOW}
-        else:
-            lemma = {"name": "curve from above", "rule": "termination-upper"}
+    def curve(self, curve: Curve, objective: str, **fields: Any) -> Lemma:
+        name, bound = ("below", "lower") if curve.side == "max" else ("above", "upper")
+        lemma: Lemma = {"name": f"curve from {name}", "rule": f"{objective}-{bound}", **filled(**fields)}
         lemma |= {"height": curve.height, "precision": curve.precision}
         lemma |= {
             key: value for key, value in (("period", curve.period), ("stride", curve.stride)) if value > 1
         }
-        terms = [
-            {"rate": text(rate), "weights": {self.names[q]: _phases(own) for q, own in weights.items()}}
-            for rate, weights in curve.terms
-        ]
+        terms = [{"rate": text(rate), "weights": self.by_phase(weights)} for rate, weights in curve.terms]
         patches = [
             {"state": self.names[q], "counter": level, "value": text(value)}
             | ({"play": self.model.moves[q][m].name} if self.model.owners[q] == curve.side else {})
             for (q, level), (value, m) in curve.patches.items()
         ]
-        lemma |= _filled(table=self.table(curve)) | {"base": self.numbers(curve.base)} | _filled(terms=terms)
+        zero = {
+            self.names[q]: {"value": text(value)}
+            | ({"play": self.model.zero_moves[q][m].name} if self.model.owners[q] == curve.side else {})
+            for q, (value, m) in curve.zero.items()
+        }
+        lemma |= filled(table=self.table(curve)) | {"base": self.by_phase(dict(enumerate(curve.base)))}
+        lemma |= filled(slopes=self.by_phase(curve.slopes), terms=terms, zero=zero)
         lemma["moves"] = self.scheduled_moves(curve.moves, curve.height)
-        return lemma | _filled(ranks=self.scheduled_ranks(curve), patches=patches)
+        return lemma | filled(ranks=self.scheduled_ranks(curve), patches=patches)
+
+    def by_phase(self, entries: Mapping[int, list[Any]]) -> dict[str, str | list[str]]:
+        texts = {self.names[q]: [text(x) for x in own] for q, own in entries.items()}
+        return {q: own if len(set(own)) > 1 else own[0] for q, own in texts.items()}
 
     def table(self, curve: Curve) -> dict[str, list[str]]:
         return {self.names[q]: [text(x) for x in column] for q, column in curve.table.items()}
@@ -132,12 +136,8 @@ class Speller:
         return {self.names[q]: _schedule(own, curve.height, "rank") for q, own in curve.ranks.items()}
 
 
-def _filled(**fields: Any) -> Lemma:
+def filled(**fields: Any) -> Lemma:
     return {key: value for key, value in fields.items() if value}
-
-
-def _phases(numbers: list[Any]) -> str | list[str]:
-    return [text(x) for x in numbers] if numbers[1:] else text(numbers[0])
 
 
 def _schedule(entries: list[Any], height: int, key: str) -> list[dict[str, Any]]:

@@ -1,7 +1,5 @@
-"""The witnesses for value 1 and value 0, each with the thresholds of all states."""
+"""The witnesses for value 1, value 0 and finite time, each with the thresholds of all states."""
 
-from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from ..check.claims import Question
@@ -9,39 +7,49 @@ from ..limits.thresholds import Thresholds
 from .attempts import SIDES, Solvers, ready
 from .driver import Attempt, Driver, Witness
 
-
-def one_attempts(solvers: Solvers) -> Iterator[Attempt]:
-    """Min climbs until her limit strategy alone keeps the value below 1, and then plays that for ever."""
-    ones, limit = solvers.ones, solvers.limit
-    lemmas = [solvers.limit_below, solvers.limit_above]
-    lemmas += [solvers.spell.thresholds(rule, ones) for rule in ("value-one", "value-below-one")]
-    strategies = {side: solvers.counterless(side, ones.strategy) for side in SIDES}
-    if solvers.spell.moves("min", ones.strategy) != solvers.spell.moves("min", limit.strategy):
-        high = len(solvers.arena) * solvers.arena.largest_fall + 1
-        strategies["min"] = replace(strategies["min"], switch=solvers.switch("min", high))
-    yield ready(Witness(lemmas, strategies, details=_by_name(solvers, ones), qualitative=True), "thresholds")
+ENDS = {
+    "1": ({"lower": "1"}, {"below": "1"}),
+    "0": ({"above": "0"}, {"upper": "0"}),
+    "finite": ({"below": "inf"}, {"lower": "inf"}),
+}
+"""For each question, what holds below a threshold and what holds from it on."""
 
 
-def zero_attempts(solvers: Solvers) -> Iterator[Attempt]:
-    lemmas = [solvers.spell.thresholds(rule, solvers.zeros) for rule in ("value-positive", "value-zero")]
-    strategies = {side: solvers.counterless(side, solvers.zeros.strategy) for side in SIDES}
-    yield ready(
-        Witness(lemmas, strategies, details=_by_name(solvers, solvers.zeros), qualitative=True), "thresholds"
+def one_attempt(solvers: Solvers) -> Attempt:
+    """Value 1, or for time a finite value."""
+    sides = [solvers.side(name) for name in SIDES]
+    lemmas = [side.limit_lemma for side in sides] + [side.one_lemma for side in sides]
+    strategies = {side.side: side.one_strategy for side in sides}
+    details = _by_name(solvers, *(side.solved.ones for side in sides))
+    return ready(Witness(lemmas, strategies, details=details, qualitative=True), "thresholds")
+
+
+def zero_attempt(solvers: Solvers) -> Attempt:
+    sides = [solvers.side(name) for name in SIDES]
+    strategies = {side.side: side.strategy(side.solved.zeros.strategy) for side in sides}
+    details = _by_name(solvers, *(side.solved.zeros for side in sides))
+    return ready(
+        Witness([side.zero_lemma for side in sides], strategies, details=details, qualitative=True),
+        "thresholds",
     )
 
 
-def _by_name(solvers: Solvers, found: Thresholds) -> dict[str, Any]:
-    return {"thresholds": {name: found.threshold[q] for q, name in enumerate(solvers.model.states)}}
+def _by_name(solvers: Solvers, first: Thresholds, second: Thresholds) -> dict[str, Any]:
+    """With guards the two sides may prove different thresholds, and then the true ones are not known."""
+    if first.threshold != second.threshold:
+        return {}
+    return {"thresholds": {name: first.threshold[q] for q, name in enumerate(solvers.model.states)}}
 
 
-def threshold_claims(driver: Driver, one: bool) -> list[dict[str, Any]]:
+def threshold_claims(driver: Driver, objective: str, question: str) -> list[dict[str, Any]]:
     """Two claims pin each finite threshold down, and one an infinite threshold."""
-    before, after = ({"lower": "1"}, {"below": "1"}) if one else ({"above": "0"}, {"upper": "0"})
-    claims = []
+    claims, onward = [], objective == "termination"
     for q, threshold in enumerate(driver.witness.details.get("thresholds", {}).values()):
         if threshold is None or threshold > 1:
-            last = Question("termination", q, threshold - 1 if threshold else 1, onward=threshold is None)
-            claims.append(driver.claim(last, **before))
+            last = Question(
+                objective, q, threshold - 1 if threshold else 1, onward=onward and threshold is None
+            )
+            claims.append(driver.claim(last, **ENDS[question][0]))
         if threshold is not None:
-            claims.append(driver.claim(Question("termination", q, threshold, onward=True), **after))
+            claims.append(driver.claim(Question(objective, q, threshold, onward=onward), **ENDS[question][1]))
     return claims

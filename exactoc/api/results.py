@@ -1,9 +1,11 @@
 """What the public functions return."""
 
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from html import escape
+from math import inf
 from typing import Any, TypeVar
 
 from ..check.errors import InputError
@@ -55,7 +57,7 @@ class Answer:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Bounded(Answer):
-    """An answer with proved bounds on the value at one configuration."""
+    """An answer with proved bounds on the value at one configuration. A time may be `math.inf`."""
 
     counter: int | None
     lower: Fraction
@@ -68,8 +70,8 @@ class Bounded(Answer):
 
     @property
     def approx(self) -> float:
-        """The middle of the bounds, for plots."""
-        return float((self.lower + self.upper) / 2)
+        """The middle of the bounds, for plots. It is `math.inf` beyond the floats, and null in JSON."""
+        return float((self.lower + self.upper) / 2) if self.upper < sys.float_info.max else inf
 
     def to_json(self) -> dict[str, Any]:
         place = {"objective": self.objective, "from": self.state, "counter": self.counter}
@@ -81,6 +83,8 @@ class Bounded(Answer):
 
     def _value(self) -> str:
         lower, upper = bound_texts(self.lower, self.upper).values()
+        if self.upper == inf:
+            return "infinite" if self.exact else f"at least {lower}"
         if not self.exact:
             return f"between {lower} and {upper}"
         return f"exactly {lower}" + (
@@ -96,7 +100,11 @@ class Result(Bounded):
     details: Mapping[str, Any] = field(default_factory=dict)
 
     def to_json(self) -> dict[str, Any]:
-        row = super().to_json() | {"exact": self.exact, "converged": self.converged, "approx": self.approx}
+        row = super().to_json() | {
+            "exact": self.exact,
+            "converged": self.converged,
+            "approx": self.approx if self.approx < inf else None,
+        }
         return row | ({"reason": self.reason} if self.reason else {}) | dict(self.details)
 
     def __str__(self) -> str:
@@ -134,4 +142,4 @@ def bound_texts(lower: Fraction, upper: Fraction) -> dict[str, str]:
     """Bounds that differ are decimals, so that their digits can be compared."""
     if lower == upper:
         return dict.fromkeys(("lower", "upper"), spelled(lower))
-    return {"lower": decimal(lower) or spelled(lower), "upper": decimal(upper) or spelled(upper)}
+    return {key: x < inf and decimal(x) or spelled(x) for key, x in (("lower", lower), ("upper", upper))}

@@ -3,11 +3,34 @@
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
+from ..curves.witness import Curve
+from ..model.model import Model
+from ..model.strategy import Interval, Strategy
+
 T = TypeVar("T")
 Run = tuple[int, int | None, tuple[T, ...]]
 """From the first counter to the last (None: for ever), these entries are played in turn."""
 
 LONGEST_CYCLE = 6
+
+
+def scheduled(model: Model, curve: Curve) -> Strategy:
+    """The curve's moves, at the model's own counters."""
+    moves, stride = {}, curve.stride
+    patches: dict[int, dict[int, int]] = {q: {} for q in curve.moves}
+    for (q, level), (_, m) in curve.patches.items():
+        patches.get(q, {})[level] = m
+    for q in sorted(curve.moves):
+        names = [move.name for move in model.moves[q]]
+        own = [Interval(0, 0, (model.zero_moves[q][curve.zero[q][1]].name,))] if q in curve.zero else []
+        for first, last, cycle in patched(runs(curve.moves[q], curve.height), patches[q]):
+            own.append(
+                Interval(
+                    (first - 1) * stride + 1, last and last * stride, tuple(names[m] for m in cycle), stride
+                )
+            )
+        moves[model.states[q]] = tuple(own)
+    return Strategy(curve.side, moves)
 
 
 def runs(entries: Sequence[T], height: int) -> list[Run[T]]:

@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..check.certificate import Proof
-from ..model.accuracy import LEAST_EXPONENT, SMALLEST
+from ..model.accuracy import LEAST_EXPONENT, SMALLEST, gap
 from ..model.model import Model
 from ..model.numbers import Number
 from ..model.output import FilePath
@@ -53,22 +53,22 @@ def solve(
     accuracy, seconds = read_accuracy(eps, relative), read_timeout(timeout)
     driver, solvers = Driver(request.model, progress), Solvers(request)
     targets = [(question.state, question.counter or 0) for question in request.questions]
-    if request.objective != "termination":
-        attempts = solvers.exact_values()
-    elif request.method == "azuma":
+    if request.method == "azuma":
         from .azuma import azuma_attempts
 
         attempts = azuma_attempts(solvers, targets, accuracy)
     else:
-        attempts = solvers.termination(targets, accuracy)
+        attempts = solvers.attempts(targets, accuracy)
 
-    def shortfall(proof: Proof) -> Fraction:
+    def shortfall(proof: Proof) -> Fraction | float:
         """The widest gap that is too wide. One that is below the finest printed number cannot be narrowed."""
-        widest = Fraction(0)
+        widest: Fraction | float = 0
         for question in request.questions:
             (lower, _), (upper, _) = proof.bounds(question)
-            if upper - lower > max(widest, SMALLEST) and not accuracy.met(*accuracy.rounded(lower, upper)):
-                widest = upper - lower
+            if gap(lower, upper) > max(widest, SMALLEST) and not accuracy.met(
+                *accuracy.rounded(lower, upper)
+            ):
+                widest = gap(lower, upper)
         return widest
 
     driver.run(attempts, shortfall, seconds)

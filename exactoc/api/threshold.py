@@ -17,7 +17,7 @@ from .decide import OPEN_PROBLEM
 from .driver import Attempt, Driver, Progress
 from .guarantees import guaranteed
 from .options import States, read_accuracy, read_probability, read_request, read_timeout
-from .qualitative import zero_attempts
+from .qualitative import zero_attempt
 from .results import Answer, Results
 
 HIGHEST = 10 ** (MAX_INTEGER_DIGITS // 4)
@@ -116,6 +116,8 @@ def threshold(
 
     def refined() -> Iterator[Attempt]:
         """Each accuracy is kept for as long as it narrows the brackets well."""
+        if not bound:
+            yield zero_attempt(solvers)
         for accuracy in ladder(bound, finest):
             for _ in range(MOST_ROUNDS):
                 before = doubt(driver.proof)
@@ -125,8 +127,7 @@ def threshold(
                 if 3 * doubt(driver.proof) > 2 * before or not accuracy.relative:
                     break
 
-    attempts = refined() if bound else zero_attempts(solvers)
-    driver.run(attempts, doubt, read_timeout(timeout), exhausted=OPEN_PROBLEM)
+    driver.run(refined(), doubt, read_timeout(timeout), exhausted=OPEN_PROBLEM)
     found, claims, reported = brackets(driver.proof), [], []
     for q, (unsafe, safe, never) in found.items():
         ends = [(1, True, "above")] if never else [(unsafe, False, "above"), (safe, True, "upper")]
@@ -163,7 +164,14 @@ def _bracket(proof: Proof, state: int, bound: Fraction, probes: list[int]) -> _B
         return _Bracket(0, None, never=True)
 
     def safe(counter: int) -> bool | None:
-        return compare(proof, Question("termination", state, counter), bound, at_least=False)
+        if (
+            proof.game.guards
+            and compare(proof, Question("termination", state, counter), bound, False) is False
+        ):
+            return False
+        return compare(
+            proof, Question("termination", state, counter, onward=bool(proof.game.guards)), bound, False
+        )
 
     leaps = [2**2**n for n in range(HIGHEST.bit_length().bit_length())]
     high = next((counter for counter in [*probes, *leaps] if safe(counter)), None)
@@ -173,7 +181,10 @@ def _bracket(proof: Proof, state: int, bound: Fraction, probes: list[int]) -> _B
             lambda counter: bool(safe(counter)), max([low, *(c for c in probes if c < high)]), high
         )
     beyond = next((c for c in [*probes, *leaps] if c > low and safe(c) is not False), HIGHEST)
-    return _Bracket(_boundary(lambda c: safe(c) is not False, low, min(high or beyond, beyond)) - 1, high)
+    low = _boundary(lambda c: safe(c) is not False, low, min(high or beyond, beyond)) - 1
+    if proof.game.guards and high:  # The value may rise with the counter, so a later one may be unsafe too.
+        low = next((c for c in range(high - 1, max(low, high - MOST_ROUNDS), -1) if safe(c) is False), low)
+    return _Bracket(low, high)
 
 
 def _boundary(holds: Callable[[int], bool], low: int, high: int) -> int:

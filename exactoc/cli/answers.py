@@ -49,7 +49,7 @@ def _for_people(model: Model, answers: Sequence[Answer], saved: list[tuple[str, 
     if azuma := getattr(first, "details", {}).get("azuma"):
         yield from _azuma(azuma)
     if thresholds := getattr(first, "thresholds", None):
-        yield from _thresholds(thresholds, getattr(first, "question", None) == "1")
+        yield from _thresholds(thresholds, getattr(first, "question", ""))
     yield from first._notes()
     for side, strategy in first._strategies.items():
         if model.has_choices(side):
@@ -92,8 +92,10 @@ def _azuma(details: Mapping[str, Any]) -> Iterator[str]:
         yield f"Theorem 3.1 gives the drift x = {x}, the rate c = {c} and the height N = {details['N']}."
 
 
-def _thresholds(thresholds: Mapping[str, int | None], one: bool) -> Iterator[str]:
-    before, after = ("1", "below 1") if one else ("positive", "0")
+def _thresholds(thresholds: Mapping[str, int | None], question: str) -> Iterator[str]:
+    before, after = {"1": ("1", "below 1"), "0": ("positive", "0"), "finite": ("finite", "infinite")}[
+        question
+    ]
     yield ""
     yield "The value in each state"
     for state, t in list(thresholds.items())[:MOST_LINES]:
@@ -105,6 +107,10 @@ def _thresholds(thresholds: Mapping[str, int | None], one: bool) -> Iterator[str
 
 def _real_choices(model: Model, strategy: Strategy) -> Strategy:
     """A state with one move is left out."""
-    free = [q for q in strategy.moves if model.moves[model.index[q]][1:]]
-    switch = strategy.switch and strategy.switch._replace(moves={q: strategy.switch.moves[q] for q in free})
+    free = [
+        q for q in strategy.moves if model.moves[model.index[q]][1:] or model.zero_moves[model.index[q]][1:]
+    ]
+    switch = strategy.switch and strategy.switch._replace(
+        moves={q: m for q, m in strategy.switch.moves.items() if q in free}
+    )
     return replace(strategy, moves={q: strategy.moves[q] for q in free}, switch=switch)

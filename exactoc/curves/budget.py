@@ -5,7 +5,7 @@ import sys
 
 from ..check.curve import MAX_CONFIGURATIONS
 from ..model.errors import Unsettled
-from .excess import Excess
+from .setting import Setting
 
 MOST_BYTES = 4 << 30
 
@@ -21,22 +21,22 @@ def allowance() -> int:
     return min(limits) // 2
 
 
-def bytes_needed(excess: Excess, levels: int, digits: int) -> int:
+def bytes_needed(setting: Setting, levels: int, digits: int) -> int:
     """An estimate for both curves, their certificate and its check. The constants are measured."""
-    rows = sum(map(len, excess.moves.values()))
-    terms = sum(len(move) for own in excess.moves.values() for move in own)
-    return levels * (terms * (400 + digits) + rows * (1500 + 8 * digits) + 20 * len(excess.arena))
+    rows = sum(map(len, setting.moves.values()))
+    terms = sum(len(move) for own in setting.moves.values() for move in own)
+    return levels * (terms * (400 + digits) + rows * (1500 + 8 * digits) + 20 * len(setting.arena))
 
 
-def fits(excess: Excess, levels: int, digits: int) -> bool:
+def fits(setting: Setting, levels: int, digits: int) -> bool:
     return (
-        levels * len(excess.arena) <= MAX_CONFIGURATIONS
-        and bytes_needed(excess, levels, digits) <= allowance()
+        levels * len(setting.arena) <= MAX_CONFIGURATIONS
+        and bytes_needed(setting, levels, digits) <= allowance()
     )
 
 
-def require_room(excess: Excess, levels: int, digits: int) -> None:
-    if not fits(excess, levels, digits):
+def require_room(setting: Setting, levels: int, digits: int) -> None:
+    if not fits(setting, levels, digits):
         size = f"{levels:,}" if levels < 10**15 else f"about 1e{len(str(levels)) - 1}"
         raise Unsettled(
             f"the next table would have {size} levels, with numbers of {digits:,} digits, "

@@ -5,7 +5,7 @@ node W for each state and phase. Its rows are the conditions that the checker pu
 solution is the tightest curve of this shape: the tail is fitted to the table by the game itself.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -14,6 +14,7 @@ from ..finite.equations import Policy
 from ..model.arena import ONE, Rational
 from ..model.clock import tick
 from .excess import Excess
+from .setting import Setting
 from .strips import Place, Strip
 from .tails import Tail
 
@@ -21,21 +22,22 @@ from .tails import Tail
 class Cut(Strip):
     def __init__(
         self,
-        excess: Excess,
+        excess: Setting,
         side: str,
         tail: Tail,
         height: int,
         period: int,
         number: Callable[[Rational], Any],
     ) -> None:
-        super().__init__(excess, side, tail, range(1, height), number)
+        super().__init__(excess, side, tail, range(excess.lowest, height), number)
         self.height, self.period = height, period
         self.rates = sorted(set(tail.rate.values()), reverse=True)
         term = {rate: n for n, rate in enumerate(self.rates)}
-        self.term = {q: term[rate] for q, rate in tail.rate.items()}
+        self.terms = {site: term[rate] for site, rate in tail.rate.items()}
         rates = [number(rate) for rate in self.rates]
         self.power = cache(lambda term, j: rates[term] ** j if j else self.one)
-        self.tail_moves: dict[int, list[int]] = {}
+        self.tail_moves: dict[int, Sequence[int]] = {}
+        """For each of the tail's nodes, the moves among which the bound's own side chooses."""
         if max(excess.certain.values(), default=1) <= height:
             self.certain = excess.certain
         self.add_levels()
@@ -44,66 +46,73 @@ class Cut(Strip):
 
     def start_like(self, other: "Cut", policy: Policy) -> None:
         """Begin with another cut's moves in the table, where they cannot close an idle loop."""
-        if not self.excess.may_idle and self.certain == other.certain:
-            nodes = (min(self.height, other.height) - 1) * self.width
+        if not self.excess.may_idle:
+            nodes = len(self.levels) * self.width
             self.policy.row[:nodes] = policy.row[:nodes]
 
     def tail_node(self, state: int, phase: int) -> int:
-        return (self.height - 1 + phase) * self.width + self.excess.slot[state]
+        return (len(self.levels) + phase) * self.width + self.excess.slot[state]
+
+    def term(self, state: int, level: int) -> int:
+        """The place of the site's rate among the rates. A site without one comes after them all."""
+        return self.terms.get(self.excess.site(state, level), len(self.rates))
 
     def outside(self, state: int, level: int) -> Place:
-        if state not in self.term:
+        if (term := self.term(state, level)) == len(self.rates):
             return None, self.zero
         j = level - self.height
-        return self.tail_node(state, j % self.period), self.power(self.term[state], j)
+        return self.tail_node(state, j % self.period), self.power(term, j)
 
     def shift(self, state: int, level: int) -> Rational:
-        return self.tail.rate[state] ** (level - self.height) if level > self.height else ONE
+        return self.rates[self.term(state, level)] ** (level - self.height) if level > self.height else ONE
+
+    def candidates(self, state: int, level: int) -> Sequence[int]:
+        """The moves that the bound's own side may name in the tail. Min's do not lead to a slower rate."""
+        moves = self.excess.candidates(state, level)
+        return [m for m in moves if self.side == "max" or not self.slower(state, level, self.moves[state][m])]
+
+    def tail_options(self, state: int, level: int) -> Sequence[int]:
+        return self.excess.options(state, level)
+
+    def slower(self, q: int, level: int, move: Iterable[tuple[Any, int, int]]) -> list[tuple[Any, int, int]]:
+        return [(p, k, r) for p, k, r in move if self.term(r, level + k) < self.term(q, level)]
 
     def _add_tail(self) -> None:
         """Where the bound's own side has a choice, each candidate move gets a further node for its rows."""
-        excess, upper = self.excess, self.side == "min"
-        further: list[tuple[int, int, int]] = []
-        for phase in range(self.period):
+        excess, further = self.excess, list[tuple[int, int, int]]()
+        for level in range(self.height, self.height + self.period):
             for q in excess.live:
-                own, first = excess.owners[q] == self.side, self.tail.strategy[q]
-                moves = self.tail_moves[q] = self._candidates(q) if own else list(range(len(self.moves[q])))
-                if q not in self.term:
+                own, node = excess.owners[q] == self.side, self.tail_node(q, level - self.height)
+                rated = self.term(q, level) < len(self.rates)
+                moves = (self.candidates if own else self.tail_options)(q, level) if rated else []
+                wanted, self.tail_moves[node] = self.first_move(q, level), moves
+                first = moves.index(wanted) if wanted in moves else 0
+                if not moves:
                     self.add_node(True, 0, False)
-                    self.add_row((q, None, self.height + phase), self.zero)
+                    self.add_row((q, None, level), self.zero)
                 elif own and moves[1:]:
-                    self.add_node(not upper, moves.index(first), q in self.tail.sure)
+                    self.add_node(self.side == "max", first, excess.site(q, level) in self.tail.sure)
                     for m in moves:
-                        node = self.tail_node(excess.live[0], self.period) + len(further)
-                        self.add_row((q, None, self.height + phase), self.zero, [node], [self.one])
-                        further.append((q, phase, m))
+                        link = self.tail_node(excess.live[0], self.period) + len(further)
+                        self.add_row((q, None, level), self.zero, [link], [self.one])
+                        further.append((q, level, m))
                 else:
-                    self._add_conditions(q, phase, moves, moves.index(first))
-        for q, phase, m in further:
-            self._add_conditions(q, phase, [m], 0)
+                    self._add_conditions(q, level, moves, first)
+        for q, level, m in further:
+            self._add_conditions(q, level, [m], 0)
 
-    def _candidates(self, q: int) -> list[int]:
-        """The moves that keep the limit value and, for Min, do not lead to a slower rate."""
-        if q not in self.term:
-            return [self.tail.strategy[q]]
-        keeping = self.excess.keeping[q]
-        return keeping if self.side == "max" else [m for m in keeping if not self.slower(q, self.moves[q][m])]
-
-    def slower(self, q: int, move: Iterable[tuple[Any, int, int]]) -> list[tuple[Any, int, int]]:
-        return [outcome for outcome in move if self.term[outcome[2]] < self.term[q]]
-
-    def _add_conditions(self, q: int, phase: int, moves: list[int], first: int) -> None:
+    def _add_conditions(self, q: int, lowest: int, moves: Sequence[int], first: int) -> None:
         """A row for each j below D, and one for the running-sum test (from below, without faster terms)."""
-        fall, own = self.excess.fall, self.term[q]
-        steps = range(phase, fall + self.period, self.period)
-        self.add_node(self.side == "min", first * len(steps), q in self.tail.sure)
+        clear, own = self.height + self.excess.fall, self.term(q, lowest)
+        levels = range(lowest, clear + self.period, self.period)
+        self.add_node(self.side == "min", first * len(levels), self.excess.site(q, lowest) in self.tail.sure)
         for m in moves:
-            for j in steps:
+            for level in levels:
                 tick()
                 move = self.moves[q][m]
-                if j >= fall and self.side == "max":
-                    move = [outcome for outcome in move if self.term.get(outcome[2], own) <= own]
-                self.add_move(q, m, self.height + j, move, self.power(own, -j))
+                if level >= clear and self.side == "max":
+                    move = [(p, k, r) for p, k, r in move if self.term(r, level + k) <= own]
+                self.add_move(q, m, level, move, self.power(own, self.height - level))
 
 
 def slowed(excess: Excess, tail: Tail, raised: dict[int, Rational]) -> Tail:

@@ -8,12 +8,12 @@ finds both, with one root for each class of the chain that the two strategies le
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
-from math import gcd, lcm
 
 from ..algebra.linear import Diverges
 from ..finite.components import components
 from ..finite.refinement import ZERO, working
 from .excess import Excess
+from .periods import tied_period
 from .roots import Chain, chance, digits_at, find_root, tilted_solution
 
 MOST_POLICIES = 60
@@ -33,7 +33,8 @@ def find_decay(excess: Excess, width: Decimal, digits: int, floats: bool) -> Dec
     strategy, rated = excess.first_strategy
     search = _Search(excess, dict(strategy), sorted(rated), width, digits, floats)
     search.run()
-    return Decay(search.growth, search.strategy, search.period())
+    chain = {q: search.moves[q][search.strategy[q]] for q in search.rated}
+    return Decay(search.growth, search.strategy, tied_period(chain, search.cores))
 
 
 class _Search:
@@ -129,18 +130,3 @@ class _Search:
         leading = [(p, k, self.vector[r]) for p, k, r in ends if self.growth[r] == growth]
         weight = sum((top * (1 + growth) ** -k * w / bottom for (top, bottom), k, w in leading), ZERO)
         return -sign * growth, sign * weight
-
-    def period(self) -> int:
-        """The counter may be tied to the state: around a class's cycles it changes by multiples of this."""
-        period = 1
-        for part in self.cores:
-            offset, inside, divisor, order = {part[0]: 0}, set(part), 0, [part[0]]
-            for q in order:
-                for _, k, r in self.moves[q][self.strategy[q]]:
-                    if r in offset:
-                        divisor = gcd(divisor, offset[q] + k - offset[r])
-                    elif r in inside:
-                        offset[r] = offset[q] + k
-                        order.append(r)
-            period = lcm(period, divisor or 1)
-        return period

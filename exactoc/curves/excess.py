@@ -1,65 +1,35 @@
 """The termination value less the limit value: the part that dies out as the counter grows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from math import gcd
 
-from ..finite.components import end_components, graph_of, reachable
+from ..finite.components import end_components
 from ..limits.games import Limit
 from ..limits.thresholds import Thresholds, value_zero
-from ..model.arena import Arena, Outcomes, Rational, mean
+from ..model.arena import Arena, Outcomes, mean
+from .setting import Setting
 
 
-class Excess:
-    """What every table and every tail of one model have in common.
-
-    All changes are divided by their greatest common divisor, `stride`. The `live` states have a limit
-    value below 1 and can be reached from the sources; no other state has an excess that matters.
-    """
+class Excess(Setting):
+    """The setting of termination without guards: nu is the limit value, and a site is a state."""
 
     def __init__(
         self, arena: Arena, limit: Limit, ones: Thresholds, sources: Iterable[int], *, strided: bool = True
     ) -> None:
-        self.stride = gcd(*arena.changes) or 1 if strided else 1
-        self.arena = arena = arena.divided(self.stride)
-        self.limit, self.nu, self.owners = limit, limit.values, arena.owners
-        graph = graph_of({q: arena.targets[q] for q, nu in enumerate(self.nu) if nu < 1})
-        self.live = sorted(reachable(graph, sources))
-        self.slot = {q: n for n, q in enumerate(self.live)}
-        self.moves: dict[int, list[Outcomes]] = {
-            q: [[outcome for outcome in move if outcome[2] in self.slot] for move in arena.moves[q]]
-            for q in self.live
-        }
-        """The moves without their outcomes of limit value 1, which have no excess."""
-        self.drop: dict[int, list[Rational]] = {
-            q: [mean(move, self.nu) - self.nu[q] for move in arena.moves[q]] for q in self.live
-        }
-        """What each move adds to the limit value: at most 0 for Max, and at least 0 for Min."""
+        stride = gcd(*arena.changes) or 1 if strided else 1
+        super().__init__(arena.divided(stride), limit.values, sources, stride)
+        self.limit, self.ones = limit, ones
+        self.drop = {q: [mean(move, self.nu) - self.nu[q] for move in arena.moves[q]] for q in self.live}
         self.keeping = {q: [m for m, drop in enumerate(drops) if drop == 0] for q, drops in self.drop.items()}
-        changes = [k for own in self.moves.values() for move in own for _, k, _ in move]
-        self.fall, self.rise = arena.largest_fall, max([0, *changes])
-        self.ones = ones
+        """The moves that keep the limit value. Max's others lower it, and Min's raise it."""
         self.certain = {q: self.level((ones.threshold[q] or 1) - 1) + 1 for q in self.live}
-        """Below these levels the value is 1."""
 
-    def level(self, counter: int) -> int:
-        """A counter in units of the stride."""
-        return -(-counter // self.stride)
+    def candidates(self, state: int, level: int) -> Sequence[int]:
+        return self.keeping[state]
 
-    @cached_property
-    def stiffness(self) -> int:
-        """About how many zeros the least probability has after its point."""
-        rarest = min((p for q in self.live for move in self.arena.moves[q] for p, _, _ in move), default=1)
-        return int(rarest.denominator.bit_length() - rarest.numerator.bit_length()) // 3
-
-    @cached_property
-    def level_digits(self) -> int:
-        """About how much longer the exact values of a cut game become with each level."""
-        bits = (
-            max(p.denominator.bit_length() for move in self.arena.moves[q] for p, _, _ in move)
-            for q in self.live
-        )
-        return 1 + int(sum(bits)) // 4
+    def spare_move(self, state: int, level: int) -> int:
+        return self.limit.strategy[state]
 
     @cached_property
     def first_strategy(self) -> tuple[dict[int, int], frozenset[int]]:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 from ..algebra.floats import Array
 from ..finite.equations import Policy
 from ..finite.improvement import solve_exactly
@@ -12,6 +14,7 @@ from ..model.arena import Rational
 from .cut import Cut, slowed
 from .excess import Excess
 from .loops import Loop, idle_loops
+from .setting import Setting
 from .strips import Strip
 from .tails import Tail
 
@@ -41,25 +44,37 @@ class Solved(Generic[S]):
         node, factor = self.strip.place(state, level)
         return factor if node is None else factor * self.x[node]
 
+    def columns(self, states: list[int], levels: range) -> list[list[Decimal]]:
+        return [[as_decimal(self.excess(q, level)) for level in levels] for q in states]
+
 
 def with_margins(strip: S, arithmetic: Arithmetic) -> Solved[S]:
     """From below each step loses a share, and so is strict. From above it gains one, outside idle loops."""
     equations, policy, digits = strip.equations, strip.policy, arithmetic.digits
     margin = Decimal(1 if strip.side == "min" else -1).scaleb(-digits)
-    loops, start = list[Loop](), None
+    loops, start, whole = list[Loop](), None, np.zeros(len(equations), bool)
     options: dict[str, Any] = {"floats": arithmetic.floats, "refuge": strip.refuge}
     if strip.side == "min" and strip.excess.may_idle:
         start, policy = refine(equations, policy, digits + SPARE_DIGITS, **options)
         loops = idle_loops(strip, start, policy, Decimal(1).scaleb(4 - digits))
     raised = equations.with_margin(margin, [row for loop in loops for row in loop.rows])
+    if (
+        start is not None and strip.excess.saturates
+    ):  # Where the bound is 1, Max could gather margins for ever.
+        whole = strip.unscaled() & (start >= 1 - Decimal(1).scaleb(-digits // 2))
+        raised, loops = (
+            raised.fixing(whole, Decimal(1)),
+            [loop for loop in loops if not whole[min(loop.ratios)]],
+        )
     x, policy = refine(
         raised, policy, digits + SPARE_DIGITS, start=start, frozen=start is not None, **options
     )
+    x[whole] = Decimal(1)
     return Solved(strip, x, policy, loops)
 
 
 def solve_cut(
-    excess: Excess,
+    excess: Setting,
     side: str,
     tail: Tail,
     height: int,
@@ -73,7 +88,7 @@ def solve_cut(
     """
     raised: dict[int, Rational] = {}
     while True:
-        tail = slowed(excess, tail, raised) if side == "min" else tail
+        tail = slowed(excess, tail, raised) if side == "min" and isinstance(excess, Excess) else tail
         cut = Cut(excess, side, tail, height, period, to_decimal)
         if like:
             cut.start_like(like.strip, like.policy)
@@ -95,7 +110,7 @@ def _too_fast(solved: Solved[Cut]) -> dict[int, Rational]:
     levels = range(cut.height + cut.excess.fall, cut.height + cut.excess.fall + cut.period)
     for q in cut.excess.live if cut.rates[1:] else []:
         for move, drop in zip(cut.moves[q], cut.drop[q], strict=True):
-            if drop < 0 and (slower := cut.slower(q, move)):
+            if drop < 0 and (slower := cut.slower(q, cut.height, move)):
                 worth = max(sum(p * solved.excess(r, level + k) for p, k, r in slower) for level in levels)
                 if 1001 * worth > -1000 * drop:
                     raised[q] = max(raised.get(q, 0), *(cut.tail.rate[r] for _, _, r in slower))

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ..algebra.floats import Array
 from ..finite.equations import Builder, Equations, Policy
 from ..model.arena import ZERO, Rational
 from ..model.clock import tick
-from .excess import Excess
+from .setting import Setting
 from .tails import Tail
 
 Origin = tuple[int, int | None, int]
@@ -25,7 +26,7 @@ class Strip:
     """
 
     def __init__(
-        self, excess: Excess, side: str, tail: Tail, levels: Sequence[int], number: Callable[[Rational], Any]
+        self, excess: Setting, side: str, tail: Tail, levels: Sequence[int], number: Callable[[Rational], Any]
     ) -> None:
         self.excess, self.side, self.tail, self.levels, self.number = excess, side, tail, levels, number
         self.width, self.zero, self.one = len(excess.live), number(ZERO), number(ZERO + 1)
@@ -34,8 +35,9 @@ class Strip:
             q: [[(number(p), k, r) for p, k, r in move] for move in own] for q, own in excess.moves.items()
         }
         self.drop = {q: [number(drop) for drop in drops] for q, drops in excess.drop.items()}
-        self.ending = {q: number(1 - excess.nu[q]) for q in excess.live}
+        self.ending = {q: number(ending) for q, ending in excess.ending.items()}
         self.certain: dict[int, int] = {}  # Below these levels the value is fixed at 1.
+        self.usual = max([excess.settled, *excess.certain.values()])
         self.builder, self.origins = Builder(self.zero), list[Origin]()
         self.first_rows, self.active = list[int](), list[bool]()
 
@@ -43,15 +45,34 @@ class Strip:
         raise NotImplementedError
 
     def place(self, state: int, level: int) -> Place:
-        if level <= 0:
-            return None, self.ending[state]
-        if level in self.first_node:
+        if (level := max(level, 0)) in self.first_node:
             return self.first_node[level] + self.excess.slot[state], self.one
-        return self.outside(state, level)
+        return self.outside(state, level) if level else (None, self.ending[state])
+
+    def options(self, state: int, level: int) -> Sequence[int]:
+        """The moves that get a row. A node without any has the excess of an ended run."""
+        return [] if level < self.certain.get(state, 0) else self.excess.options(state, level)
+
+    def first_move(self, state: int, level: int) -> int:
+        return self.tail.strategy[self.excess.site(state, level)]
+
+    def repeats(self, level: int) -> bool:
+        """Whether the level has the usual moves."""
+        return self.excess.cycle == 1 and level >= self.usual
 
     def shift(self, state: int, level: int) -> Rational:
         """The exact factor by which a node's number becomes the excess at this level."""
         return ZERO + 1
+
+    def unscaled(self) -> Array:
+        """Marks the nodes whose number is the excess itself, at every level that they stand for."""
+        origins = (self.origins[row] for row in self.equations.first_row[:-1].tolist())
+        return np.array(
+            [
+                level in self.first_node or self.shift(q, level + self.excess.cycle) == 1
+                for q, _, level in origins
+            ]
+        )
 
     def add_node(self, maximises: bool, first: int, active: bool) -> None:
         """`first` is the place, among the node's rows, of the one that is tried first."""
@@ -82,11 +103,11 @@ class Strip:
     def add_levels(self) -> None:
         """Two levels in a row whose outcomes all stay inside have the same rows."""
         excess, width, first_node = self.excess, self.width, self.first_node
-        certain, repeatable = max(self.certain.values(), default=0), False
+        repeatable = False
         for level, base in first_node.items():
             tick()
             ends = (-excess.fall, excess.rise)
-            inner = level >= certain and all(first_node.get(level + k) == base + k * width for k in ends)
+            inner = self.repeats(level) and all(first_node.get(level + k) == base + k * width for k in ends)
             if inner and repeatable:
                 origins = self.origins[self.builder.first_row[-width] :]
                 self.builder.repeat(width)
@@ -99,13 +120,14 @@ class Strip:
 
     def _add_level(self, level: int) -> None:
         for q in self.excess.live:
-            if level < self.certain.get(q, 0):
+            if not (moves := self.options(q, level)):
                 self.add_node(True, 0, True)
                 self.add_row((q, None, level), self.ending[q])
-            else:
-                self.add_node(self.excess.owners[q] != "min", self.tail.strategy[q], q in self.tail.sure)
-                for m, move in enumerate(self.moves[q]):
-                    self.add_move(q, m, level, move, self.one)
+                continue
+            first, sure = self.first_move(q, level), self.excess.site(q, level) in self.tail.sure
+            self.add_node(self.excess.owners[q] != "min", moves.index(first) if first in moves else 0, sure)
+            for m in moves:
+                self.add_move(q, m, level, self.moves[q][m], self.one)
 
     def finish(self) -> None:
         self.equations: Equations = self.builder.equations()

@@ -106,6 +106,13 @@ class Equations:
         boost[spared], constant[spared] = 1, self.constant[spared]
         return replace(self, constant=constant, boost=boost)
 
+    def fixing(self, nodes: Array, value: Any) -> "Equations":
+        """Every row of the marked nodes replaced by the value."""
+        rows, boost = nodes[self.node], 1 if self.boost is None else self.boost
+        return replace(
+            self, constant=np.where(rows, value, self.constant), boost=np.where(rows, 0 * value, boost)
+        )
+
 
 def _floats(numbers: Array) -> Array:
     """Many entries are one and the same object, and each object is converted once."""

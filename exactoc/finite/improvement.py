@@ -73,7 +73,7 @@ def factoring(equations: Equations) -> Evaluate:
 
 def improve(
     equations: Equations,
-    floor: Array,
+    floor: Array | None,
     policy: Policy,
     evaluate: Evaluate,
     *,
@@ -95,7 +95,8 @@ def improve(
             raise Diverges
         seen.add(policy.key())
         try:
-            x = evaluate(policy, np.where(policy.active, equations.constant[policy.row], floor))
+            constants = equations.constant[policy.row]
+            x = evaluate(policy, constants if floor is None else np.where(policy.active, constants, floor))
         except Diverges:
             if refuge is None or frozen:
                 raise
@@ -108,6 +109,11 @@ def improve(
             policy = replace(policy, row=np.where(switch, best, policy.row))
             continue
         row = np.where(gains, best, policy.row)
+        if floor is None:
+            if not gains.any():
+                return x, policy
+            policy = replace(policy, row=row)
+            continue
         stop = policy.active & (values[best] < floor - slack)
         active = policy.active & ~stop
         while (wake := ~active & ~stop & (values[best] > floor + slack)).any():  # A wave, with no solve.
@@ -157,9 +163,9 @@ def solve_exactly(equations: Equations, policy: Policy, refuge: Array | None = N
 
 def propose(equations: Equations, policy: Policy) -> Policy:
     """A policy that floats find optimal, or the given one where they fail."""
-    rough, floor = equations.in_floats(), np.full(len(equations), -np.inf)
+    rough = equations.in_floats()
     options: dict[str, Any] = {"relative": FLOAT_TOLERANCE, "absolute": 1e-14}
     options["blur"] = floats.blur(len(rough), rough.node[rough.row], rough.column)
     with suppress(Diverges), np.errstate(all="ignore"):
-        return improve(rough, floor, policy, eliminating(rough, _factor), **options)[1]
+        return improve(rough, None, policy, eliminating(rough, _factor), **options)[1]
     return policy

@@ -2,13 +2,19 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from math import ceil, floor
+from math import ceil, floor, inf
+from typing import Any
 
 from .numbers import magnitude
 
 LEAST_EXPONENT = -10_000
 SMALLEST = Fraction(10) ** LEAST_EXPONENT
 """No bound is printed more finely than this."""
+
+
+def gap(lower: Any, upper: Any) -> Any:
+    """The width of bounds. A time may be infinite, and then has no gap to itself."""
+    return 0 if lower == upper else inf if upper == inf else upper - lower
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,7 @@ class Accuracy:
         return self.eps * lower if self.relative else self.eps
 
     def met(self, lower: Fraction, upper: Fraction) -> bool:
-        return upper - lower <= self.width(lower)
+        return lower == upper or gap(lower, upper) <= self.width(lower)
 
     def rounded(self, lower: Fraction, upper: Fraction) -> tuple[Fraction, Fraction]:
         """Short decimals outside the bounds, which meet the accuracy if the bounds do with room to spare.
@@ -37,6 +43,8 @@ class Accuracy:
         """
         if lower == upper:
             return lower, upper
+        if upper == inf:
+            return Accuracy(Fraction(1, 1000), relative=True).rounded(lower, lower * 1001 / 1000)[0], upper
         width = max(upper - lower, self.width(lower))
         exponent = magnitude(width) - 1
         # A bound far below the width keeps two digits, so that its size still shows.

@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from math import log10
+from math import inf, log10
 from numbers import Integral, Rational, Real
 
 from ..check.numbers import parse_number
@@ -120,6 +120,8 @@ def spelled(number: Fraction) -> str:
     >>> spelled(Fraction(3, 4)), spelled(Fraction(1, 10**9))
     ('3/4', '1e-9')
     """
+    if number == inf:
+        return "inf"
     as_ratio, as_decimal = ratio(number), decimal(number)
     return as_decimal if as_decimal and len(as_decimal) + 2 < len(as_ratio) else as_ratio
 

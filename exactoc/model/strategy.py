@@ -43,14 +43,18 @@ def span(first: int, last: int | None) -> str:
 
 
 class Switch(NamedTuple):
-    """The one bit of memory: once the counter has been `counter` or more, `moves` are played for ever."""
+    """The one bit of memory: once the counter has been `counter` or more, `moves` are played for ever.
+
+    If `states` is not empty, only a visit to one of them counts. Where `moves` has none, the schedule holds.
+    """
 
     counter: int
     moves: Mapping[str, str]
+    states: tuple[str, ...] = ()
 
 
 class Guarantee(NamedTuple):
-    """Against every opponent, the objective's probability from here stands in `relation` to `bound`.
+    """Against every opponent, the objective's value from here stands in `relation` to `bound`.
 
     The relation is `at_least`, `more_than`, `at_most` or `less_than`.
     """
@@ -88,10 +92,13 @@ class Strategy:
 
         def play(state: str, counter: int) -> str | None:
             nonlocal switched
-            switched = switched or (self.switch is not None and counter >= self.switch.counter)
+            if self.switch and counter >= self.switch.counter:
+                switched = switched or not self.switch.states or state in self.switch.states
             if state not in self.moves:
                 return None
-            return self.switch.moves[state] if self.switch and switched else self._scheduled(state, counter)
+            return (self.switch and switched and self.switch.moves.get(state)) or self._scheduled(
+                state, counter
+            )
 
         return play
 
@@ -115,6 +122,7 @@ class Strategy:
         document["moves"] = {q: [i.to_json() for i in intervals] for q, intervals in self.moves.items()}
         if self.switch:
             document["switch"] = {"counter": self.switch.counter, "moves": dict(self.switch.moves)}
+            document["switch"] |= {"states": list(self.switch.states)} if self.switch.states else {}
         return document | {"guarantees": [guarantee.to_json() for guarantee in self.guarantees]}
 
     def file_text(self, path: str | PathLike[str]) -> str:
@@ -149,7 +157,12 @@ class Strategy:
         lines = some((f"{q}: {'; '.join(some(own, 'intervals'))}" for q, own in self.moves.items()), "states")
         if self.switch:
             moves = "; ".join(some((f"{q}: {move}" for q, move in self.switch.moves.items()), "states"))
-            lines.append(f"but once the counter has reached {self.switch.counter}, for ever {moves}")
+            where = (
+                f" in one of {{{', '.join(some(self.switch.states, 'states'))}}}"
+                if self.switch.states
+                else ""
+            )
+            lines.append(f"but once the counter has reached {self.switch.counter}{where}, for ever {moves}")
         lines += some((f"guarantees {guarantee}" for guarantee in self.guarantees), "guarantees")
         return [printable(line) for line in lines]
 

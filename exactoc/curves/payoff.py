@@ -1,0 +1,107 @@
+"""Curves for selective termination, and for termination with guards, where no limit value is the base.
+
+Where the counter can come down from any height, the upper tail is a constant, and the lower one has a rate
+just under 1 that stands in for a constant. Elsewhere both die out as the chance to come down does.
+"""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from functools import cached_property
+from math import lcm
+
+from ..limits.games import limit_game
+from ..limits.thresholds import value_one
+from ..model.accuracy import Accuracy
+from ..model.arena import ONE, ZERO, Arena, Rational, rational
+from ..model.model import Model
+from . import tails
+from .cut import slowed
+from .excess import Excess
+from .periods import tied_period
+from .rounds import Proposal
+from .search import Search
+from .setting import Guarded
+from .solving import Arithmetic
+from .tails import Tail, Tails
+
+
+class Payoff(Guarded):
+    """A run that ends in a `final` state pays 1. If that is None, every end does, without zero rules."""
+
+    saturates = True
+
+    def __init__(self, model: Model, final: Collection[int] | None, sources: Iterable[int]) -> None:
+        arena = Arena.of(model)
+        if final is not None:
+            self.lowest = 0
+            zero = [() if q in final else own for q, own in enumerate(model.zero_moves)]
+            more = [[[(rational(p), k, r) for p, k, r in move.outcomes] for move in own] for own in zero]
+            arena = Arena(
+                arena.owners, [[*own, *extra] for own, extra in zip(arena.moves, more, strict=True)]
+            )
+        super().__init__(model, arena, sources)
+        self.ending = {q: ONE if final is None or q in final else ZERO for q in self.live}
+
+    @cached_property
+    def may_idle(self) -> set[tuple[int, int]]:
+        """Guards, zero rules and a constant tail can each close a loop, with any moves."""
+        return {(q, m) for q, own in self.moves.items() for m in range(len(own))}
+
+
+def propose_payoffs(
+    payoff: Payoff, targets: Sequence[tuple[int, int]], accuracy: Accuracy, floats: bool
+) -> Iterator[Proposal]:
+    return _Search(payoff, list(targets), accuracy, floats).proposals()
+
+
+class _Search(Search):
+    def __init__(
+        self, payoff: Payoff, targets: list[tuple[int, int]], accuracy: Accuracy, floats: bool
+    ) -> None:
+        self.payoff, far = payoff, payoff.eventual
+        self.limit = limit = limit_game(far, "liminf-neg", floats=floats)
+        rising = [site for site in payoff.sites if limit.values[site] == 0]
+        excess = Excess(far, limit, value_one(far, limit), rising, strided=False)
+        super().__init__(payoff, excess, targets, accuracy, floats)
+        self.schedule.patient = not any(
+            payoff.owners[q] != "random" and payoff.moves[q][1:] for q in payoff.live
+        )
+
+    def arithmetic(self, digits: int, refusals: int) -> Arithmetic:
+        """The lower tail's rate is no exact one, so nothing is gained by exact tables."""
+        return Arithmetic(digits, self.floats, exact=False)
+
+    @cached_property
+    def matched(self) -> Tails | None:
+        if not self.excess.live:
+            return self._shaped(None)
+        return self._shaped(tails.matched(self.excess, self.decay, self.slack)) if self.decay else None
+
+    @cached_property
+    def plain(self) -> Tails:
+        return self._shaped(
+            tails.plain(self.excess, 20 + self.excess.stiffness, self.floats) if self.excess.live else None
+        )
+
+    def _shaped(self, rising: Tails | None) -> Tails:
+        """The tails of the rising sites, if there are any, and slow ones for the others."""
+        payoff, limit, nothing = self.payoff, self.limit, Tail({}, {}, frozenset())
+        rising = rising or Tails(nothing, nothing, 1, 0)
+        slow = [site for site in payoff.sites if limit.values[site] > 0]
+        digits = self.accuracy.digits + 1 + len(str(max(100, *(level for _, level in self.targets))))
+        digits = max(digits, rising.thinness + 3)
+
+        def whole(tail: Tail, rate: Rational, sure: Collection[int]) -> Tail:
+            chosen = dict(enumerate(limit.strategy)) | {
+                s: m for s, m in tail.strategy.items() if not limit.values[s]
+            }
+            strategy = {site: payoff.numbering[site][m] for site, m in chosen.items()}
+            return Tail(tail.rate | dict.fromkeys(slow, rate), strategy, frozenset(sure))
+
+        lower = whole(rising.lower, 1 - ONE / 10**digits, [*slow, *rising.lower.sure])
+        upper = whole(slowed(self.excess, rising.upper, {}), ONE, ())
+        chain = {site: payoff.eventual.moves[site][m] for site, m in enumerate(limit.strategy)}
+        period = lcm(payoff.cycle, rising.period, tied_period({site: chain[site] for site in slow}))
+        # At zero drift the slow rate gains only its squared distance from 1: the margin is below that.
+        return Tails(
+            lower, upper, period, max(rising.thinness, digits - self.rate_digits // 2 if slow else 0)
+        )

@@ -1,6 +1,83 @@
 """The command `convert`."""
 
+import json
+import sys
+from dataclasses import replace
+from typing import Annotated
 
-def convert() -> int:
-    """Write the model in another format."""
-    raise NotImplementedError
+from typer import Argument, Option
+
+from ..check.errors import InputError
+from ..check.report import printable
+from ..model.errors import Unsettled
+from ..model.model import Model
+from . import options as o
+from .codes import UNSETTLED, YES
+
+Out = Annotated[
+    str | None,
+    Argument(metavar="OUT", help="The file to write: .oc, .json, .prism, .drn or .dot; .gz is compressed."),
+]
+Height = Annotated[
+    str | None, Option("--cut", metavar="N", help="Make the model finite: the counter stops at N.")
+]
+Boundary = Annotated[
+    str | None,
+    Option(
+        "--boundary",
+        metavar="lose|win|stay|limit",
+        help="At N the run counts as not terminating, as terminated, goes on, or gets the limit value.",
+    ),
+]
+StartState = Annotated[str | None, Option("--from", metavar="STATE", help="The start state to write.")]
+StartCounter = Annotated[str | None, Option("--counter", metavar="I", help="The start counter to write.")]
+
+
+def _as_asked(asked: o.Asked) -> tuple[Model, list[str]]:
+    """A property sets the sides and the costs, and its target becomes a label."""
+    if not asked.options:
+        return asked.model, []
+    from ..api.converting import with_final
+    from ..formats.properties import pose
+
+    options = asked.options
+    model, objective, final = pose(asked.model, options["property"], options["optimize"], options["swap"])
+    if final is None:
+        return model, [f"the property asks for --objective {objective}"]
+    model, label = with_final(model, final)
+    return model, [f"the property asks for --objective {objective} --final {label}"]
+
+
+@o.reads_model
+def convert(
+    given: o.ModelOptions,
+    out: Out = None,
+    cut: Height = None,
+    boundary: Boundary = None,
+    state: StartState = None,
+    counter: StartCounter = None,
+    asked: o.Property = None,
+    as_json: o.Json = False,
+) -> int:
+    """Write the model in another format, whole or cut off."""
+    from ..api import converting
+    from ..formats.block_files import file_of
+    from ..model.cutting import TERMINATED
+
+    if out is None and len(given.files()) > 1:  # Blocks take the place of MODEL, so the one argument is OUT.
+        given, out = replace(given, source=None), given.source
+    if out is None:
+        raise InputError("the file to write is missing: exactoc convert MODEL OUT")
+    kind = converting.output_format(out, [file_of(name)[0] for name in given.files()])
+    model, notes = _as_asked(given.read_asking(asked))
+    model = converting.started(model, state, counter)
+    try:
+        notes += converting.convert(model, out, cut=cut, boundary=boundary)
+    except Unsettled as error:
+        print(printable(f"stopped: {error}"), file=sys.stderr)
+        return UNSETTLED
+    for note in notes:
+        print(printable(f"note: {note}"), file=sys.stderr)
+    hint = f" Its termination value is that of reaching the label {TERMINATED}." if cut else ""
+    print(json.dumps({"file": out, "format": kind}) if as_json else printable(f"Wrote {out}.{hint}"))
+    return YES

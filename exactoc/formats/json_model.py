@@ -1,5 +1,6 @@
 """Models as JSON."""
 
+from ..model import output
 from ..model.errors import PlacedError, quoted
 from ..model.model import Model
 from ..model.moves import fields
@@ -25,3 +26,7 @@ def read_json(text: str, normalize: bool) -> Model:
         return Model(**given, normalize=normalize)
     except PlacedError as error:
         raise json_text.placed(text, error) from None
+
+
+def write_json(model: Model) -> str:
+    return output.json_text({"format": FORMAT, "version": VERSION, **model.to_json()})

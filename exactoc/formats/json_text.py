@@ -9,6 +9,7 @@ from ..check.errors import InputError
 from ..model.errors import PlacedError
 
 _GAP = re.compile(r"[\s,:]*")
+_LAST_WORD = re.compile(r"[\w.+\\-]*\s*")
 _PLAIN = json.JSONDecoder(parse_int=str, parse_float=str)
 
 
@@ -36,7 +37,7 @@ def parse(text: str) -> Any:
             key, position = next(_repeats(text, _skip(text, 0)))
             raise InputError(f"line {_line(text, position)}: the key {key!r} is repeated") from None
     except json.JSONDecodeError as error:
-        ended = not text[error.pos :].strip() or (
+        ended = (_LAST_WORD.fullmatch(text, error.pos) and error.msg != "Extra data") or (
             error.msg.startswith("Unterminated") and "\n" not in text[error.pos :]
         )
         cause = "the file ends too soon; it may have been cut short" if ended else f"not JSON: {error.msg}"

@@ -14,11 +14,24 @@ from ..model.output import FilePath
 from .json_model import read_json
 from .text import decode
 
-_PRISM_ENDINGS = (".prism", ".pm", ".nm", ".smg", ".sm")
-_PRISM_START = re.compile(
-    r"^\s*(?:(?:dtmc|ctmc|mdp|smg|probabilistic|stochastic|nondeterministic)\s*(?://.*)?$|endmodule\b(?!\s*:))",
-    re.MULTILINE,
+_ENDINGS = {".json": "JSON", ".oc": "oc", ".drn": "DRN", ".tra": "tra"}
+_ENDINGS |= dict.fromkeys((".prism", ".pm", ".nm", ".smg", ".sm"), "PRISM")
+_NO_MODELS = dict.fromkeys((".lab", ".sta"), "give the .tra file, which finds this one beside it")
+_NO_MODELS |= dict.fromkeys(
+    (".csv", ".tsv", ".m", ".npy", ".npz"), "give blocks with --down, --local and --up"
 )
+_NO_MODELS |= dict.fromkeys((".props", ".pctl", ".prctl", ".csl"), "give properties with --property")
+_NO_MODELS |= dict.fromkeys((".dot", ".gv"), "DOT is only written, as a picture")
+_NO_MODELS[".jani"] = "JANI is not read; Storm can export the model as DRN"
+
+_TYPES = "dtmc|ctmc|mdp|smg|probabilistic|stochastic|nondeterministic"
+_BEGINNINGS = {
+    "JSON": r"\A\s*[{\[]",
+    "DRN": r"^[ \t]*@type:",
+    "tra": r"\A(?:\s*+#.*+)*+\s*+(?:(?:dtmc|ctmc|mdp)\s+\d|\d+(?::\d+)?(?:[ \t]+\d+){1,2}[ \t]*$)",
+    "PRISM": rf"\A(?:\s*+//.*+)*+\s*+(?:{_TYPES})\b|^[ \t]*module[ \t]+\w",
+}
+"""How to tell the format where the file's name does not."""
 
 
 def examples() -> dict[str, str]:
@@ -40,14 +53,36 @@ def load(
 ) -> Model:
     """Read a model from a file, from standard input (`-`), or from the bundled examples.
 
+    In place of `source`, `down`, `local` and `up` name the files of a QBD's blocks; `up` may be a list, for
+    the changes +1, +2, ...
+
     >>> load("gamblers-ruin", constants={"p": "2/3"})
     <Model: a Markov chain with 1 state, 1 move and 2 outcomes>
     """
-    if down is not None or local is not None or up:
-        raise InputError("block files cannot be read yet")
+    if down is None and local is None and up is None:
+        model = _from_source(_path(source), constants or {}, normalize)
+    elif source is not None:
+        raise InputError("give a model, or its blocks with --down, --local and --up, but not both")
+    else:
+        from .block_files import read_blocks
+
+        ups = list(up) if isinstance(up, list | tuple) else [] if up is None else [up]
+        if down is None or not ups:
+            raise InputError(f"the block {'--down' if down is None else '--up'} is missing")
+        _refuse_constants(constants or {}, "blocks")
+        local = None if local is None else _path(local)
+        model = read_blocks(_path(down), local, [_path(each) for each in ups], normalize)
+    return model.with_sides(optimize=optimize, swap=swap)
+
+
+def _path(source: object) -> str:
     if not isinstance(source, str | os.PathLike):
-        raise InputError(f"expected a path or the name of an example, found {type(source).__name__}")
-    name = os.fspath(source)
+        hint = "; Model.from_blocks takes arrays" if hasattr(source, "__len__") else ""
+        raise InputError(f"expected a path or the name of an example, found {type(source).__name__}{hint}")
+    return os.fsdecode(source)
+
+
+def _from_source(name: str, constants: Mapping[str, Number], normalize: bool) -> Model:
     if name == "-" or (os.path.exists(name) and not (os.path.isdir(name) and name in examples())):
         data = read_bytes(name)
     elif name in (bundled := examples()):
@@ -57,23 +92,43 @@ def load(
     else:
         raise InputError(f"no such file, and {unknown('example', name, bundled)}")
     try:
-        model = _read(decode(data), name.lower().removesuffix(".gz"), constants or {}, normalize)
+        return _read(data, name, constants, normalize)
     except InputError as error:
         raise InputError(f"{'standard input' if name == '-' else name}: {error}") from None
-    return model.with_sides(optimize=optimize, swap=swap)
 
 
-def _read(text: str, name: str, constants: Mapping[str, Number], normalize: bool) -> Model:
-    if not text.strip():
+def _read(data: bytes, name: str, constants: Mapping[str, Number], normalize: bool) -> Model:
+    if (ending := ending_of(name)) in _NO_MODELS:
+        raise InputError(f"this is not a model file; {_NO_MODELS[ending]}")
+    if not (text := decode(data)).strip():
         raise InputError("the file is empty")
-    if text.lstrip().startswith(("{", "[")) or name.endswith(".json"):
-        if constants:
-            raise InputError(f"{unknown('constant', next(iter(constants)), ())} in a JSON model")
-        return read_json(text, normalize)
-    if name.endswith(_PRISM_ENDINGS) or (not name.endswith(".oc") and _PRISM_START.search(text)):
+    guesses = (kind for kind, start in _BEGINNINGS.items() if re.search(start, text, re.I | re.M))
+    kind = "JSON" if text.lstrip().startswith("{") else _ENDINGS.get(ending) or next(guesses, "oc")
+    if kind == "oc":
+        from .oc_model import read_oc
+
+        return read_oc(text, constants, normalize)
+    if kind == "PRISM":
         from .prism import read_prism
 
         return read_prism(text, constants, normalize)
-    from .oc_model import read_oc
+    _refuse_constants(constants, "a JSON model" if kind == "JSON" else "an explicit model")
+    if kind == "DRN":
+        from .drn_model import read_drn
 
-    return read_oc(text, constants, normalize)
+        return read_drn(text, normalize)
+    if kind == "tra":
+        from .explicit import read_tra
+
+        return read_tra(text, None if name == "-" else name, normalize)
+    return read_json(text, normalize)
+
+
+def ending_of(name: str) -> str:
+    """The extension in small letters, before any `.gz`."""
+    return os.path.splitext(name.lower().removesuffix(".gz"))[1]
+
+
+def _refuse_constants(constants: Mapping[str, Number], where: str) -> None:
+    if constants:
+        raise InputError(f"{unknown('constant', next(iter(constants)), ())} in {where}")

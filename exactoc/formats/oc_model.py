@@ -29,6 +29,10 @@ def read_oc(text: str, constants: Mapping[str, object], normalize: bool) -> Mode
             raise InputError(unknown("constant", name, reader.constants))
     if not reader.parts["states"]:
         raise InputError("there is no state; a state begins with a line such as 'random s'")
+    with_moves = {rule["from"] for rule in reader.parts["zero_rules"]}
+    for (word, *names), line in reader.lines.items():
+        if word == "zero" and names and names[0] not in with_moves:
+            raise InputError(f"line {line}: zero {quoted(names[0])} has no move")
     try:
         return Model(**reader.parts, description=description(text), normalize=normalize)
     except PlacedError as error:

@@ -1,0 +1,131 @@
+"""Writing a model in another format, whole or cut off at a counter."""
+
+import os
+from collections.abc import Iterable
+from copy import copy
+
+from ..check.errors import InputError
+from ..formats.dot_writer import write_dot
+from ..formats.drn_writer import require_one_player, write_drn
+from ..formats.exports import direction, label_names, own_costs
+from ..formats.json_model import write_json
+from ..formats.loading import ending_of
+from ..formats.oc_writer import write_oc
+from ..formats.prism_writer import write_prism
+from ..model.cutting import BOUNDARIES, Cut, cut_model, own_labels
+from ..model.errors import Unsettled, quoted, unknown
+from ..model.model import Model, Start, keyword
+from ..model.numbers import Number, whole
+from ..model.output import FilePath, require_writable, write_whole
+
+FORMATS = {".oc": "oc", ".json": "json", ".drn": "drn", ".dot": "dot", ".gv": "dot"}
+FORMATS |= dict.fromkeys((".prism", ".pm", ".nm", ".smg"), "prism")
+MOST_HEIGHT = 10**9
+
+_WRITERS = {"oc": write_oc, "json": write_json, "drn": write_drn, "dot": write_dot}
+
+
+def output_format(path: FilePath, inputs: Iterable[str] = ()) -> str:
+    """The format that the path asks for. A path that cannot be written, or that is an input, is refused."""
+    name = os.fspath(path)
+    if (ending := ending_of(name)) not in FORMATS:
+        raise InputError(f"{name}: the extension says what to write; use one of {', '.join(FORMATS)}")
+    require_writable(name)
+    if os.path.exists(name) and any(os.path.exists(i) and os.path.samefile(i, name) for i in inputs):
+        raise InputError(f"{name}: the output would overwrite the model")
+    return FORMATS[ending]
+
+
+def read_cut(model: Model, height: Number, boundary: str) -> Cut:
+    """The cut that the options describe. The limit values in it have passed the checker."""
+    levels, boundary = _integer("cut", height), keyword("boundary", boundary, BOUNDARIES)
+    if levels < 1:
+        raise InputError(f"cut: it must be at least 1, and is {levels}")
+    if levels > MOST_HEIGHT:
+        raise Unsettled(f"a model is cut no higher than at {MOST_HEIGHT:,}")
+    if boundary != "limit":
+        return Cut(levels, boundary)
+    if model.guarded:
+        raise InputError("the boundary limit is not defined for a model with guards; lose, win and stay are")
+    from .solve import solve
+
+    results = solve(model, objective="liminf-neg", state=list(model.states))
+    if not all(result.exact for result in results):
+        raise Unsettled("the limit values were not proved, so nothing was written")
+    return Cut(levels, boundary, tuple(result.lower for result in results))
+
+
+def started(model: Model, state: str | None, counter: Number | None) -> Model:
+    """The model with another start."""
+    if state is not None and state not in model.index:
+        raise InputError(unknown("state", state, model.index))
+    if (level := model.start.counter if counter is None else _integer("counter", counter)) < 0:
+        raise InputError(f"counter: {level} is negative")
+    result = copy(model)
+    result.start = Start(model.start.state if state is None else state, level)
+    return result
+
+
+def with_final(model: Model, final: Iterable[int]) -> tuple[Model, str]:
+    """The model with a label for these states, and the label."""
+    result, label = copy(model), "final"
+    while label in model.labels or label in model.index:
+        label += "_"
+    result.labels = model.labels | {label: tuple(model.states[q] for q in sorted(final))}
+    return result, label
+
+
+def convert(
+    model: Model, path: FilePath, *, cut: Number | None = None, boundary: str | None = None
+) -> list[str]:
+    """Write the model in the format of the path's extension. Returns what the user should know about it."""
+    kind = output_format(path)
+    if cut is None and boundary is not None:
+        raise InputError("--boundary says what happens at --cut N, which is missing")
+    if cut is not None and boundary is None:
+        raise InputError(f"--cut needs --boundary, which is one of {', '.join(BOUNDARIES)}")
+    if kind == "drn":
+        require_one_player(model)
+    if kind in ("oc", "json"):
+        model._require_sides()
+    chosen = None if cut is None or boundary is None else read_cut(model, cut, boundary)
+    notes = []
+    if model._vocabulary and (chosen or kind == "prism"):
+        # Such a label is kept as the states in which it holds at 0, which is all that `selective` needs.
+        counted = sorted(model._vocabulary.counter_labels)
+        notes += [f"the label {quoted(label)} depends on the counter, and is left out" for label in counted]
+        model = copy(model)
+        model.labels = {label: states for label, states in model.labels.items() if label not in counted}
+    if kind == "prism":
+        text = write_prism(model, chosen)
+    else:
+        text = _WRITERS[kind](cut_model(model, chosen) if chosen else model)
+    write_whole({path: text})
+    return notes + _notes(model, kind, chosen)
+
+
+def _notes(model: Model, kind: str, cut: Cut | None) -> list[str]:
+    notes, names = [], own_labels(model) if cut else {label: label for label in model.labels}
+    if cut and model.start.counter > cut.top:
+        notes.append(
+            f"the start's counter {model.start.counter} is not below the cut; the run starts at the cut"
+        )
+    if kind in ("prism", "drn"):
+        names = label_names(model, names)
+        if side := direction(model):
+            notes.append(f"the format does not say that the choices are {side}'s; ask for P{side} or R{side}")
+    notes += [
+        f"the label {quoted(old)} is written as {quoted(new)}" for old, new in names.items() if old != new
+    ]
+    if kind in ("oc", "json"):
+        costs = own_costs(model)
+        if lost := [quoted(name) for name, table in model.rewards.items() if table != costs]:
+            notes.append(f"a move has one cost in this format, so the rewards {', '.join(lost)} are left out")
+    return notes
+
+
+def _integer(name: str, value: Number) -> int:
+    try:
+        return whole(value)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}") from None

@@ -17,6 +17,7 @@ from .building import Construction, TooLarge
 from .condon import condon_reduction
 from .cover_negative import qual_cn, solve_cn
 from .decreasing import decreasing_construction
+from .finite_time import FiniteTime, finite_time_states
 from .forgetting import cn_fd_to_md
 from .guessing import best_reply, guess_and_verify, limit_values
 from .lp_type import Search, subexponential
@@ -25,8 +26,12 @@ from .nonpositive_mean import qual_mp
 from .positive_mean import Answer, procedure_mp
 from .reach_program import linear_program
 from .rising import rising_construction
+from .satisfiability import Reduction, sat_reduction
 from .solvency import Survival, solvency_questions
 from .stopping import StoppingGame, stopping_game
+from .time_bounds import TimeBounds, linear_time_bounds
+from .time_cut import TimeCut, cut_mdp
+from .trend import Trend, trend_program
 from .unit_rules import UnitRules, from_unit_rules, to_unit_rules
 from .value_one import Thresholds, val_one_nt
 from .window import FiniteGame, termination_game
@@ -54,6 +59,12 @@ __all__ = [
     "limit_values",
     "condon_reduction",
     "termination_game",
+    # Minimizing Expected Termination Time in One-Counter Markov Decision Processes
+    "trend_program",
+    "finite_time_states",
+    "linear_time_bounds",
+    "cut_mdp",
+    "sat_reduction",
     # The lecture notes on stochastic reachability games
     "positive_attractor",
     "almost_sure_attractor",
@@ -66,12 +77,17 @@ __all__ = [
     "AzumaBound",
     "Construction",
     "FiniteGame",
+    "FiniteTime",
+    "Reduction",
     "Region",
     "Search",
     "Solution",
     "StoppingGame",
     "Survival",
     "Thresholds",
+    "TimeBounds",
+    "TimeCut",
+    "Trend",
     "UnitRules",
     # The error of a construction that outgrows its limit
     "TooLarge",

@@ -67,9 +67,13 @@ def distinct(names: Iterable[str]) -> list[str]:
 
 
 def model_of(
-    arena: Arena, names: Sequence[str], actions: Mapping[int, Sequence[str]] | None = None, **options: Any
+    arena: Arena,
+    names: Sequence[str],
+    actions: Mapping[int, Sequence[str]] | None = None,
+    costs: Sequence[Rational] | None = None,
+    **options: Any,
 ) -> Model:
-    """The arena as a model. A move without a name in `actions` is named by its place."""
+    """The arena as a model. A move without a name in `actions` is named by its place. Costs go by state."""
     rules = []
     for q, own in enumerate(arena.moves):
         tick()
@@ -77,6 +81,7 @@ def model_of(
             action = actions[q][m] if actions and q in actions else f"#{m + 1}"
             rules += [
                 {"from": names[q], "action": action, "probability": fraction(p), "change": k, "to": names[r]}
+                | ({} if costs is None else {"cost": fraction(costs[q])})
                 for p, k, r in move
             ]
     return Model(dict(zip(names, arena.owners, strict=True)), rules, **options)

@@ -11,7 +11,7 @@ from ..model.arena import Rational, fraction
 from ..model.errors import quoted, unknown
 from ..model.model import Model
 from ..model.moves import name_of
-from ..model.numbers import exact
+from ..model.numbers import exact, short
 from ..model.output import FilePath
 from ..model.strategy import Strategy
 from .showing import readable
@@ -66,6 +66,31 @@ def require_mdp(model: Model, procedure: str) -> None:
             f"{procedure} maximises, but the choices in this model are min's; "
             "model.with_sides(optimize='max') hands them to max"
         )
+
+
+def require_timed_mdp(model: Model, procedure: str) -> None:
+    """The procedures for time minimise the number of steps, so every choice is Min's and every cost is 1."""
+    if model.kind == "game":
+        raise InputError(f"{procedure} is defined for MDPs, but max and min both have choices in this model")
+    if model.has_choices("max"):
+        raise InputError(
+            f"{procedure} minimises, but the choices in this model are max's; "
+            "model.with_sides(optimize='min') hands them to min"
+        )
+    for name, own in zip(model.states, model.moves, strict=True):
+        if any(move.cost != 1 for move in own):
+            raise InputError(
+                f"{procedure} counts steps, but a move of state {quoted(name)} has a cost other than 1; "
+                "exactoc.solve(objective='time') takes any costs"
+            )
+
+
+def counter_of(model: Model, counter: object) -> int:
+    """The counter, which is that of the model's start by default."""
+    given = number_of(model.start.counter if counter is None else counter, "the counter")
+    if given < 0 or given.denominator != 1:
+        raise InputError(f"the counter is an integer of 0 or more; found {short(given)}")
+    return int(given)
 
 
 def state_of(model: Model, state: State | None) -> int:
@@ -124,7 +149,8 @@ def _without_counter(strategy: Strategy) -> dict[str, str]:
     moves = {}
     for state, intervals in strategy.moves.items():
         played = {move for interval in intervals for move in interval.play}
-        played |= {strategy.switch.moves[state]} if strategy.switch else set()
+        if strategy.switch and state in strategy.switch.moves:
+            played.add(strategy.switch.moves[state])
         if len(played) > 1:
             raise InputError(
                 f"expected a counterless strategy, but its move in {quoted(state)} depends on the counter"

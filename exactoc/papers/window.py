@@ -6,13 +6,12 @@ Brázdil, Brožek and Etessami, *One-Counter Stochastic Games*, Section 4.
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from ..check.errors import InputError
 from ..model.arena import ONE, Arena
 from ..model.model import Model
-from ..model.numbers import Number, short
+from ..model.numbers import Number
 from .building import MAX_STATES, Expansion, explore, model_of
 from .guessing import MAX_GUESSES, game_values
-from .naming import Source, State, loaded, number_of, state_of
+from .naming import Source, State, counter_of, loaded, state_of
 from .showing import readable
 from .unit_rules import unit_model
 
@@ -47,12 +46,9 @@ def termination_game(
     ('(s,0)', False)
     """
     model = loaded(model)
-    s = state_of(model, state)
-    given = number_of(model.start.counter if counter is None else counter, "the counter")
-    if given < 0 or given.denominator != 1:
-        raise InputError(f"the counter is an integer of 0 or more; found {short(given)}")
+    s, given = state_of(model, state), counter_of(model, counter)
     unit = unit_model(model, max_states)
-    arena, j = Arena.of(unit), min(int(given), len(unit.states))
+    arena, j = Arena.of(unit), min(given, len(unit.states))
     values, _ = game_values(arena, "liminf-neg", max_states, max_guesses)
     game, nodes, goal = window(
         arena, [(s, j)], {u for u, value in enumerate(values) if value == 1}, max_states

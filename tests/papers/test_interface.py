@@ -31,6 +31,10 @@ CALLS = {
     "limit_values": (EXAMPLE, (), {}),
     "condon_reduction": ("gamblers-ruin", ("gambler", []), {}),
     "termination_game": (EXAMPLE, (), {}),
+    "trend_program": ("gamblers-ruin", (), {}),
+    "finite_time_states": ("gamblers-ruin", (), {}),
+    "linear_time_bounds": ("gamblers-ruin", (), {}),
+    "cut_mdp": ("gamblers-ruin", (), {}),
     "positive_attractor": ("duel", ("won",), {}),
     "almost_sure_attractor": ("duel", ("won",), {}),
     "stopping_game": ("duel", ("won",), {}),
@@ -39,6 +43,7 @@ CALLS = {
     "subexponential": ("duel", ("won",), {}),
 }
 FUNCTIONS = [name for name in papers.__all__ if inspect.isfunction(getattr(papers, name))]
+FUNCTIONS.remove("sat_reduction")  # It takes a formula, not a model.
 
 
 def call(name, model):

@@ -1,0 +1,101 @@
+"""Proposition 2 and part 1 of Theorem 3.1: where the least expected termination time is finite.
+
+Brázdil, Kučera, Novotný and Wojtczak, *Minimizing Expected Termination Time in One-Counter Markov Decision
+Processes*, Section 3.2.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import islice
+from math import inf
+from typing import NamedTuple
+
+from ..finite.components import components
+from ..model.arena import ONE, Arena
+from ..model.clock import tick
+from .attractors import controlled, surely_attract
+from .building import MAX_STATES, Expansion, explore
+from .naming import Choice, Source, loaded, require_timed_mdp
+from .showing import readable
+from .trend import high_counter, solve_trend
+
+Configuration = tuple[int, int]
+
+
+@readable
+class FiniteTime(NamedTuple):
+    """The `states` whose time is always finite, and each state's least counter with an infinite time."""
+
+    states: tuple[str, ...]
+    thresholds: dict[str, int | float]
+
+
+class Falling(NamedTuple):
+    """A maximal end component with a negative trend x, and the moves of Proposition 1 in its states."""
+
+    x: Fraction
+    choice: Choice
+
+
+def finite_time_states(model: Source, *, max_states: int = MAX_STATES) -> FiniteTime:
+    """Q_fin: the states that almost surely reach a maximal end component with a negative trend.
+
+    From any other state the time is finite just if the run can almost surely end, or enter Q_fin, without
+    first reaching the counter of Lemma 3.
+
+    >>> finite_time_states("gamblers-ruin")
+    FiniteTime(states=(), thresholds={'gambler': 1})
+    """
+    model = loaded(model)
+    require_timed_mdp(model, "Proposition 2")
+    arena = Arena.of(model)
+    finite, high = finite_states(arena, falling_components(arena)), high_counter(arena)
+
+    def expand(node: Configuration) -> Expansion[Configuration]:
+        q, i = node
+        if q in finite or not 0 < i < high:
+            return "max", [[(ONE, 0, node)]]
+        return "max", [[(p, 0, (r, min(max(i + k, 0), high))) for p, k, r in move] for move in arena.moves[q]]
+
+    starts = ((q, i) for q in range(len(arena)) if q not in finite for i in range(1, high))
+    cut, nodes = explore(
+        islice(starts, max_states + 1), expand, "the MDP on the counters of Lemma 3", max_states
+    )
+    thresholds: list[int | float] = [inf if q in finite else 1 for q in range(len(arena))]
+    for u in surely_attract(cut, {u for u, (q, i) in enumerate(nodes) if i == 0 or q in finite}):
+        q, i = nodes[u]
+        thresholds[q] = max(thresholds[q], i + 1)
+    return FiniteTime(
+        tuple(model.states[q] for q in sorted(finite)), dict(zip(model.states, thresholds, strict=True))
+    )
+
+
+def finite_states(arena: Arena, falling: list[Falling]) -> set[int]:
+    return set(surely_attract(controlled(arena), {q for part in falling for q in part.choice}))
+
+
+def falling_components(arena: Arena) -> list[Falling]:
+    found = []
+    for kept in _maximal_end_components(arena):
+        states, place = list(kept), {q: u for u, q in enumerate(kept)}
+        moves = [[[(p, k, place[r]) for p, k, r in arena.moves[q][m]] for m in kept[q]] for q in states]
+        x, _, _, choice = solve_trend(Arena([arena.owners[q] for q in states], moves))
+        if x < 0:
+            found.append(Falling(x, {states[u]: kept[states[u]][m] for u, m in choice.items()}))
+    return found
+
+
+def _maximal_end_components(arena: Arena) -> Iterator[dict[int, list[int]]]:
+    """Drop the moves that may leave their strongly connected component, until none does."""
+    kept = [list(range(len(own))) for own in arena.moves]
+    while True:
+        tick()
+        parts = components({q: [r for m in own for r in arena.targets[q][m]] for q, own in enumerate(kept)})
+        home = {q: n for n, part in enumerate(parts) for q in part}
+        staying = [
+            [m for m in own if all(home[r] == home[q] for r in arena.targets[q][m])]
+            for q, own in enumerate(kept)
+        ]
+        if staying == kept:
+            return ({q: kept[q] for q in part} for part in parts if kept[part[0]])
+        kept = staying

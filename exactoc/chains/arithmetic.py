@@ -1,0 +1,116 @@
+"""Three kinds of matrices behind one interface: floats, floats of any length, and patterns of zeros."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from flint import arb, arb_mat, ctx
+
+from ..algebra.linear import Diverges
+from ..model.clock import tick
+
+Array: TypeAlias = Any
+"""A NumPy array or an `arb_mat`. Either can be added, subtracted and multiplied by its own `number`."""
+
+Mask: TypeAlias = Any
+"""A square NumPy array of booleans."""
+
+Real: TypeAlias = Any
+"""An `arb` without a radius. Unlike a float it cannot underflow."""
+
+
+class Floats:
+    """NumPy's doubles."""
+
+    @property
+    def bits(self) -> int:
+        return 53
+
+    def number(self, x: Real) -> Any:
+        return float(x)
+
+    def ratio(self, top: int, bottom: int) -> Any:
+        return top / bottom
+
+    def matrix(self, rows: int, entries: Any) -> Array:
+        return np.array(entries, dtype=float).reshape(rows, -1)
+
+    def converted(self, a: Array) -> Array:
+        return a if isinstance(a, np.ndarray) else self.matrix(a.nrows(), list(map(float, a.entries())))
+
+    def entries(self, a: Array) -> Any:
+        """A flat NumPy array, row after row."""
+        return a.ravel()
+
+    def times(self, a: Array, b: Array) -> Array:
+        return a @ b
+
+    def solver(self, a: Array) -> Callable[[Array], Array]:
+        try:
+            inverse = np.linalg.inv(a)
+        except np.linalg.LinAlgError:
+            raise Diverges from None
+        return lambda b: inverse @ b
+
+    def norm(self, a: Array, mask: Mask) -> Real:
+        """The greatest absolute value within the mask."""
+        size = arb(np.abs(self.entries(a)[mask.ravel()]).max(initial=0)).mid()
+        if not size.is_finite():
+            raise Diverges
+        return size
+
+    def masked(self, a: Array, mask: Mask) -> Array:
+        return self.matrix(len(mask), np.where(mask.ravel(), self.entries(a), 0))
+
+
+class Balls(Floats):
+    """The midpoints of flint's balls, at the working precision. Only the checker proves, so radii go."""
+
+    @property
+    def bits(self) -> int:
+        return int(ctx.prec)
+
+    def number(self, x: Real) -> Any:
+        return arb(x).mid()
+
+    def ratio(self, top: int, bottom: int) -> Any:
+        return (arb(top) / bottom).mid()
+
+    def matrix(self, rows: int, entries: Any) -> Array:
+        listed = entries.tolist() if isinstance(entries, np.ndarray) else entries
+        return arb_mat(rows, len(listed) // rows, listed)
+
+    def converted(self, a: Array) -> Array:
+        return self.matrix(len(a), a.ravel().astype(float)) if isinstance(a, np.ndarray) else a
+
+    def entries(self, a: Array) -> Any:
+        return np.fromiter(a.mid().entries(), dtype=object)
+
+    def times(self, a: Array, b: Array) -> Array:
+        tick()
+        return (a.mid() * b.mid()).mid()
+
+    def solver(self, a: Array) -> Callable[[Array], Array]:
+        tick()
+        try:
+            inverse = a.mid().solve(self.converted(np.eye(a.nrows())), algorithm="approx")
+        except ZeroDivisionError:
+            raise Diverges from None
+        return lambda b: self.times(inverse, b)
+
+    def masked(self, a: Array, mask: Mask) -> Array:
+        return a.mid() if mask.all() else super().masked(a, mask)
+
+
+class Patterns(Floats):
+    """Only whether an entry is positive counts. Products are cut off at 1, so that nothing overflows."""
+
+    def ratio(self, top: int, bottom: int) -> Any:
+        return float(top > 0)
+
+    def times(self, a: Array, b: Array) -> Array:
+        tick()
+        return np.minimum(a @ b, 1)
+
+
+FLOATS, BALLS, PATTERNS = Floats(), Balls(), Patterns()

@@ -1,0 +1,81 @@
+"""Newton's method and iterative refinement: long residuals, and corrections in floats where those suffice."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from flint import arb
+
+from ..algebra.linear import Diverges
+from ..model.clock import tick
+from .arithmetic import FLOATS, Array, Mask, Real
+from .linearised import Linearised
+from .series import Point, Series
+
+PATIENCE = 12
+"""So many steps in floats may pass without halving the residual."""
+
+
+class Equations:
+    """One series in two arithmetics. `fine` may be in floats too."""
+
+    def __init__(self, fine: Series, rough: Series) -> None:
+        self.fine, self.rough, self.arithmetic = fine, rough, fine.arithmetic
+
+    def scaled(self, factor: Real) -> "Equations":
+        return Equations(self.fine.scaled(factor), self.rough.scaled(factor))
+
+    def _correctors(self, mask: Mask) -> Iterator[Series]:
+        """Floats gain some 14 digits a step. With few unknowns and many digits, doubling them is quicker."""
+        if self.arithmetic.bits < 500 or mask.sum() > 36:
+            yield self.rough
+        if self.arithmetic is not FLOATS:
+            yield self.fine
+
+    def _linearised(self, series: Series, point: Point, mask: Mask) -> Linearised:
+        return Linearised(point if series is self.fine else Point(series, FLOATS.converted(point.x)), mask)
+
+    def fixed_point(self, x: Array, mask: Mask, push: Real, tolerance: Real) -> Point:
+        """From below, the least solution of X = f(X) + push within the mask, to a residual of `tolerance`."""
+        arithmetic, safe = self.arithmetic, x
+        extra = arithmetic.converted(mask * 1.0) * arithmetic.number(push)
+        for series in self._correctors(mask):
+            x, previous, best, waited = safe, None, arb("inf"), 0
+            with suppress(Diverges):
+                while waited <= (PATIENCE if series is self.rough else PATIENCE + arithmetic.bits // 4):
+                    tick()
+                    point = Point(self.fine, x)
+                    residual = arithmetic.masked(point.f() + extra - x, mask)
+                    if (size := arithmetic.norm(residual, mask)) <= tolerance:
+                        return point
+                    best, waited = (size, 0) if size < best / 2 else (best, waited + 1)
+                    step, safe = self._linearised(series, point, mask).solve(residual, size, arithmetic), x
+                    length = self._length(step, previous, mask, tolerance / size)
+                    x, previous = x + step * arithmetic.number(length), step if length == 1 else None
+        raise Diverges
+
+    def _length(self, step: Array, previous: Array | None, mask: Mask, wanted: Real) -> Real:
+        """Near drift 0 the root is almost double, and each step only halves the error.
+
+        Twice the step would then land on the root. This stops short of that, by a margin that is
+        large against the amount by which the steps have failed to halve.
+        """
+        if previous is None:
+            return 1
+        norm = self.arithmetic.norm
+        margin = 2 * (norm(step * 2 - previous, mask) / norm(previous, mask) + wanted).sqrt()
+        return (2 - 2 * margin).mid() if margin < 0.25 else 1
+
+    def linear(self, point: Point, right: Array, mask: Mask, tolerance: Real) -> Array:
+        """The solution of H = right + f'(X) H within the mask, to a residual of `tolerance`."""
+        arithmetic, right = self.arithmetic, self.arithmetic.masked(right, mask)
+        for series in self._correctors(mask):
+            h, residual, best, waited, system = right * 0, right, arb("inf"), 0, None
+            with suppress(Diverges):
+                while waited <= 2:
+                    if (size := arithmetic.norm(residual, mask)) <= tolerance:
+                        return h
+                    best, waited = (size, 0) if size < best / 2 else (best, waited + 1)
+                    system = system or self._linearised(series, point, mask)
+                    h = h + system.solve(residual, size, arithmetic)
+                    residual = arithmetic.masked(right + point.derivative(h) - h, mask)
+        raise Diverges

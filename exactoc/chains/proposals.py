@@ -1,0 +1,175 @@
+"""Ever closer matrices X <= G <= Y and J <= H <= K, with the margins that the checker's rules ask for."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from math import ceil, inf, log10
+
+import numpy as np
+from flint import arb, ctx
+
+from ..algebra.linear import Diverges
+from ..check.matrix import Grid
+from ..model.accuracy import LEAST_EXPONENT, Accuracy
+from .arithmetic import BALLS, FLOATS, Array, Mask, Real
+from .enclosure import Enclosure, Entry, ten_to
+from .newton import Equations
+from .series import Chain, Point
+from .structure import endless, support
+
+MOST_DIGITS = -2 * LEAST_EXPONENT + 500
+"""At drift 0 a residual must be the square of the accuracy."""
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """Matrices of integers over 10**places.
+
+    At `rest`, Y is what the other entries of X's row leave of 1. At `infinite`, K stands for infinity.
+    `enough` is the solver's own opinion that the accuracy is met wherever it can be.
+    """
+
+    places: int
+    x: Grid
+    y: Grid
+    rest: set[Entry]
+    j: Grid | None = None
+    k: Grid | None = None
+    infinite: set[Entry] = field(default_factory=set)
+    enough: bool = False
+
+
+def propose(chain: Chain, accuracy: Accuracy, time: bool) -> Iterator[Proposal]:
+    """A round discounts every step by 10**-digits. The widths that it reaches set the next one's digits."""
+    solver = _Solver(chain, time)
+    aim = replace(accuracy, eps=accuracy.eps * Fraction(3, 4))  # The rest is for rounding.
+    digits, spare = min(max(accuracy.digits, 6) + 7, 20), 3
+    while spare:
+        proposal, missing, critical = None, inf, False
+        with suppress(Diverges):
+            proposal, critical = solver.round(digits)
+            missing = _missing_digits(proposal, aim, time)
+        if proposal:
+            yield replace(proposal, enough=missing == 0)
+        spare -= proposal is None or missing == 0  # To be asked again means that the checker refused.
+        if digits == MOST_DIGITS:
+            return
+        more = (missing + 0.3) * 2 if critical else missing + 2
+        digits = min(digits + ceil(min(more if missing else inf, digits)), MOST_DIGITS)
+
+
+def _missing_digits(proposal: Proposal, accuracy: Accuracy, time: bool) -> float:
+    p, missing = proposal, 0.0
+    parts = [(Enclosure.of_probabilities(p.places, p.x, p.y), set[Entry]())]
+    if time:
+        parts.append((Enclosure.of_times(p.places, p.x, p.y, p.j, p.k, p.infinite), p.infinite))
+    for enclosure, hopeless in parts:
+        for entry, low, high, allowed in enclosure.too_wide(accuracy):
+            if entry not in hopeless and not enclosure.beyond_print(low, high):
+                if high is None or not allowed:
+                    return inf
+                missing = max(missing, log10(high - low) - log10(allowed), 0.01)
+    return missing
+
+
+def _whole(x: Real) -> int:
+    mantissa, exponent = map(int, x.man_exp())
+    return max(mantissa << exponent if exponent >= 0 else mantissa >> -exponent, 0)
+
+
+def _entries_of(mask: Mask) -> set[Entry]:
+    return {(q, r) for q, r in np.argwhere(mask).tolist()}
+
+
+class _Solver:
+    """`x` is the best approximation of G so far. It lies below G, where Newton's method is safe."""
+
+    def __init__(self, chain: Chain, time: bool) -> None:
+        self.chain, self.positive, self.rough = chain, support(chain), chain.series(FLOATS)
+        self.endless = endless(chain, self.positive) if time else None
+        self.x = np.zeros(self.positive.shape)
+        with np.errstate(all="ignore"), ctx.workprec(64), suppress(Diverges):
+            floats = Equations(self.rough, self.rough).scaled(1 - arb(1e-12))
+            self.x = floats.fixed_point(self.x, self.positive, 0, arb(1e-13)).x
+
+    def round(self, digits: int) -> tuple[Proposal, bool]:
+        """Also says whether the error seems to be the square root of the discount, as it is at drift 0."""
+        chain = self.chain
+        # The checker's rounding errors grow with the size and the jumps, and must stay below the margins.
+        growth = (chain.size * (chain.jump + 1)) ** (1 if self.endless is None else 2)
+        self.places = digits + ceil(log10(100 * chain.size * growth))
+        with np.errstate(all="ignore"), ctx.workprec(ceil(self.places * 3.33) + 20):
+            discount = BALLS.ratio(1, ten_to(digits))
+            self.tolerance = (discount / (8 * chain.size)).mid()
+            self.equations = Equations(chain.series(BALLS), self.rough)
+            x, response = self._lower(discount)
+            errors = BALLS.entries(response).reshape(chain.size, -1).sum(axis=1) * (32 * discount)
+            proposal = self._with_upper(x, errors)
+            if self.endless is not None:
+                proposal = self._with_times(proposal, self.endless, response)
+            return proposal, bool(max(errors) ** 2 > discount)
+
+    def _grid(self, a: Array) -> Grid:
+        """Rounded down, and to no less than 0."""
+        entries = BALLS.entries(a * arb(ten_to(self.places))).reshape(self.chain.size, -1)
+        return [[_whole(x) for x in row] for row in entries]
+
+    def _matrix(self, grid: Grid) -> Array:
+        return (BALLS.matrix(len(grid), [x for row in grid for x in row]) / arb(ten_to(self.places))).mid()
+
+    def _lower(self, discount: Real) -> tuple[Grid, Array]:
+        """If V = 1 + f'(X) V, then by convexity a step back by t V adds t to every entry of f(X) - X."""
+        mask, equations = self.positive, self.equations.scaled(1 - discount)
+        point = equations.fixed_point(BALLS.converted(self.x), mask, 0, self.tolerance)
+        self.x, response = point.x, None
+        with suppress(Diverges):
+            rough = Point(equations.rough, FLOATS.converted(point.x))
+            found = Equations(rough.series, rough.series).linear(rough, mask * 1.0, mask, arb(0.01))
+            response = (
+                BALLS.converted(found) if FLOATS.norm(found, mask) * (self.chain.jump + 1) < 1e12 else None
+            )
+        if response is None:
+            response = equations.linear(point, BALLS.converted(mask * 1.0), mask, arb(0.25))
+        return self._grid(point.x - response * (2 * self.tolerance)), response
+
+    def _with_upper(self, x: Grid, errors: Array) -> Proposal:
+        """A row that may add up to 1 is bounded by what X leaves. The others solve Y = f(Y) + margin."""
+        unit, n = ten_to(self.places), self.chain.size
+        missing = [max(unit - sum(row), 0) for row in x]
+        y = [
+            [(x[q][r] + missing[q]) * p for r, p in enumerate(own)]
+            for q, own in enumerate(self.positive.tolist())
+        ]
+        free = self.positive & np.array(
+            [[error * unit < gap] for error, gap in zip(errors, missing, strict=True)]
+        )
+        if free.any():
+            with suppress(Diverges):
+                start = BALLS.masked(self.x, free) + BALLS.masked(self._matrix(y), ~free)
+                found = self._grid(
+                    self.equations.fixed_point(start, free, 2 * self.tolerance, self.tolerance).x
+                )
+                y = [found[q] if free[q].any() else y[q] for q in range(n)]
+                return Proposal(self.places, x, y, _entries_of(self.positive & ~free))
+        return Proposal(self.places, x, y, _entries_of(self.positive))
+
+    def _with_times(self, proposal: Proposal, infinite: Mask, response: Array) -> Proposal:
+        """K exists only if Y is close to G, as measured by the response. A vain search for it is slow."""
+        resolved = np.array([[x > 0 for x in row] for row in proposal.x])
+        width = max(sum(y) - sum(x) for x, y in zip(proposal.x, proposal.y, strict=True))
+        close = BALLS.norm(response, finite := self.positive & ~infinite) * width < ten_to(self.places)
+        j, k = self._times(proposal.x, resolved, -1), self._times(proposal.y, finite, 1) if close else None
+        return replace(proposal, j=j, k=k, infinite=_entries_of(infinite))
+
+    def _times(self, grid: Grid, mask: Mask, sign: int) -> Grid | None:
+        """Solves H = C X + f'(X) H + sign * margin. The margin grows with H, as the checker's errors do."""
+        point, n = Point(self.equations.fine, self._matrix(grid)), self.chain.size
+        costs = [BALLS.ratio(*cost.as_integer_ratio()) for cost in self.chain.costs]
+        paid = BALLS.matrix(n, BALLS.entries(point.x) * np.repeat(np.array(costs, dtype=object), n))
+        with suppress(Diverges):
+            estimate = self.equations.linear(point, paid, mask, BALLS.norm(paid, mask) / 1000)
+            tolerance = (self.tolerance * (1 + BALLS.norm(estimate, mask))).mid()
+            margin = BALLS.converted(mask * 1.0) * (2 * sign * tolerance)
+            return self._grid(self.equations.linear(point, paid + margin, mask, tolerance))
+        return None

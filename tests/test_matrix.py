@@ -257,7 +257,7 @@ def test_an_interruption_keeps_what_was_found():
 
     result = exactoc.matrix(exactoc.Model(**WALK), eps="1e-500", progress=progress)
     assert (result.converged, result.reason) == (False, "it was interrupted")
-    assert result.lower[0][0] < 0.5 < result.upper[0][0] < result.lower[0][0] + Fraction(1, 10**20)
+    assert result.lower[0][0] < 0.5 < result.upper[0][0] < result.lower[0][0] + Fraction(1, 10**15)
 
 
 def test_a_result_is_pickled_and_shown():

@@ -7,7 +7,7 @@ from copy import copy
 from ..check.errors import InputError
 from ..formats.dot_writer import write_dot
 from ..formats.drn_writer import require_one_player, write_drn
-from ..formats.exports import direction, label_names, own_costs
+from ..formats.exports import direction, label_names, own_costs, uses_counter
 from ..formats.json_model import write_json
 from ..formats.loading import ending_of
 from ..formats.oc_writer import write_oc
@@ -105,7 +105,8 @@ def convert(
 
 
 def _notes(model: Model, kind: str, cut: Cut | None) -> list[str]:
-    notes, names = [], own_labels(model) if cut else {label: label for label in model.labels}
+    counted = cut is not None or (kind == "prism" and uses_counter(model))
+    notes, names = [], own_labels(model) if counted else {label: label for label in model.labels}
     if cut and model.start.counter > cut.top:
         notes.append(
             f"the start's counter {model.start.counter} is not below the cut; the run starts at the cut"

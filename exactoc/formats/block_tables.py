@@ -10,7 +10,11 @@ from ..model.errors import quoted
 
 _DIGITS = r"(?:[0-9][0-9.,]*|[.,][0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NUMBER = re.compile(rf"[+−-]?\s*{_DIGITS}(?:\s*/\s*{_DIGITS})?\s*%?")
-_THOUSANDS = re.compile(r"[+−-]?[1-9][0-9]{0,2},[0-9]{3}")
+_GROUPED = {
+    mark: re.compile(rf"[+−-]?[1-9][0-9]{{0,2}}(?:[{group}][0-9]{{3}})+(?:[{mark}][0-9]+)?")
+    for mark, group in ((".", ","), (",", "."))
+}
+"""By decimal mark, the numbers whose thousands are set off by the other mark."""
 _NO_VALUE = re.compile(r"[+-]?(nan|inf|infinity|n/?a)|#.*[!?]|#n/a", re.IGNORECASE)
 _COMMENT = re.compile(r"\s*(?:%|//|#(?![,;\t]|[A-Z/0]+[!?]|N/A))")
 _SEPARATORS = ";\t|, "
@@ -122,14 +126,23 @@ def _require_square(rows: list[_Row], width: int) -> None:
 
 
 def _with_points(rows: list[_Row], separator: str) -> list[list[str]]:
-    """Decimal commas become points. A comma that may separate thousands is refused."""
-    commas = [(line, cell) for line, cells in rows for cell in cells if "," in cell]
-    if commas:
-        points = any("." in cell for row in rows for cell in row.cells)
-        if points or (separator != ";" and all(_THOUSANDS.fullmatch(cell) for _, cell in commas)):
-            line, cell = commas[0]
-            raise InputError(
-                f"line {line}: the comma in {quoted(cell)} may mark decimals or thousands; "
-                "save the numbers with one decimal mark, and without separators of thousands"
-            )
-    return [[cell.replace(",", ".") for cell in row.cells] for row in rows]
+    """Decimal commas become points. Thousands may be set off only if a number with both marks shows how."""
+    cells = [(line, cell) for line, own in rows for cell in own]
+    marks = {
+        m for m, grouped in _GROUPED.items() for _, cell in cells if m in cell and grouped.fullmatch(cell)
+    }
+    doubtful = [(line, cell) for line, cell in cells if "," in cell]
+    group = ""
+    if len(marks) == 1:
+        grouped, group = _GROUPED[min(marks)], "," if "." in marks else "."
+        doubtful = [(line, cell) for line, cell in cells if group in cell and not grouped.fullmatch(cell)]
+    elif not any("." in cell for _, cell in cells) and (
+        separator == ";" or not all(_GROUPED["."].fullmatch(cell) for _, cell in doubtful)
+    ):
+        doubtful = []
+    for line, cell in doubtful:
+        raise InputError(
+            f"line {line}: the mark in {quoted(cell)} may set off decimals or thousands; "
+            "save the numbers with one decimal mark, and without separators of thousands"
+        )
+    return [[cell.replace(group, "").replace(",", ".") for cell in row.cells] for row in rows]

@@ -9,7 +9,7 @@ from ..model.model import Model, count
 from ..model.numbers import exact, short
 from ..model.rounding import ROUNDING
 from .explicit_labels import variable_value
-from .numbered import Choice, Lines, Numbered, natural
+from .numbered import Choice, Lines, Numbered, Valuations, natural
 
 _SECTIONS = ("type", "value_type", "parameters", "placeholders", "reward_models", "nr_states", "nr_choices")
 _SECTION = re.compile(r"@(\w*)\s*:?\s*(.*)")
@@ -17,7 +17,7 @@ _STATE = re.compile(r"(\S+)\s*(?:!(\S+)\s*)?(?:\[([^\]]*)\])?(.*)")
 _ACTION = re.compile(r"([^\s\[]+)\s*(?:\[([^\]]*)\])?")
 _LABEL = re.compile(r'"([^"]*[^"\s][^"]*)"|([^\s"]+)')
 _VALUATION = re.compile(r"//\s*\[(.*)\]")
-_ASSIGNMENT = re.compile(r"(!?)(\w+)|(\w+)\s*=\s*(-?[0-9]{1,100}|true|false)")
+_ASSIGNMENT = re.compile(r"(?:(!?)(\w+)|(\w+)\s*=\s*(-?[0-9]{1,100}|true|false))?")
 
 
 def read_drn(text: str, normalize: bool) -> Model:
@@ -29,13 +29,24 @@ def read_drn(text: str, normalize: bool) -> Model:
     return reader.found.model(normalize)
 
 
+def _valuations(rows: list[list[tuple[str | None, int | bool]]]) -> Valuations | None:
+    """Storm may leave out the name of a variable that is true, so other states must supply it."""
+    if len({len(row) for row in rows}) > 1:
+        return None
+    names = [{name for name, _ in column if name} for column in zip(*rows, strict=True)]
+    places = [n for n, found in enumerate(names) if found]
+    if not places or any(len(found) > 1 for found in names):
+        return None
+    return tuple(min(names[n]) for n in places), tuple(tuple(row[n][1] for n in places) for row in rows)
+
+
 class _Reader:
     def __init__(self, lines: Lines) -> None:
         self.lines, self.found = lines, Numbered("", 0)
         self.promised_choices: int | None = None
         self.placeholders: dict[str, str] = {}
         self.exit_rates: dict[int, tuple[int, Fraction]] = {}
-        self.valuations: dict[int, dict[str, int | bool]] = {}
+        self.valuations: dict[int, list[tuple[str | None, int | bool]]] = {}
         self.reward_rows: dict[str | None, tuple[Fraction, ...]] = {None: ()}
         self.spaced_names: list[str] = []
         self._read_header()
@@ -109,9 +120,8 @@ class _Reader:
                 else:
                     raise InputError(f"expected a state, an action or a transition, found {quoted(line)}")
         self._require_whole(q + 1, choice)
-        names = {tuple(valuation) for valuation in self.valuations.values()}
-        if len(self.valuations) == found.size and len(names) == 1:
-            found.valuations = names.pop(), tuple(tuple(v.values()) for v in self.valuations.values())
+        if len(self.valuations) == found.size:
+            found.valuations = _valuations(list(self.valuations.values()))
 
     def _require_whole(self, states: int, last: Choice | None) -> None:
         found = self.found
@@ -154,10 +164,10 @@ class _Reader:
         if q >= 0 and (match := _VALUATION.fullmatch(line)):
             parts = [_ASSIGNMENT.fullmatch(part.strip()) for part in match[1].split("&")]
             if all(parts):
-                self.valuations[q] = {
-                    part[2] or part[3]: variable_value(part[4]) if part[4] else not part[1]
+                self.valuations[q] = [
+                    (part[2] or part[3], variable_value(part[4]) if part[4] else not part[1])
                     for part in filter(None, parts)
-                }
+                ]
 
     def _rewards(self, text: str | None) -> tuple[Fraction, ...]:
         if text is not None and text not in self.reward_rows:

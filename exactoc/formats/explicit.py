@@ -46,6 +46,8 @@ def read_tra(text: str, path: str | None, normalize: bool) -> Model:
     found.choices = {q: [own[k] for k in sorted(own)] for q, own in rows.items()}
     if path is not None:
         found.labels = _beside(path, ".lab", found, read_labels) or {}
+        if not found.labels:
+            found.notes.append("there is no .lab file beside it, so the model has no labels")
         found.valuations = _beside(path, ".sta", found, read_valuations)
         if rewards := next(filter(None, (_find(path, end) for end in _REWARD_ENDINGS)), None):
             found.notes.append(f"{rewards} is not read: rewards come from PRISM programs and DRN files")

@@ -18,7 +18,7 @@ def read_json(text: str, normalize: bool) -> Model:
         given = fields(document, (), _KEYS)
         if (name := given.pop("format", FORMAT)) != FORMAT:
             raise PlacedError(("format",), f"expected {FORMAT!r}, found {quoted(name)}")
-        if (version := given.pop("version", VERSION)) not in (VERSION, str(VERSION)):
+        if (version := given.pop("version", VERSION)) not in (VERSION, f"{VERSION}", f"{VERSION}.0"):
             raise PlacedError(("version",), f"this exactoc reads version {VERSION}, not {quoted(version)}")
         for key in ("states", "rules"):
             if key not in given:

@@ -10,6 +10,7 @@ from ..model.errors import PlacedError
 
 _GAP = re.compile(r"[\s,:]*")
 _LAST_WORD = re.compile(r"[\w.+\\-]*\s*")
+_TRAILING_COMMA = re.compile(r",\s*[\]}]")
 _PLAIN = json.JSONDecoder(parse_int=str, parse_float=str)
 
 
@@ -41,6 +42,10 @@ def parse(text: str) -> Any:
             error.msg.startswith("Unterminated") and "\n" not in text[error.pos :]
         )
         cause = "the file ends too soon; it may have been cut short" if ended else f"not JSON: {error.msg}"
+        if text.startswith(("//", "/*", "#"), error.pos):
+            cause = "JSON has no comments; use the key 'description'"
+        elif _TRAILING_COMMA.match(text, len(text[: error.pos + 1].rstrip("]}").rstrip()) - 1):
+            cause = "JSON allows no comma after the last entry"
         raise InputError(f"line {error.lineno}, column {error.colno}: {cause}") from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None

@@ -148,6 +148,9 @@ class _Assembly:
 
     def _note_deadlocks(self) -> None:
         found = self.found
+        for q, own in list(found.choices.items()) if found.kind == "ctmc" else ():
+            if own[0].weights and not any(found.numbers[text] for text in own[0].weights):
+                del found.choices[q]
         if missing := found.size - len(found.choices):
             first = next(q for q in range(found.size) if q not in found.choices)
             cause = f"no transition leaves {count(missing, 'state')} (the first is {first})"

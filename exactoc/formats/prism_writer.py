@@ -158,4 +158,4 @@ def _among(states: Iterable[int]) -> str:
 def _number(number: Fraction) -> str:
     """PRISM's integers have 32 bits, so longer ones are written as decimals."""
     parts = (number.numerator, number.denominator)[: 1 + (number.denominator > 1)]
-    return "/".join(ratio(Fraction(part)) + ".0" * (part >= _INT_LIMIT) for part in parts)
+    return "/".join(ratio(Fraction(part)) + ".0" * (abs(part) >= _INT_LIMIT) for part in parts)

@@ -19,7 +19,7 @@ def decode(data: bytes) -> str:
     'a\nb\n'
     """
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data[:200]:
+    if encoding == "utf-8" and data[:200].count(0) * 8 > len(data[:200]):
         encoding = "utf-16-be" if data[0:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
     try:
         text = data.decode(encoding)

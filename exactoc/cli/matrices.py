@@ -1,6 +1,7 @@
 """The command `matrix`."""
 
 import json
+import sys
 from collections.abc import Iterator
 from typing import Annotated
 
@@ -9,6 +10,7 @@ from typer import Option
 import exactoc
 
 from ..check.report import printable
+from ..model.errors import quoted
 from . import options as o
 from .codes import verdict
 from .progress import progress_bar
@@ -28,6 +30,8 @@ def matrix(
     """Prove bounds on the G matrix of a chain."""
     path = Outputs(given.files(), certificate, None).certificate
     model = given.read()
+    if time and model._vocabulary and model.rewards:
+        print(f"note: the costs are the rewards {quoted(next(iter(model.rewards)))}", file=sys.stderr)
     with progress_bar() as progress:
         found = exactoc.matrix(
             model, time=time, eps=eps, relative=relative, timeout=timeout, progress=progress

@@ -5,7 +5,8 @@ import sys
 from importlib.util import find_spec
 from pathlib import Path
 
-from .targets import Row, Targets
+from .rows import Row
+from .targets import Targets
 
 
 def _line(rows: list[Row]) -> str:

@@ -5,29 +5,15 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import exactoc
 
 from .families import GAME, MDP, consensus, forks, maze, ring
 from .measures import Ours, Peer, ours, storm_exactly, storm_on_cut
+from .rows import Row
 
 THICK, THIN = Fraction(1, 100), Fraction(1, 10**9)
-
-
-class Row(NamedTuple):
-    """The target is `measured <= limit`, or `>=` if `at_least`. `detail` says what the ratio is of."""
-
-    name: str
-    measured: float
-    limit: float
-    unit: str = "×"
-    detail: str = ""
-    at_least: bool = False
-
-    @property
-    def met(self) -> bool:
-        return self.measured >= self.limit if self.at_least else self.measured <= self.limit
 
 
 def _ratio(name: str, first: Ours | Peer, second: Ours | Peer, limit: float, at_least: bool = False) -> Row:

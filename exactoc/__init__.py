@@ -13,11 +13,14 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from .api.audit import Audit, audit
     from .api.certificates import Certificate, verify
     from .api.decide import Decision, decide
+    from .api.explain import Explanation, explain
     from .api.matrix import Matrix, matrix
     from .api.results import Result, Results
     from .api.solve import solve
+    from .api.sweep import sweep
     from .api.threshold import Threshold, threshold
     from .check.errors import ExactocError, InputError, Rejected
     from .formats.loading import load
@@ -26,9 +29,11 @@ if TYPE_CHECKING:
     from .model.strategy import Strategy
 
 _HOMES = {
+    "Audit": "api.audit",
     "Certificate": "api.certificates",
     "Decision": "api.decide",
     "ExactocError": "check.errors",
+    "Explanation": "api.explain",
     "InputError": "check.errors",
     "InternalError": "model.errors",
     "Matrix": "api.matrix",
@@ -38,18 +43,23 @@ _HOMES = {
     "Results": "api.results",
     "Strategy": "model.strategy",
     "Threshold": "api.threshold",
+    "audit": "api.audit",
     "decide": "api.decide",
+    "explain": "api.explain",
     "load": "formats.loading",
     "matrix": "api.matrix",
     "solve": "api.solve",
+    "sweep": "api.sweep",
     "threshold": "api.threshold",
     "verify": "api.certificates",
 }
 
 __all__ = [
+    "Audit",
     "Certificate",
     "Decision",
     "ExactocError",
+    "Explanation",
     "InputError",
     "InternalError",
     "Matrix",
@@ -59,10 +69,13 @@ __all__ = [
     "Results",
     "Strategy",
     "Threshold",
+    "audit",
     "decide",
+    "explain",
     "load",
     "matrix",
     "solve",
+    "sweep",
     "threshold",
     "verify",
 ]

@@ -48,7 +48,7 @@ def separating(proof: Proof, question: Question, bound: Fraction) -> tuple[Quest
     if upper == inf:
         return (
             question,
-            max(Accuracy(SMALLEST).rounded(lower, upper)[0], bound if lower >= bound else 0),
+            max(Accuracy(SMALLEST).rounded(lower, upper)[0], bound if lower >= bound else Fraction(0)),
             upper,
         )
     if bound == inf:

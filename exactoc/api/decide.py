@@ -13,7 +13,7 @@ from ..model.accuracy import Accuracy, gap
 from ..model.model import Model
 from ..model.numbers import Number, exact, short, spelled
 from ..model.output import FilePath
-from .attempts import Solvers
+from .attempts import NO_WITNESS, Solvers
 from .comparing import attempts_to, compare, ladder, separating
 from .driver import Attempt, Driver, Progress
 from .guarantees import guaranteed
@@ -31,7 +31,6 @@ from .qualitative import ENDS, one_attempt, threshold_claims, zero_attempt
 from .results import Bounded, Results, bound_texts
 
 OPEN_PROBLEM = "the bounds enclose the given number, and no method is known that decides equality"
-NO_WITNESS = "with these guards, neither answer has a witness under the checker's rules"
 COARSE = Accuracy(Fraction(1, 10**30), relative=True)
 _WORDS = {True: ("yes", "is"), False: ("no", "is not"), None: ("unsettled", "may be")}
 
@@ -90,8 +89,8 @@ def decide(
     timeout: Number | None = None,
     progress: Progress | None = None,
 ) -> Any:
-    """Ask exactly one question. Is the value 1, or 0? Is it at least, or at most, a bound? Is the
-    expected time finite? Can Max end the run in a final state almost surely?
+    """Ask exactly one question. Is the value 1, or 0? Is it at least, or at most, a bound? Is the expected
+    time finite? Can Max end the run in a final state almost surely?
 
     It returns a `Decision`, or `Results` of them for several configurations. With `eps`, bounds are
     refined no further than that.

@@ -1,6 +1,6 @@
 """The one loop between the solvers and the user: it has every attempt checked, and minds the clock."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass, field
@@ -35,6 +35,8 @@ class Witness:
     loss: Fraction = Fraction(0)
     details: Mapping[str, Any] = field(default_factory=dict)
     qualitative: bool = False
+    unpromised: Sequence[tuple[int, int]] = ()
+    """The configurations whose lower bound rests on another strategy of his."""
 
 
 @dataclass(frozen=True)

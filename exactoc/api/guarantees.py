@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
+from math import inf
 
 from ..check.claims import Question
 from ..model.accuracy import Accuracy
@@ -27,7 +28,8 @@ def guaranteed(driver: Driver, reported: Iterable[Limits]) -> dict[str, Strategy
         (proved, more), (most, less) = driver.proof.bounds(question)
         if witness.loss and question.counter:
             lower = max(Fraction(0), min(lower, (proved // witness.loss - 1) * witness.loss))
-        if witness.qualitative and lower < 1:
+        other = (question.state, question.counter) in witness.unpromised
+        if other or (witness.qualitative and lower != (inf if question.objective == "time" else 1)):
             lower = Fraction(0)
         promises["max"].append(
             Guarantee(*place, "more_than" if more and witness.qualitative else "at_least", lower)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from . import almost_sure, azuma, limits, matrix, reach, selective, termination, thresholds, times
+from . import almost_sure, azuma, limits, matrix, passage, reach, selective, termination, thresholds, times
 from .claims import Question, best_bounds, read_claim, unproved
 from .errors import Rejected, malformed
 from .game import read_game
@@ -37,6 +37,8 @@ RULES: dict[str, Callable[[Lemma], Fact]] = {
     "reach-time-upper": times.reach_time_upper,
     **almost_sure.RULES,
     **matrix.RULES,
+    "passage": passage.passage,
+    "passage-time": passage.passage_time,
 }
 
 

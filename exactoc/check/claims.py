@@ -78,6 +78,14 @@ def best_bounds(facts: Iterable[Fact], question: Question) -> tuple[Bound, Bound
             lower.append(fact.lower(state, counter))
         elif pair == ("selective", "almost-surely") and fact.upper(state, counter)[0] < 1:
             upper.append((ZERO, False))
+        elif pair == ("swapped termination", "time") and fact.upper(state, counter)[0] < 1:
+            lower.append((INF, False))
+        elif (
+            pair == ("swapped time", "termination")
+            and not question.onward
+            and fact.upper(state, counter)[0] < INF
+        ):
+            lower.append((ONE, False))
     return max(lower), min(upper, key=lambda bound: (bound[0], not bound[1]))
 
 

@@ -15,7 +15,8 @@ CURVE = "table terms period precision patches"
 
 def termination_upper(lemma: Lemma) -> Fact:
     """min(U, 1) is a supermartingale under Min's strategy."""
-    lemma.expect("height base moves", f"{CURVE} stride")
+    lemma.expect("height base moves", f"{CURVE} stride swapped")
+    lemma, prefix = lemma.oriented()
     f, stride = read_curve(lemma, "min")
     check_upper_curve(lemma, f)
 
@@ -30,7 +31,7 @@ def termination_upper(lemma: Lemma) -> Fact:
         sums = [running for terms in phases for running in accumulate(high for _, _, high in terms)]
         return Fraction(max(table + sums), f.unit), False
 
-    return Fact(lemma.rule, "termination", upper=upper, onward=onward if f.game.guards else None)
+    return Fact(lemma.rule, prefix + "termination", upper=upper, onward=onward if f.game.guards else None)
 
 
 def check_upper_curve(lemma: Lemma, f: Curve) -> None:

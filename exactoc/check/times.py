@@ -24,14 +24,15 @@ def check_cost_ranks(lemma: Lemma) -> None:
 
 def time_upper(lemma: Lemma) -> Fact:
     """Under Min's strategy U pays for every step."""
-    lemma.expect("height base moves", _CURVE)
+    lemma.expect("height base moves", f"{_CURVE} swapped")
+    lemma, prefix = lemma.oriented()
     f, stride = read_curve(lemma, "min", timed=True)
     for q in range(len(f.base)):
         for j in range(f.period):
             if not f.infinite(q, f.height + j) and f.test([(1, q, j)]) == FAILS:
                 lemma.fail("tail-nonnegative", tail_of(f, q, j), "the running-sum test of U >= 0 fails")
     _check_steps(lemma, f, -1)
-    return Fact(lemma.rule, "time", upper=_bounds(f, stride, 1))
+    return Fact(lemma.rule, prefix + "time", upper=_bounds(f, stride, 1))
 
 
 def time_lower(lemma: Lemma) -> Fact:

@@ -12,7 +12,7 @@ import typer
 from .. import __version__
 from ..check.errors import InputError
 from ..check.report import printable
-from . import checking, converting, describing, matrices, solving
+from . import auditing, checking, converting, describing, explaining, matrices, solving, sweeping
 from .codes import BAD_INPUT, FAULT, UNSETTLED
 
 app = typer.Typer(
@@ -80,7 +80,10 @@ for _command in (
     matrices.matrix,
     checking.check,
     checking.checker,
+    auditing.audit,
+    explaining.explain,
     converting.convert,
+    sweeping.sweep,
     describing.info,
     describing.examples,
 ):

@@ -1,6 +1,6 @@
 """What a round of table solving proposes, and how high the next table should be."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
@@ -34,6 +34,8 @@ class Proposal:
     size: int
     least: Decimal
     curves: Callable[[], tuple[Curve, Curve]]
+    doubtful: Sequence[tuple[int, int]] = ()
+    """The targets whose time seems infinite, but is not proved so. `promising` speaks of the others."""
 
 
 class Round(NamedTuple):

@@ -8,6 +8,7 @@ from typing import Any
 from ..finite.attractors import almost_sure_attractor
 from ..limits.games import limit_game
 from ..limits.slopes import time_slopes
+from ..limits.thresholds import value_one
 from ..model.arena import ONE, ZERO, Arena, Rational, rational
 from ..model.clock import tick
 from ..model.model import OTHER, Model
@@ -44,11 +45,15 @@ class Timed(Guarded):
         self.ending = dict.fromkeys(self.live, ZERO)
         self.unguarded_chain = model.kind == "chain" and not model.guarded
         far, size = self.eventual, len(arena)
-        self.falls = limit_game(Arena([OTHER[o] for o in far.owners], far.moves), "limsup-neg", floats=floats)
+        swapped = Arena([OTHER[owner] for owner in far.owners], far.moves)
+        self.falls = limit_game(swapped, "limsup-neg", floats=floats)
         costs = [
             [rational(model.moves[s % size][m].cost) for m in own] for s, own in enumerate(self.numbering)
         ]
         falling = {site: self.falls.strategy[site] for site in self.sites if self.falls.values[site] == 1}
+        thresholds = value_one(swapped, self.falls).threshold
+        self.highest_finite = self.settled + max(thresholds[site] or 0 for site in self.sites)
+        """Above this level the time is finite only in the falling sites."""
         self.slopes = time_slopes(far, costs, falling)
         self.period = tied_period({site: far.moves[site][m] for site, m in self.slopes.strategy.items()})
         chosen = dict(enumerate(self.falls.strategy)) | self.slopes.strategy

@@ -35,7 +35,7 @@ class _Search:
 
     def proposals(self) -> Iterator[Proposal]:
         timed, schedule = self.timed, Schedule(self.accuracy, patient=self.timed.unguarded_chain)
-        height = schedule.first_height(timed, max(timed.endless.get(q, 0) for q in timed.live), 30)
+        height = schedule.first_height(timed, timed.highest_finite, 30)
         period = lcm(self.period, timed.period)
         if period <= LONGEST_PERIOD and fits(timed, height + 2 * period, 30):
             self.period = period
@@ -86,7 +86,11 @@ class _Search:
             except Diverges:
                 return None
             self.largest = as_decimal(upper.x.max())
-            gap = max(self._gap(lower, upper, q, level) for q, level in self.targets)
+            doubtful = [t for t in self.targets if upper.strip.infinite(*t) and not lower.strip.infinite(*t)]
+            doubtful = doubtful if height >= self.timed.highest_finite else []
+            gap = max(
+                (self._gap(lower, upper, *t) for t in self.targets if t not in doubtful), default=Decimal(0)
+            )
             if gap > 1:
                 self.period = observed_period(
                     lower.columns(*sample(self.timed.live, height)), self.period, True
@@ -97,7 +101,7 @@ class _Search:
                 return lower.strip.curve(lower, arithmetic), upper.strip.curve(upper, arithmetic)
 
         size = len(upper.strip.equations.column)
-        return Round(Proposal(gap <= 1, height * self.timed.stride, size, Decimal(1), curves), gap)
+        return Round(Proposal(gap <= 1, height * self.timed.stride, size, Decimal(1), curves, doubtful), gap)
 
     def _solve(self, side: str, height: int, factor: Rational, arithmetic: Arithmetic) -> Solved[TimedCut]:
         build = partial(TimedCut, self.timed, side, factor, height, self.period)

@@ -1,0 +1,6 @@
+"""The command `audit`."""
+
+
+def audit() -> int:
+    """Not there yet."""
+    raise NotImplementedError

@@ -1,0 +1,6 @@
+"""The command `explain`."""
+
+
+def explain() -> int:
+    """Not there yet."""
+    raise NotImplementedError

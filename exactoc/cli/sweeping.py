@@ -1,0 +1,6 @@
+"""The command `sweep`."""
+
+
+def sweep() -> int:
+    """Not there yet."""
+    raise NotImplementedError

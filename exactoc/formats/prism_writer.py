@@ -23,7 +23,9 @@ def write_prism(model: Model, cut: Cut | None = None) -> str:
 
 class _Program:
     def __init__(self, model: Model, cut: Cut | None) -> None:
-        self.model, self.cut, self.type = model, cut, model_type(model)
+        self.model, self.cut = model, cut
+        # A file's own players are kept even if only one of them has a choice, since coalitions name them.
+        self.type = "smg" if model.open_side and model.player_names else model_type(model)
         self.counted = cut is not None or uses_counter(model)
         self.boundary = cut.boundary if cut else None
         self.sides = sides(model)
@@ -35,6 +37,9 @@ class _Program:
         # An action belongs to one player, so a name that two of them use gives two actions.
         own = zip(self.players, model.moves, model.zero_moves, strict=True)
         names = {(player, m.name): m.name for player, moves, zero in own for m in moves + zero}
+        # Storm wants an action for every player, so one who has none gets one that is never enabled.
+        self.idle = [player for player in self.sides if self.type == "smg" and player not in self.players]
+        names |= {(player, ""): "idle" for player in self.idle}
         self.actions = identifiers({key: name.replace("#", "m") for key, name in names.items()}, _OWN_NAMES)
 
     def lines(self) -> Iterator[str]:
@@ -81,6 +86,7 @@ class _Program:
                 yield self._command(q, move, self._counters(move.guard))
             for move in model.zero_moves[q]:
                 yield self._command(q, move, ["c=0"])
+        yield from (f"  [{self.actions[player, '']}] s<0 -> true;" for player in self.idle)
         if self.cut:
             yield from ("", "  // The run has ended.", *self._endings(self.cut))
 

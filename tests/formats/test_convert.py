@@ -143,6 +143,13 @@ def test_a_file_that_leaves_the_sides_open(tmp_path):
     assert reach(exactoc.load(out), "final") == Fraction(1, 4)
 
 
+def test_a_prism_export_keeps_a_files_own_players(tmp_path):
+    saved(tmp_path, "m.lab", '0="init" 1="goal"\n0: 0\n1: 1')
+    game = exactoc.load(saved(tmp_path, "m.tra", "3:3 4 4\n0:2 0 1 1\n0:2 1 2 1\n1:0 0 1 1\n2:0 0 2 1"))
+    back = through(tmp_path, game, "m.prism")
+    assert [reach(back, None, property=f'<<{n}>> Pmax=? [F "goal"]') for n in (1, 2, 3)] == [0, 0, 1]
+
+
 def test_what_a_format_loses_is_said(tmp_path):
     text = 'start s 9\nlabel "a b" = s\nmin s\n -> s -1\n -> s +1'
     options = ["--cut", 5, "--boundary", "win", "--json"]

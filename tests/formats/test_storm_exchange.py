@@ -72,6 +72,11 @@ def test_storm_builds_our_cut_games(tmp_path):
     assert games
 
 
+def test_storm_takes_a_player_who_owns_no_state(tmp_path):
+    convert(exactoc.load(saved(tmp_path, "m.tra", "2:3 2 2\n0:2 0 1 1\n1:2 0 1 1")), tmp_path / "m.smg")
+    assert build(tmp_path / "m.smg", exact=False).nr_states == 2
+
+
 def test_storm_parses_programs_with_a_counter(tmp_path):
     for seed in seeds(30):
         model = random_model(seed)

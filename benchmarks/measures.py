@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import exactoc
+from exactoc.formats.families import ring
 
-from .families import ring
 from .isolation import isolated, peak_bytes
 
 EPS = Fraction(1, 10**9)

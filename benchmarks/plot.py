@@ -6,7 +6,8 @@ from pathlib import Path
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from .families import MDP
+from exactoc.formats.families import MDP
+
 from .measures import CAP_SECONDS
 from .targets import Targets
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 import exactoc
+from exactoc.formats.families import GAME, MDP, consensus, forks, maze, ring
 
-from .families import GAME, MDP, consensus, forks, maze, ring
 from .measures import Ours, Peer, ours, storm_exactly, storm_on_cut
 from .rows import Row
 

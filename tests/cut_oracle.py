@@ -1,4 +1,4 @@
-"""Random models with costs, zero rules and guards, and value iteration on a cut, which shares no code with the solver."""
+"""Random models with costs, zero rules and guards, and plain value iteration on a cut."""
 
 import random
 from fractions import Fraction
@@ -52,9 +52,9 @@ def varied_game(seed, *, falling=False, costs=False, zero_rules=False, guards=Fa
 
 
 def iterate(model, objective, height, top, final=(), strategy=None, sweeps=3000):
-    """Values from below, with `top` paid above the height; row i is counter i. Also whether they have settled.
+    """Values from below, with `top` paid above the height, and whether they have settled.
 
-    `strategy` fixes one side's scheduled moves.
+    Row i is counter i. `strategy` fixes one side's scheduled moves.
     """
     size, timed, pad = len(model.states), objective == "time", 8
     grid = np.zeros((size, height + 2 * pad + 1))

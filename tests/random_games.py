@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 import exactoc
+from exactoc.formats.families import random_game as random_game
 
 SCALE = int(os.environ.get("EXACTOC_SEEDS", "1"))
 
@@ -15,33 +16,6 @@ SCALE = int(os.environ.get("EXACTOC_SEEDS", "1"))
 def seeds(count):
     """A quick share. EXACTOC_SEEDS multiplies it."""
     return range(count * SCALE)
-
-
-def random_game(seed, most_states=5, jump=3):
-    rng = random.Random(seed)
-    size = rng.randint(1, most_states)
-    owners = rng.choice([["random"], ["max", "random"], ["min", "random"], *[["max", "min", "random"]] * 3])
-    wide = [*range(-jump, jump + 1), *range(1, jump + 1), *range(1, jump + 1)]
-    changes = rng.choice(
-        [[-1, 0, 1], [-1, 0, 0, 1, 1], [-1, 0, 1, 1, 1], [-1, 1, 1, 1], [-2, 0, 2, 2, 2], wide, wide]
-    )
-    states = {f"q{n}": rng.choice(owners) for n in range(size)}
-    targets, rules = list(states), []
-    if rng.random() < 0.5:  # Two sinks give limit values between 0 and 1.
-        states |= {"down": "random", "up": "random"}
-        rules += [{"from": "down", "to": "down", "change": -1}, {"from": "up", "to": "up", "change": 1}]
-    for q in list(targets):
-        for m in range(1 if states[q] == "random" else rng.choice([1, 2, 2, 2, 3])):
-            weights = [rng.randint(1, 3) for _ in range(rng.choice([1, 1, 2, 2, 3]))]
-            ends = rng.choices(targets, k=len(weights))
-            if "up" in states and weights[1:] and rng.random() < 0.4:
-                ends[:2] = rng.choice([["down", "up"], ["down", "up"], [ends[0], "up"], [ends[0], "down"]])
-            for weight, r in zip(weights, ends, strict=True):
-                p = Fraction(weight, sum(weights))
-                rules.append(
-                    {"from": q, "action": f"a{m}", "probability": p, "change": rng.choice(changes), "to": r}
-                )
-    return exactoc.Model(states, rules)
 
 
 def balanced_game(seed):
@@ -78,7 +52,7 @@ def balanced_game(seed):
     return exactoc.Model(states, rules, start={"state": "pick"})
 
 
-def _solve(matrix, right):
+def solve_system(matrix, right):
     """Gauss-Jordan on fractions."""
     rows = [[Fraction(x) for x in [*row, b]] for row, b in zip(matrix, right, strict=True)]
     for n in range(len(rows)):
@@ -106,7 +80,7 @@ def chain_reach(chain, goal):
     for q, move in enumerate(chain):
         for p, _, r in move if q not in goal and seen[q] & goal else []:
             matrix[q][r] -= p
-    return _solve(matrix, [int(q in goal) for q in range(size)])
+    return solve_system(matrix, [int(q in goal) for q in range(size)])
 
 
 def chain_classes(chain):
@@ -114,7 +88,7 @@ def chain_classes(chain):
     seen = _descendants(chain)
     for part in {tuple(sorted(own)) for q, own in enumerate(seen) if all(q in seen[r] for r in own)}:
         flow = [[sum(p for p, _, s in chain[q] if s == r) - (q == r) for q in part] for r in part]
-        share = _solve([[1] * len(part), *flow[1:]], [1] + [0] * (len(part) - 1))
+        share = solve_system([[1] * len(part), *flow[1:]], [1] + [0] * (len(part) - 1))
         trend = sum(x * p * k for x, q in zip(share, part, strict=True) for p, k, _ in chain[q])
         height = {part[0]: 0}
         for _ in part:

@@ -6,7 +6,7 @@ import pytest
 from random_games import random_game, seeds
 
 import exactoc
-from benchmarks.families import walk
+from exactoc.formats.families import walk
 from exactoc.papers import azuma_bound
 
 

@@ -7,8 +7,8 @@ import pytest
 from random_games import brute_force, chain_limit, random_game, seeds, tall_cut_regions, value_iteration
 
 import exactoc
-from benchmarks.families import ring, walk
 from exactoc import InputError, decide
+from exactoc.formats.families import ring, walk
 
 
 def test_thresholds_agree_with_attractors_on_a_tall_cut():

@@ -9,8 +9,8 @@ import pytest
 from random_games import balanced_game, brute_force, chain_limit, random_game, seeds, value_iteration
 
 import exactoc
-from benchmarks.families import walk
 from exactoc import threshold
+from exactoc.formats.families import walk
 
 
 def test_a_walk_that_rises_with_two_thirds_needs_100():

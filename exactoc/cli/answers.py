@@ -61,6 +61,8 @@ def _for_people(model: Model, answers: Sequence[Answer], saved: list[tuple[str, 
     yield (
         f"The checker has accepted the proof ({rules})." if rules else "Nothing but trivial bounds is proved."
     )
+    if any(getattr(row, "answer", None) is False and not getattr(row, "certified", 1) for row in answers):
+        yield "That proof does not cover the answers that are marked as having no certificate."
     yield from (f"Saved {what} to {path}." for what, path in saved)
 
 

@@ -10,6 +10,7 @@ from typer import Argument
 from ..check.errors import InputError
 from ..check.report import printable
 from ..formats import loading
+from ..formats.generated import FAMILIES
 from ..model.errors import unknown
 from ..model.model import Model, count
 from ..model.numbers import exact, short, spelled
@@ -103,11 +104,14 @@ def examples(
     from ..formats.oc_model import description
 
     texts = loading.examples()
-    if name is not None and name not in texts:
-        raise InputError(unknown("example", name, texts))
-    for each, text in texts.items() if name is None else [(name, texts[name])]:
+    about = {each: description(text) for each, text in texts.items()}
+    about |= {each: family.description for each, family in FAMILIES.items()}
+    if name is not None and name not in about:
+        raise InputError(unknown("example", name, about))
+    for each in about if name is None else [name]:
+        text = texts.get(each, f"# {about[each]}\n# It is generated: exactoc convert {each} {each}.oc")
         if as_json:
-            print(json.dumps({"name": each, "description": description(text), "text": text}))
+            print(json.dumps({"name": each, "description": about[each], "text": text}))
         else:
-            print(text.rstrip() if name else f"{each:{max(map(len, texts))}}  {description(text)}")
+            print(text.rstrip() if name else f"{each:{max(map(len, about))}}  {about[each]}")
     return YES

@@ -12,6 +12,7 @@ import typer
 from .. import __version__
 from ..check.errors import InputError
 from ..check.report import printable
+from ..model.errors import Unsettled
 from . import auditing, checking, converting, describing, explaining, matrices, solving, sweeping
 from .codes import BAD_INPUT, FAULT, UNSETTLED
 
@@ -53,6 +54,8 @@ def _guarded(command: Callable[..., int]) -> Callable[..., None]:
             sys.stdout.flush()
         except InputError as error:
             code = _fail(BAD_INPUT, f"error: {error}")
+        except Unsettled as limit:
+            code = _fail(UNSETTLED, f"stopped: {limit}")
         except KeyboardInterrupt:
             code = _fail(UNSETTLED, "stopped: it was interrupted")
         except MemoryError:

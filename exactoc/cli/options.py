@@ -1,5 +1,6 @@
 """The arguments that several commands share. Numbers stay text, so that they stay exact."""
 
+import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -118,7 +119,10 @@ class ModelOptions:
 
     def files(self) -> list[str]:
         """The sources that were given, which no output may overwrite."""
-        return [name for name in (self.source, self.down, self.local, *(self.up or ())) if name is not None]
+        given = [name for name in (self.source, self.down, self.local, *(self.up or ())) if name is not None]
+        stems = [name[:-4] for name in given if name.lower().endswith(".tra")]
+        whole = [name.rpartition(":")[0] for name in given if not os.path.exists(name)]  # Of FILE:MATRIX.
+        return [*given, *whole, *(stem + ending for stem in stems for ending in (".lab", ".sta"))]
 
     def read(self) -> Model:
         """The model. What the user should know about how it was read goes to standard error."""

@@ -156,7 +156,8 @@ class TimedCut(Cut):
         return False
 
     def first_move(self, state: int, level: int) -> int:
-        return self.safe.get(self._node(state, level), super().first_move(state, level))
+        usual = super().first_move(state, level)
+        return self.safe.get(self._node(state, level), usual) if self.excess.owners[state] == "min" else usual
 
     def options(self, state: int, level: int) -> Sequence[int]:
         """Min leaves out the moves that may lead to an infinite time."""

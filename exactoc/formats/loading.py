@@ -11,6 +11,7 @@ from ..model.errors import unknown
 from ..model.model import Model
 from ..model.numbers import Number
 from ..model.output import FilePath
+from .generated import FAMILIES, generate
 from .json_model import read_json
 from .text import decode
 
@@ -83,14 +84,18 @@ def _path(source: object) -> str:
 
 
 def _from_source(name: str, constants: Mapping[str, Number], normalize: bool) -> Model:
-    if name == "-" or (os.path.exists(name) and not (os.path.isdir(name) and name in examples())):
+    if name == "-" or (
+        os.path.exists(name) and not (os.path.isdir(name) and name in {*examples(), *FAMILIES})
+    ):
         data = read_bytes(name)
+    elif name in FAMILIES:
+        return generate(name, constants)
     elif name in (bundled := examples()):
         data = bundled[name].encode()
     elif os.path.splitext(name)[1] or os.path.dirname(name):
         raise InputError(f"{name}: no such file")
     else:
-        raise InputError(f"no such file, and {unknown('example', name, bundled)}")
+        raise InputError(f"no such file, and {unknown('example', name, [*bundled, *FAMILIES])}")
     try:
         return _read(data, name, constants, normalize)
     except InputError as error:

@@ -1,0 +1,89 @@
+"""Models whose moves depend on the counter. Time and selective termination have tests of their own."""
+
+from fractions import Fraction
+from math import inf
+
+import pytest
+from cut_oracle import iterate, varied_game
+from random_games import seeds
+
+import exactoc
+
+NOISE = 1e-9
+
+
+def oc(tmp_path, text):
+    (tmp_path / "model.oc").write_text(text)
+    return exactoc.load(tmp_path / "model.oc")
+
+
+def test_a_bet_must_be_affordable():
+    result = exactoc.solve("affordable-bets", counter=1)
+    assert result.converged and result.lower <= Fraction(2, 3) <= result.upper
+    assert exactoc.threshold("affordable-bets", at_most="1 %").counter == 12
+
+
+def test_two_servers_have_a_busy_period_of_two_and_surely_end_it():
+    result = exactoc.solve("two-servers", objective="time", counter=1)
+    assert result.converged and result.lower <= 2 <= result.upper
+    assert exactoc.decide("two-servers", one=True, counter=10**30).answer is True
+    assert exactoc.decide("two-servers", finite_time=True).answer is True
+
+
+def test_random_games_agree_with_value_iteration():
+    answers = []
+    for seed in seeds(60):
+        model = varied_game(seed, falling=seed % 4 == 0, guards=True)
+        results = exactoc.solve(model, state="all", counter=[1, 2, 7])
+        (low, _), (high, settled) = (iterate(model, "termination", 60, top, sweeps=500) for top in (0, 1))
+        kept, _ = iterate(model, "termination", 60, 0, strategy=results.strategy("min"), sweeps=200)
+        for r in results:
+            place = r.counter, model.index[r.state]
+            assert r.converged and max(low[place], kept[place]) <= r.upper + NOISE, seed
+            assert not settled or r.lower <= high[place] + NOISE, seed
+        one, zero = (exactoc.decide(model, **{question: True}).answer for question in ("one", "zero"))
+        assert one in (None, results[0].upper == 1) and zero in (None, low[1][0] == 0), seed
+        answers += [one, zero]
+    assert answers.count(None) <= len(answers) // 10
+
+
+def test_the_value_may_rise_with_the_counter(tmp_path):
+    """Only at counter 7 can he lose everything."""
+    model = oc(
+        tmp_path,
+        "max s\n walk: -> t +1\n crash: 1/2 -> t -7, 1/2 -> t if counter >= 7 and counter <= 7\n"
+        "random t: -> t",
+    )
+    assert [round(r.approx, 6) for r in exactoc.solve(model, counter="6..8")] == [0, 0.5, 0]
+    assert exactoc.threshold(model, at_most="1/4").counter == 8
+
+
+def test_a_guard_with_a_step(tmp_path):
+    """At even counters the walk can only rise, so it ends from 1 at once or never."""
+    text = "random s\n odd: 2/3 -> s +1, 1/3 -> s -1 if counter >= 1 every 2\n"
+    text += "even: -> s +1 if counter >= 2 every 2"
+    near, far = exactoc.solve(oc(tmp_path, text), counter=[1, 10**20 + 1])
+    assert near.lower <= Fraction(1, 3) <= near.upper and far.upper < 1e-9 and near.converged
+
+
+def test_a_barrier_makes_the_time_infinite(tmp_path):
+    model = oc(tmp_path, "random s\n back: -> s +1 if counter <= 1\n down: -> s -1 if counter >= 2")
+    assert exactoc.solve(model, objective="time", counter=10**9).lower == inf
+    assert exactoc.decide(model, finite_time=True).answer is False and exactoc.decide(model, zero=True)
+
+
+def test_an_answer_without_a_witness_is_unsettled(tmp_path):
+    """The fair walk makes the time infinite; but a witness that ignores the counter lets Min fall at will."""
+    model = oc(
+        tmp_path,
+        "random s\n low: 2/3 -> s -1, 1/3 -> s +1 if counter <= 1\n"
+        "fair: 1/2 -> s -1, 1/2 -> s +1 if counter >= 2",
+    )
+    decision = exactoc.decide(model, finite_time=True)
+    assert decision.answer is None and "no witness" in decision.reason and decision.upper == inf
+
+
+@pytest.mark.parametrize("options", [{"objective": "liminf-neg"}, {"method": "azuma"}])
+def test_questions_that_ignore_the_counter_are_refused(options):
+    with pytest.raises(exactoc.InputError, match="guards"):
+        exactoc.solve("two-servers", **options)

@@ -1,0 +1,76 @@
+"""Selective termination, against value iteration on two cuts and closed forms."""
+
+from fractions import Fraction
+from functools import partial
+
+import pytest
+from cut_oracle import iterate, varied_game
+from random_games import balanced_game, seeds
+
+import exactoc
+
+HEIGHT, NOISE = 60, 1e-9
+solve = partial(exactoc.solve, objective="selective")
+
+
+@pytest.mark.parametrize("guards", [False, True])
+def test_random_games_lie_between_a_losing_and_a_winning_cut(guards):
+    close = 0
+    for seed in seeds(60):
+        model = varied_game(seed, falling=seed % 2, zero_rules=True, guards=guards)
+        results = solve(model, state="all", counter=[0, 1, 2, 7], final="q0")
+        assert all(r.converged for r in results), seed
+        (low, _), (high, settled) = (
+            iterate(model, "selective", HEIGHT, top, {"q0"}, sweeps=500) for top in (0, 1)
+        )
+        kept, _ = iterate(model, "selective", HEIGHT, 0, {"q0"}, results.strategy("min"), sweeps=200)
+        won, played = iterate(model, "selective", HEIGHT, 1, {"q0"}, results.strategy("max"), sweeps=500)
+        for r in results:
+            place = r.counter, model.index[r.state]
+            assert max(low[place], kept[place]) <= r.upper + NOISE, seed
+            assert (not settled or r.lower <= high[place] + NOISE) and (
+                not played or r.lower <= won[place] + NOISE
+            ), seed
+            close += settled and high[place] - low[place] < NOISE and 0.01 < low[place] < 0.99
+    assert close >= 30
+
+
+def test_the_ends_of_a_chain_add_up_to_termination():
+    """The two sides of the sum come from different rules, at drifts down to 1e-12."""
+    for seed in seeds(12):
+        document = balanced_game(seed).to_json()
+        first = {rule["from"]: rule["action"] for rule in reversed(document["rules"])}
+        chain = exactoc.Model(
+            document["states"], [r for r in document["rules"] if r["action"] == first[r["from"]]]
+        )
+        asked = {"state": "toss", "counter": 10 ** (seed % 13), "eps": "1e-15"}
+        parts = [solve(chain, final=chain.states[n::2], **asked) for n in (0, 1)]
+        whole = exactoc.solve(chain, **asked)
+        assert all(part.converged for part in parts), seed
+        assert sum(p.lower for p in parts) <= whole.upper and whole.lower <= sum(p.upper for p in parts), seed
+
+
+def test_a_fair_walk_with_falls_of_two_ends_in_its_own_state():
+    rules = [{"from": q, "to": q, "probability": "1/2", "change": k} for q in "ab" for k in (2, -2)]
+    rules += [{"from": "s", "to": q, "probability": p, "change": -2} for q, p in (("a", "1/3"), ("b", "2/3"))]
+    model = exactoc.Model({"s": "random", "a": "random", "b": "random"}, rules)
+    result = solve(model, final="a", counter=10**15)
+    assert result.converged and result.lower <= Fraction(1, 3) <= result.upper
+
+
+def test_a_fall_stops_at_zero_and_zero_rules_go_on():
+    rules = [
+        {"from": "q", "to": "r", "change": -2},
+        *({"from": q, "to": q, "change": 1} for q in ("r", "won")),
+    ]
+    zero = [{"from": "r", "action": "stay", "to": "r"}, {"from": "r", "action": "go", "to": "won"}]
+    model = exactoc.Model({"q": "random", "r": "max", "won": "random"}, rules, zero_rules=zero)
+    result = solve(model, final="won")
+    assert result.lower > 1 - Fraction(1, 10**9) and result.strategy("max").move("r", 0) == "go"
+    assert solve(model, final="won", swap=True).upper == 0
+
+
+@pytest.mark.parametrize(("final", "cause"), [(None, "needs final states"), ("wom", "did you mean 'won'")])
+def test_the_final_states_must_be_given_and_known(final, cause):
+    with pytest.raises(exactoc.InputError, match=cause):
+        solve("duel", final=final)

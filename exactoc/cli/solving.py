@@ -1,12 +1,14 @@
 """The commands that prove something: `solve`, `decide` and `threshold`."""
 
 import sys
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 from typer import Option
 
 import exactoc
 
+from ..check.errors import InputError
 from ..model.errors import quoted
 from . import options as o
 from .answers import deliver
@@ -15,14 +17,22 @@ from .progress import progress_bar
 from .saving import Outputs
 
 
+def _program_notes(model: exactoc.Model, objective: str) -> Iterator[str]:
+    """What may surprise someone who gives a PRISM program and no property."""
+    if objective not in ("reach", "reach-time") and not model._vocabulary.names.counter:
+        yield "the program has no unbounded int, so the counter never moves; --property asks about its states"
+    elif objective.endswith("time") and model.rewards:
+        first = quoted(next(iter(model.rewards)))
+        yield f"the costs are the rewards {first}; a --property can name others, and T=? counts steps or time"
+
+
 def _run(function: str, asked: o.Asked, outputs: Outputs, as_json: bool, **options: Any) -> list[Any]:
     with progress_bar() as progress:
         found = getattr(exactoc, function)(asked.model, progress=progress, **asked.options, **options)
     answers = list(found) if isinstance(found, tuple) else [found]
-    timed = getattr(answers[0], "objective", "").endswith("time")
-    if timed and asked.model._vocabulary and asked.model.rewards and not asked.options:
-        note = f"the costs are the rewards {quoted(next(iter(asked.model.rewards)))}"
-        print(f"note: {note}; a --property can name others, and 'T=? [F ...]' counts time", file=sys.stderr)
+    if asked.model._vocabulary and not asked.options:
+        for note in _program_notes(asked.model, getattr(answers[0], "objective", "termination")):
+            print(f"note: {note}", file=sys.stderr)
     deliver(asked.posed, answers, outputs, as_json)
     return answers
 
@@ -92,6 +102,7 @@ def threshold(
     given: o.ModelOptions,
     at_most: Annotated[str, Option("--at-most", metavar="P", help="The greatest value that counts as safe.")],
     state: o.From = None,
+    asked: o.Property = None,
     eps: o.Finest = None,
     relative: o.Relative = False,
     method: o.Method = "auto",
@@ -101,8 +112,11 @@ def threshold(
     as_json: o.Json = False,
 ) -> int:
     """Find the least counter from which the value is at most P."""
-    outputs = Outputs(given.files(), certificate, strategies)
-    model = given.read_asking(None)
+    outputs = Outputs(given.files(), certificate, strategies, asked)
+    model = given.read_asking(asked)
+    if model.question and model.question[0] != "termination":
+        raise InputError(f"threshold is about termination, but the property asks for {model.question[0]}")
+    model = o.Asked(model.posed, model.posed, {})
     effort = {"eps": eps, "relative": relative, "method": method, "timeout": timeout}
     rows = _run("threshold", model, outputs, as_json, at_most=at_most, state=state, **effort)
     return verdict(row.status != "unsettled" or None for row in rows)

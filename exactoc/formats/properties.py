@@ -2,7 +2,6 @@
 
 from copy import copy
 from dataclasses import replace
-from typing import NamedTuple
 
 from ..check.errors import InputError
 from ..model.errors import PlacedError, quoted, unknown
@@ -10,16 +9,8 @@ from ..model.model import OTHER, Costs, Model, keyword
 from ..model.moves import Move
 from .prism.grammar import Node
 from .prism.names import Names, Scope
-from .properties_counter import counter_question
+from .properties_counter import Posed, counter_question
 from .properties_text import Property, read_property
-
-
-class Posed(NamedTuple):
-    """The model as the property sees it. `final` is None if the objective has no final states."""
-
-    model: Model
-    objective: str
-    final: frozenset[int] | None
 
 
 def pose(model: Model, given: object, optimize: str | None = None, swap: bool = False) -> Posed:
@@ -35,7 +26,7 @@ def pose(model: Model, given: object, optimize: str | None = None, swap: bool = 
                 model, _rewards(model, asked.structure, scope) if asked.operator == "R" else _times(model)
             )
         if scope.names.counter and (posed := counter_question(model, target, timed)):
-            return Posed(*posed)
+            return posed
         valuations = model.valuations or ((),) * len(model.states)
         final = frozenset(q for q, values in enumerate(valuations) if target.at((*values, 0, q)))
     except InputError as error:

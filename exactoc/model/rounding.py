@@ -67,7 +67,8 @@ class RoundingWatch:
         self._suspects.add(tuple(probabilities))
         for p, guess in zip(probabilities, normalized(list(probabilities)), strict=True):
             # Any decimal is close to some fraction with half as many digits; this one has far fewer.
-            if guess != p and 250 * guess.denominator**2 < p.denominator:
+            # And 0.4999 is meant to be just off 1/2, which needs no rounding.
+            if decimal(guess) is None and 250 * guess.denominator**2 < p.denominator:
                 shown = decimal(p) or short(p)
                 note = f"the probability {shown} looks rounded (from {ratio(guess)}); it is taken as written"
                 self.notes = (note,)

@@ -1,0 +1,264 @@
+"""What programs mean, and which are refused."""
+
+import pickle
+import re
+from fractions import Fraction
+from random import Random
+
+import pytest
+from formats.prism_programs import HEIGHT, counter_program, finite_program
+
+import exactoc
+from exactoc.check.errors import InputError
+from exactoc.check.guards import Guard
+from exactoc.formats.prism import exploring, read_prism
+from exactoc.formats.prism.regions import Regions
+
+
+def read(text, normalize=False, **constants):
+    return read_prism(text, constants, normalize)
+
+
+def rebuilt(model):
+    """The same model, through the constructor that checks everything."""
+    return exactoc.Model(**model.to_json())
+
+
+@pytest.mark.parametrize(
+    ("expression", "value"),
+    [
+        ("floor(7/2*2)", 7),
+        ("10-3-2", 5),
+        ("2^3^2", 512),
+        ("-2^2", 4),
+        ("mod(-1,5)", 4),
+        ("round(-2.5)", -2),
+        ("round(2.5)", 3),
+        ("ceil(pow(2.0,-2)*9)", 3),
+        ("func(max,1,5,3)", 5),
+        ("0.1+0.2=0.3 ? 1 : 0", 1),
+        ("!1=2 ? 1 : 0", 1),
+        ("true | false & false ? 1 : 0", 1),
+        ("false => false => false ? 1 : 0", 1),
+        ("false <=> false | true ? 1 : 0", 0),
+        ("false ? 1 : true ? 2 : 3", 2),
+        ("floor(1>2 ? 1/0 : .5e1)", 5),
+        ("later // A constant may be declared after its use.\n", 6),
+    ],
+)
+def test_an_expression(expression, value):
+    model = read(f"const int v = {expression}; const later = 6; module m x : [-9..999] init v; endmodule")
+    assert model.valuations == ((value,),)
+
+
+def test_a_formula_is_expanded_before_a_module_is_renamed():
+    model = read("""dtmc formula idle = x=0; const int A = 1; const int B = 2;
+        module one x : [0..2]; [] idle -> (x'=A); endmodule
+        module two = one [x=y, A=B] endmodule""")
+    assert set(model.states) == {"x=0,y=0", "x=1,y=0", "x=0,y=2", "x=1,y=2"}
+    assert "no command is enabled in 1 state, such as x=1,y=2" in model.notes[0]
+
+
+def test_given_constants_have_their_types():
+    text = """const int n; const double p = 1; const bool b;
+        module m x : [0..9] init b ? n+floor(4*p) : 0; endmodule"""
+    assert read(text, n="1e0", p="50 %", b="True").states == ("x=3",)
+    assert read(text, n="2*3", p=0.25, b=True).states == ("x=7",)
+    for wrong, cause in [
+        ({"n": "1.5"}, "is an int"),
+        ({"b": 1}, "true or false"),
+        ({"m": 1}, "unknown constant"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            read(text, **{"n": 1, "b": True} | wrong)
+
+
+def test_rounding_is_refused_repaired_or_mentioned():
+    text = "dtmc module m x : bool;\n[] true -> 0.3333333333 : (x'=true) + {} : (x'=false); endmodule"
+    with pytest.raises(InputError, match="line 2.*--normalize"):
+        read(text.format("0.6666666666"))
+    repaired, lucky = read(text.format("0.6666666666"), True), read(text.format("0.6666666667"))
+    assert repaired.moves[0][0].outcomes[0].probability == Fraction(1, 3)
+    assert repaired.repaired == 2 and "Normalized" in repaired.description
+    assert lucky.moves[0][0].outcomes[0].probability == Fraction("0.3333333333")
+    assert "looks rounded (from 1/3)" in lucky.notes[0] and "looks rounded" in rebuilt(lucky).notes[0]
+
+
+@pytest.mark.parametrize("p", ["0.123456", "1e-9", "0.0625", "0.33", "0.4999"])
+def test_a_deliberate_decimal_gets_no_note(p):
+    assert not read(f"dtmc module m x : bool; [] true -> {p} : (x'=!x) + 1-{p} : true; endmodule").notes
+
+
+def test_comparisons_become_guards_and_zero_rules():
+    model = read("""mdp module m c : int init 4;
+        [small] c>0 -> (c'=c-1);
+        [large] c-10>=0 & c!=15 -> (c'=max(c-10,0));
+        [even] mod(c,2)=0 & c<7.5 -> (c'=1+c);
+        endmodule""")
+    assert {move.name: move.guard for move in model.moves[0]} == {
+        "small": Guard(1),
+        "large#1": Guard(10, 14),
+        "large#2": Guard(16),
+        "even": Guard(2, 6, 2),
+    }
+    assert [(move.name, move.outcomes[0].change) for move in model.zero_moves[0]] == [("even", 1)]
+    assert model.start == ("m", 4) and model.notes == ()
+
+
+@pytest.mark.parametrize("period", [1, 2, 6])
+def test_guards_cover_their_regions_exactly(period):
+    regions = Regions({-3, 2, 5, 6, 19}, period)
+    for pattern in range(0, 2 ** len(regions.counters), 2 ** len(regions.counters) // 97 + 1):
+        chosen = [i for n, i in enumerate(regions.counters) if pattern >> n & 1]
+        guards = regions.guards(chosen)
+        for i in range(1, 40):
+            start = max(cut for cut in (1, 2, 5, 6, 19) if cut <= i)
+            assert sum(guard.allows(i) for guard in guards) == (start + (i - start) % period in chosen)
+
+
+@pytest.mark.parametrize("kind", ["dtmc", "ctmc", "mdp"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_counter_moves_like_a_bounded_variable(seed, kind):
+    counted, finite = (read(counter_program(seed, kind, bounded)) for bounded in (False, True))
+    assert finite.variables == ("s", "c", "b") and rebuilt(counted) == counted
+    for (s, c, b), moves in zip(finite.valuations, finite.moves, strict=True):
+        q = counted.valuations.index((s, b))
+        own = [move for move in counted.moves[q] if move.guard.allows(c)] if c else counted.zero_moves[q]
+        got = []
+        for move in own:
+            ends = {}
+            for p, k, r in move.outcomes:
+                end = counted.valuations[r][0], max(c + k, 0), counted.valuations[r][1]
+                ends[end] = ends.get(end, 0) + p
+            got.append((move.cost, sorted(ends.items())))
+        wanted = [
+            (move.cost, sorted((finite.valuations[r], p) for p, _, r in move.outcomes))
+            for move in moves
+            if c or move.name != "deadlock"
+        ]
+        assert c <= HEIGHT and sorted(got) == sorted(wanted)
+
+
+@pytest.mark.parametrize("kind", ["dtmc", "ctmc", "mdp"])
+def test_a_model_is_well_formed_and_pickles(kind):
+    model = read(finite_program(0, kind), q="2/5")
+    copied, asked = pickle.loads(pickle.dumps(model)), 'Rmax=? [F ready & "wide"]'
+    assert rebuilt(model) == model == copied
+    assert exactoc.solve(copied, property=asked).upper == exactoc.solve(model, property=asked).lower
+
+
+def module(body, head="dtmc", tail=""):
+    """The body is in line 3, and the tail in line 5."""
+    return f"{head}\nmodule m x : [0..2]; c : int init 1;\n{body}\nendmodule\n{tail}"
+
+
+GAME = "smg player p [a] endplayer player q [b] endplayer"
+REFUSED = [
+    (module("", "pta"), 1, "the model type pta is not supported"),
+    (module("", "dtmc mdp"), 1, "given twice"),
+    (module("", tail="init x=0 endinit"), 5, "init ... endinit is not supported"),
+    (module("", tail="system m endsystem"), 5, "system ... endsystem is not supported"),
+    (module("t : clock;"), 3, "clocks are not supported"),
+    (module("invariant x<2 endinvariant"), 3, "invariants are not supported"),
+    (module("[] true -> [0.1,0.2] : true;"), 3, "intervals"),
+    (module("[] true -> log(2,4) : true;"), 3, "log is not supported"),
+    (module("[] true -> pow(2,0.5) : true;"), 3, "not an integer"),
+    (module("[] true -> (x'=pow(2,-1));"), 3, "no negative exponent"),
+    (module("[] true -> pow(9,pow(9,9)) : true;"), 3, "bits"),
+    (module("[] true -> sqrt(1) : true;"), 3, "unknown function 'sqrt'"),
+    (module("[] true -> min(1) : true;"), 3, "2 or more arguments"),
+    (module("[] true -> 1e99999999999 : true;"), 3, "too large"),
+    (module("d : int;"), 3, "d is a second unbounded variable, after c in line 2"),
+    (module("", tail="module n = m [x=y, c=d] endmodule"), 2, "d is a second unbounded variable"),
+    (module("[] c>x -> true;"), 3, "only compared with constants"),
+    (module("[] c>c -> true;"), 3, "only compared with constants"),
+    (module("[] 2*c>3 -> true;"), 3, "counter with *"),
+    (module("[] true -> (c'=0);"), 3, "plus or minus a constant"),
+    (module("[] true -> (c'=c+x);"), 3, "changed by constants"),
+    (module("[] true -> (c'=1-c);"), 3, "changed by constants"),
+    (module("[] true -> (c'=c+0.5);"), 3, "changed by constants"),
+    (module("[] true -> (c'=mod(c,2));"), 3, "plus or minus a constant"),
+    (module("[] true -> (x'=c);"), 3, "depends on the counter"),
+    (module("[] true -> c : true;", "ctmc"), 3, "a rate depends on the counter"),
+    (module("", tail="rewards true : c; endrewards"), 5, "a reward depends on the counter"),
+    (module("[] mod(c,99999)=0 -> true;"), 2, "more than 10,000 ways"),
+    ("module m\nc : int init -1; endmodule", 2, "below 0"),
+    (module("y : [1..0];"), 3, "is empty"),
+    (module("y : [0..1] init 2;"), 3, "outside 0..1"),
+    (module("y : [0..x];"), 3, "must not depend on a variable"),
+    (module("x : bool;"), 3, "x is already declared in line 2"),
+    (module("[] true -> (x'=x+1);"), 3, "in state x=2,c=1: x would become 3, outside its range 0..2"),
+    (module("[] true -> (x'=x/1);"), 3, "must be an integer"),
+    (module("[] true -> (x'=1) & (x'=2);"), 3, "changed twice"),
+    (module("[] true -> (z'=1);"), 3, "unknown variable 'z'"),
+    (module("[] x -> true;"), 3, "a guard must be a truth value"),
+    (module("[] x=true -> true;"), 3, "must be a number"),
+    (module("[] xx=1 -> true;"), 3, "did you mean 'x'"),
+    (module('[] "a" -> true;', tail='label "a" = true;'), 3, "only be used in a property"),
+    (module("[] true -> 0.5 : true + 0.4 : (x'=1);"), 3, "add up to 9/10, not 1"),
+    (module("[] true -> 1.5 : true + -0.5 : (x'=1);"), 3, "-1/2 is negative"),
+    (module("[] true -> 1/x : true;"), 3, "division by 0"),
+    (module("[] true -> (x'=mod(1,x));"), 3, "positive divisor"),
+    (module("[] true -> (x'=1)"), 4, "expected ';'"),
+    (module("[] true -> (x=1);"), 3, "unexpected ';'"),
+    (module("[] x=1 && true -> true;"), 3, "unexpected '&'"),
+    (module("[] x=1 # -> true;"), 3, "unexpected '#'"),
+    (module(f"[] {'!' * 3000}true -> true;"), 3, "nested too deeply"),
+    ("dtmc\nmodule m x : bool;", 2, "ends too soon"),
+    (module("", tail="module n [] true -> (x'=1); endmodule"), 5, "cannot change x of module m"),
+    (module("", tail="module n = m [c=d] endmodule"), 5, "must rename the variable x"),
+    (module("", tail="module n = k [c=d] endmodule"), 5, "unknown module"),
+    (module("", tail="module m endmodule"), 5, "already declared"),
+    (
+        module("[a] true -> (g'=true);", tail="global g : bool; module n [a] true -> (g'=false); endmodule"),
+        5,
+        "both",
+    ),
+    (module("", tail="const int n; const double p;"), 5, "give --const n=VALUE --const p=VALUE"),
+    (module("", tail="const int n = 5/2;"), 5, "must be an integer"),
+    (module("", tail="const a = b; const b = a;"), 5, "in terms of itself"),
+    (module("", tail="formula f = f+1;"), 5, "in terms of itself"),
+    (module("", tail='label "init" = true;'), 5, "cannot be called"),
+    (module("", tail="rewards x=0 : -1; endrewards"), 5, "is negative"),
+    (module("", tail="rewards [a] true : 1; endrewards"), 5, "unknown action 'a'"),
+    (module("", tail="player p m endplayer"), 5, "only an smg has players"),
+    (module("", "smg"), 1, "needs players"),
+    (module("[a] true -> true; [b] true -> true;", GAME), 3, "both player q and player p"),
+    (
+        module("[a] false -> true; [b] false -> true; [] true -> true; [] true -> true;", GAME),
+        3,
+        "none belongs",
+    ),
+    (module("[a] c<3 -> true; [a] c<3 -> true; [b] c>2 -> true; [b] c>2 -> true;", GAME), 3, "one owner"),
+    (module("[a] true -> true;", "smg player p [a] endplayer player q [a] endplayer"), 1, "already belongs"),
+]
+
+
+@pytest.mark.parametrize(("text", "line", "cause"), REFUSED, ids=[cause for _, _, cause in REFUSED])
+def test_a_refusal_has_the_file_the_line_and_the_cause(text, line, cause, tmp_path):
+    (path := tmp_path / "bad.prism").write_text(text)
+    with pytest.raises(InputError) as refusal:
+        exactoc.load(path)
+    assert str(refusal.value).startswith((f"{path}: line {line}:", f"{path}: line {line},"))
+    assert cause in str(refusal.value)
+
+
+def test_too_many_states_are_refused_with_the_widest_variable(monkeypatch):
+    monkeypatch.setattr(exploring, "MOST_STATES", 50)
+    with pytest.raises(InputError, match="line 2: .* more than 50 states.* x : int"):
+        read("module m b : bool;\nx : [0..1000000000]; [] true -> (x'=x+1) & (b'=!b); endmodule")
+
+
+def test_a_mistyped_program_is_read_or_refused_with_a_line():
+    random, refused = Random(1), 0
+    for n in range(120):
+        words = re.findall(r"\w+'?|\s+|\S", counter_program(n, "mdp") if n % 4 else finite_program(n, "dtmc"))
+        words[random.randrange(len(words))] = random.choice(["", *words])
+        try:
+            model = read("".join(words).replace("double q;", "double q=0.4;"))
+        except InputError as error:
+            refused += 1
+            assert re.match(r"line [1-9]", str(error))
+        else:
+            assert rebuilt(model) == model
+    assert 60 < refused < 120

@@ -1,0 +1,108 @@
+"""Random programs: the same states, moves, labels and exact values as Storm has."""
+
+import json
+import re
+from fractions import Fraction
+from math import inf
+
+import pytest
+from formats.prism_programs import counter_program, finite_program, game_program
+
+import exactoc
+from exactoc.formats.prism import read_prism
+
+stormpy = pytest.importorskip("stormpy")
+KINDS = ("dtmc", "ctmc", "mdp")
+
+
+class Storm:
+    def __init__(self, text, folder):
+        (path := folder / "program.prism").write_text(text.replace("<=>", "="))  # Storm has no <=>.
+        self.program = stormpy.parse_prism_program(str(path), prism_compatibility=True, simplify=False)
+        if self.program.has_undefined_constants:
+            self.program, _ = stormpy.instantiate_constants(self.program, "q=2/5")
+        options = stormpy.BuilderOptions(build_full=True)
+        self.model = stormpy.build_model[stormpy.Rational](self.program, options=options)
+
+    def valuations(self, variables):
+        rows = (json.loads(str(self.model.state_valuations.to_json(q))) for q in range(self.model.nr_states))
+        return [tuple(row[name] for name in variables) for row in rows]
+
+    def moves(self, valuations):
+        """Each state's distributions. Rates are divided by their sum."""
+        result = {}
+        for state in self.model.states:
+            rows = [
+                {valuations[entry.column]: Fraction(str(entry.value)) for entry in action.transitions}
+                for action in state.actions
+            ]
+            result[valuations[state.id]] = sorted(
+                sorted((r, p / sum(row.values())) for r, p in row.items() if p) for row in rows
+            )
+        return result
+
+    def value(self, text):
+        asked = stormpy.parse_properties(text, self.program)[0]
+        model = stormpy.build_model[stormpy.Rational](self.program, [asked])
+        result = stormpy.model_checking(model, asked, environment=stormpy.environments.exact())
+        value = str(result.get_value(model.initial_states[0]))
+        return inf if value in ("inf", "100000000000") else Fraction(value)
+
+
+def sides(kind):
+    return ("min", "max") if kind == "mdp" else ("",)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(6))
+def test_a_finite_program(seed, kind, tmp_path):
+    text = finite_program(seed, kind)
+    model, storm = read_prism(text, {"q": "2/5"}, False), Storm(text, tmp_path)
+    theirs = storm.valuations(model.variables)
+    assert storm.moves(theirs) == {
+        valuation: sorted(sorted((model.valuations[r], p) for p, _, r in move.outcomes) for move in moves)
+        for valuation, moves in zip(model.valuations, model.moves, strict=True)
+    }
+    for label, members in model.labels.items():
+        ours = {model.valuations[model.index[name]] for name in members}
+        assert ours == {theirs[q] for q in storm.model.labeling.get_states(label)}
+    for side in sides(kind):
+        for asked in (
+            f'P{side}=? [F "goal" & !b]',
+            f'R{{"mixed"}}{side}=? [F "wide"]',
+            f"T{side}=? [F total=2]",
+        ):
+            result = exactoc.solve(model, property=asked)
+            assert result.lower == result.upper == storm.value(asked), asked
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_counter_that_stays_in_a_range(seed, kind, tmp_path):
+    model = read_prism(counter_program(seed, kind), {}, False)
+    storm = Storm(counter_program(seed, kind, bounded=True), tmp_path)
+    side = sides(kind)[seed % len(sides(kind))]
+    for asked in (
+        f'P{side}=? [F "empty"]',
+        f'P{side}=? [F "empty" & s=1]',
+        f'P{side}=? [F "high" | (b & s=2)]',
+        f"R{side}=? [F c=0 | (c>6 & c<9)]",
+    ):
+        result = exactoc.solve(model, property=asked)
+        assert result.converged, asked
+        assert result.lower <= storm.value(asked) <= result.upper, asked
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_game(seed, tmp_path):
+    """stormpy builds games but does not solve them, so the value is that of all players on one side."""
+    text = game_program(seed).replace("double q;", "double q = 0.4;")
+    model = read_prism(text, {}, False)
+    storm = Storm(re.sub(r"player .*", "", text).replace("smg", "mdp"), tmp_path)
+    assert sorted(storm.valuations(model.variables)) == sorted(model.valuations)
+    assert exactoc.solve(model, property='<<ann,2>> Pmax=? [F "goal"]').lower == storm.value(
+        'Pmax=? [F "goal"]'
+    )
+    (path := tmp_path / "game.prism").write_text(text.replace("<=>", "="))
+    game = stormpy.build_model(stormpy.parse_prism_program(str(path)))
+    assert (game.nr_states, game.nr_choices) == (len(model.states), sum(map(len, model.moves)))

@@ -121,7 +121,8 @@ class ModelOptions:
         """The sources that were given, which no output may overwrite."""
         given = [name for name in (self.source, self.down, self.local, *(self.up or ())) if name is not None]
         stems = [name[:-4] for name in given if name.lower().endswith(".tra")]
-        whole = [name.rpartition(":")[0] for name in given if not os.path.exists(name)]  # Of FILE:MATRIX.
+        # The file of each FILE:MATRIX.
+        whole = [name.rpartition(":")[0] for name in given if ":" in name and not os.path.exists(name)]
         return [*given, *whole, *(stem + ending for stem in stems for ending in (".lab", ".sta"))]
 
     def read(self) -> Model:

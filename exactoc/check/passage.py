@@ -14,6 +14,8 @@ from .matrix import Grid, _Chain, _cited_matrix
 from .reading import items, number
 from .times import check_cost_ranks
 
+MAX_SIZE, MAX_WORK = 3 * 10**9, 10**14
+
 
 class _Ladder:
     """The numbers at counter i are v(i) = paid + M v(i - 1). They are rounded one way, to the unit."""
@@ -32,8 +34,11 @@ class _Ladder:
         self.start, paid = (numbers, zeros) if ends else (zeros, numbers)
         self.leaps: list[tuple[Grid, list[int]]] = [(cited.entries, paid)]  # By 1, 2, 4, ... levels.
         self.at = lru_cache(1024)(self._at)
+        n, bits = len(zeros), cited.unit.bit_length()  # A leap is a product to make and a matrix to keep.
+        self.reach = min(MAX_SIZE // (n**2 * (bits + 300)), MAX_WORK // (n**3 * bits**2))
 
     def _leap(self, n: int, v: list[int]) -> list[int]:
+        self.chain.lemma.tick()
         carry, (matrix, paid) = (self.unit - 1) * self.up, self.leaps[n]
         return [t + (sum(map(mul, row, v)) + carry) // self.unit for t, row in zip(paid, matrix, strict=True)]
 
@@ -48,12 +53,14 @@ class _Ladder:
 
     def surplus(self, q: int, move: Move, counter: int, cost: Fraction) -> Fraction:
         """cost + the mean after the move - the given number, times a positive number."""
+        if max(counter + k for _, k, _ in move.outcomes) >> self.reach > 0:
+            raise malformed(self.chain.lemma.get("rule")[1], "a move rises too far for so large a matrix")
         mean = sum(w * self.at(max(counter + k, 0))[r] for w, k, r in move.outcomes)
         return mean + move.total * (cost * self.unit - self.own[q])
 
     def bounds(self, known: Callable[[int], bool]) -> Bounds:
         def bound(state: int, counter: int | None) -> Bound:
-            if counter is None or not known(state):
+            if counter is None or counter >> self.reach or not known(state):
                 return INF if self.up else ZERO, False
             return Fraction(self.at(counter)[state], self.unit), False
 

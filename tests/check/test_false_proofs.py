@@ -22,6 +22,8 @@ from check.certificate_parts import (
     upper_curve,
 )
 from check.false_certificates import EXACT, NOTHING, azuma
+from check.false_matrix import alone
+from check.false_passage import through
 from check.false_time import ARRIVES, FREE_WALK, GOAL, NEVER, endless
 
 from exactoc.check.numbers import power
@@ -223,3 +225,58 @@ def test_with_guards_a_bound_onward_covers_a_tail_that_rises():
     assert failed_conditions(certificate(game, witness, claim("q", 2, upper="3/4"))) == set()
     made = claim("q", 2, onward=True, upper="0.99")
     assert failed_conditions(certificate(game, witness, made)) == {"claim/upper"}
+
+
+@pytest.mark.parametrize(
+    "made",
+    [
+        claim("q", 1, "time", lower="inf"),
+        claim("q", 2, upper="0"),
+        claim("q", 2, "time", upper="2"),
+        claim("q", 2, onward=True, lower="1"),
+        claim("q", 2, "selective", final=[], lower="1"),
+    ],
+)
+def test_a_swapped_curve_proves_only_an_infinite_time_or_the_value_one(made):
+    assert failed_conditions(gallery("swapped") | {"claims": [made]}) in ({"claim/lower"}, {"claim/upper"})
+
+
+def test_a_curve_that_is_not_swapped_says_nothing_of_the_other_objective():
+    """Min steps down to save time, and waits to avoid the end."""
+    document = gallery("swapped")
+    document["model"]["states"]["q"] = "min"
+    for each in document["witness"]:
+        del each["swapped"]
+    for made in document["claims"]:
+        assert failed_conditions(document | {"claims": [made]}) == {"claim/lower"}
+
+
+def test_a_swapped_time_that_is_infinite_does_not_prove_the_value_one():
+    witness = [curve("time-upper", {"q": "inf"}, swapped=True)]
+    assert failed_conditions(certificate(RISES, witness, claim("q", 1, lower="1"))) == {"claim/lower"}
+
+
+@pytest.mark.parametrize("counter", [*range(1, 20), 10**30])
+def test_the_ladders_round_away_from_the_value(counter):
+    """With two places, nearly every product is rounded. The values are 2^-i, and the times 2i."""
+    witness = through("passage", alone("1/2"), alone("0.49"))
+    value = str(Fraction(1, 2 ** min(counter, 20)) * (counter < 20))
+    assert failed_conditions(certificate(WALK, witness, claim("q", counter, above=value))) == {"claim/above"}
+    assert failed_conditions(certificate(WALK, witness, claim("q", counter, below=value))) == {"claim/below"}
+    made = claim("start", counter, "time", above=str(2 * counter), below=str(2 * counter))
+    assert failed_conditions(gallery("passage-time") | {"claims": [made]}) == {"claim/above", "claim/below"}
+
+
+def test_a_ladder_yields_nothing_beyond_its_reach():
+    """At 100,000 places, each of the 3,319 squarings would divide numbers of 200,000 digits."""
+    for places, failed in [(2, set()), (100_000, {"claim/upper"})]:
+        witness = through("passage", alone("1/2"), places=places)
+        assert failed_conditions(certificate(WALK, witness, claim("q", 10**999, upper="0.1"))) == failed
+
+
+def test_a_zero_move_may_not_rise_beyond_the_reach():
+    game = at_zero(WALK, q=f"1 q {10**999}")
+    for places, failed in [(2, set()), (100_000, {"certificate/format"})]:
+        witness = through("passage", alone("1/2"), places=places, final=[], zero={"q": ["0", "0"]})
+        made = claim("q", 0, "selective", final=[], upper="0")
+        assert failed_conditions(certificate(game, witness, made)) == failed

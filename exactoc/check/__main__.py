@@ -15,13 +15,16 @@ def main() -> int:
     )
     parser.add_argument("certificate", help="a JSON file, compressed or not, or - for standard input")
     parser.add_argument("--expect", metavar="FILE", help="also require this file's model and claims")
+    parser.add_argument("--all", action="store_true", help="list every condition that fails")
     parser.add_argument("--show-model", action="store_true", help="print the model that it is about")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     options = parser.parse_args()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return report(options.certificate, options.expect, None, options.json, options.show_model)
+        return report(
+            options.certificate, options.expect, None, options.json, options.show_model, options.all
+        )
     except InputError as error:
         print(printable(f"error: {error}"), file=sys.stderr)
         return 2

@@ -1,6 +1,7 @@
 """Checking a file, and saying the verdict."""
 
 import json
+from collections.abc import Callable
 from typing import Any
 
 from .certificate import require_expected, require_model, verify
@@ -8,19 +9,36 @@ from .claims import in_words
 from .errors import Rejected
 from .reading import read_document
 
+Details = Callable[[Any], dict[tuple[str, str], str]]
+"""Takes a rejected document, and gives more words for its failures, by condition and place."""
 
-def report(path: str, expect: str | None, model: Any, as_json: bool, show_model: bool) -> int:
-    """Print the verdict on a certificate, and return the exit code. Raises `InputError` on a bad file."""
+
+def report(
+    path: str,
+    expect: str | None,
+    model: Any,
+    as_json: bool,
+    show_model: bool,
+    every: bool = False,
+    details: Details = lambda document: {},
+) -> int:
+    """Print the verdict on a certificate, and return the exit code. Raises `InputError` on a bad file.
+
+    With `every` the check goes on after a condition has failed, for as long as it can read on.
+    """
+    failures: list[Rejected] = []
+    document = None
     try:
         document = read_document(path)
-        proof = verify(document)
+        proof = verify(document, failures.append) if every else verify(document)
         if model is not None:
             require_model(proof, model)
         if expect is not None:
             require_expected(proof, document, read_document(expect))
     except Rejected as failure:
-        verdict = {"verified": False, "claims": [], "reason": str(failure)}
-        print(json.dumps(verdict) if as_json else printable(f"REJECTED: {failure}"))
+        failures.append(failure)
+    if failures:
+        _print_failures(failures, as_json, details(document) if every else None)
         return 1
     if as_json:
         shown = {"model": document["model"]} if show_model else {}
@@ -33,6 +51,20 @@ def report(path: str, expect: str | None, model: Any, as_json: bool, show_model:
     if show_model:
         print(json.dumps(document["model"], indent=1))
     return 0
+
+
+def _print_failures(failures: list[Rejected], as_json: bool, more: dict[tuple[str, str], str] | None) -> None:
+    listed = [(x, more.get((x.condition, x.place))) for x in failures] if more is not None else []
+    if as_json:
+        rows = [vars(x) | ({"inequality": words} if words else {}) for x, words in listed]
+        verdict = {"verified": False, "claims": [], "reason": str(failures[0])}
+        print(json.dumps(verdict | ({"failures": rows} if rows else {})))
+    elif not listed:
+        print(printable(f"REJECTED: {failures[0]}"))
+    else:
+        print(f"REJECTED: {len(listed):,} {'condition fails' if len(listed) == 1 else 'conditions fail'}")
+        for failure, words in listed:
+            print(printable(str(failure)) + (f"\n    {printable(words)}" if words else ""))
 
 
 def printable(line: str) -> str:

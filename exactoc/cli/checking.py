@@ -37,6 +37,9 @@ def check(
     expect: Annotated[
         str | None, Option("--expect", metavar="FILE", help="Also require this file's model and claims.")
     ] = None,
+    every: Annotated[
+        bool, Option("--all", help="List every inequality that fails, with its numbers.")
+    ] = False,
     show_model: Annotated[bool, Option("--show-model", help="Print the model that it is about.")] = False,
     asked: o.Property = None,
     as_json: o.Json = False,
@@ -47,11 +50,11 @@ def check(
             "--model is missing; --const, --normalize, --optimize, --swap and --property say how to read it"
         )
     if not given.files():
-        return report(certificate, expect, None, as_json, show_model)
+        return report(certificate, expect, None, as_json, show_model, every, _inequalities)
     wanted = given.read_asking(asked)
     wanted.posed._require_sides()
     if wanted.question is None:
-        return report(certificate, expect, wanted.posed.to_json(), as_json, show_model)
+        return report(certificate, expect, wanted.posed.to_json(), as_json, show_model, every, _inequalities)
     try:
         document = read_document(certificate)
         _require_question(document, wanted.posed, *wanted.question)
@@ -61,7 +64,13 @@ def check(
         return NO
     with TemporaryDirectory() as folder:  # A pipe cannot be read again.
         (copy := Path(folder, "certificate.json")).write_text(json.dumps(document))
-        return report(str(copy), expect, wanted.posed.to_json(), as_json, show_model)
+        return report(str(copy), expect, wanted.posed.to_json(), as_json, show_model, every, _inequalities)
+
+
+def _inequalities(document: Any) -> dict[tuple[str, str], str]:
+    from ..lessons.walk import failed_inequalities
+
+    return failed_inequalities(document)
 
 
 def _require_question(document: Any, model: Model, objective: str, final: frozenset[int] | None) -> None:

@@ -1,6 +1,174 @@
 """The command `explain`."""
 
+import json
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated, Any
 
-def explain() -> int:
-    """Not there yet."""
-    raise NotImplementedError
+from typer import Argument, Option
+
+from ..check.errors import InputError
+from ..check.reading import read_bytes
+from ..check.report import printable
+from ..model.model import count
+from ..model.output import require_writable, write_whole
+from . import options as o
+from .codes import NO, UNSETTLED, YES
+from .progress import progress_bar
+
+BY_HAND = 100
+
+
+@dataclass(frozen=True)
+class _Subject(o.ModelOptions):
+    source: Annotated[
+        str | None,
+        Argument(metavar="MODEL-or-CERT", help="A model or a certificate: a file, -, or a bundled example."),
+    ] = None
+
+
+@o.reads_model
+def explain(
+    given: _Subject,
+    step: Annotated[bool, Option("--step", help="Wait for Enter after each step.")] = False,
+    html: Annotated[
+        str | None, Option("--html", metavar="FILE", help="Write it as one page that works offline.")
+    ] = None,
+    exercise: Annotated[
+        str | None, Option("--exercise", metavar="FILE", help="Write the certificate with a blank witness.")
+    ] = None,
+    one: Annotated[bool, Option("--one", help="Explain whether the value is 1.")] = False,
+    zero: Annotated[bool, Option("--zero", help="Explain whether the value is 0.")] = False,
+    finite_time: Annotated[bool, Option("--finite-time", help="Explain whether the time is finite.")] = False,
+    almost_surely: Annotated[
+        bool, Option("--almost-surely", help="Explain whether max surely ends in a --final state.")
+    ] = False,
+    at_least: Annotated[str | None, Option("--at-least", metavar="P", help="Is it P or more?")] = None,
+    at_most: Annotated[str | None, Option("--at-most", metavar="P", help="Is it P or less?")] = None,
+    objective: o.Objective = "termination",
+    state: o.From = None,
+    counter: o.Counter = None,
+    final: o.Final = None,
+    asked: o.Property = None,
+    eps: Annotated[
+        str | None, Option("--eps", metavar="E", help="The greatest width of the bounds, as for solve.")
+    ] = None,
+    relative: o.Relative = False,
+    method: o.Method = "auto",
+    timeout: o.Timeout = None,
+    certificate: o.CertificateFile = None,
+    as_json: o.Json = False,
+) -> int:
+    """Walk through the proof, step by step, with the model's own numbers."""
+    from ..api.explain import Explanation
+    from ..lessons.exercise import blanks
+
+    options: dict[str, Any] = {"one": one, "zero": zero, "finite_time": finite_time, "relative": relative}
+    options |= {"almost_surely": almost_surely, "at_least": at_least, "at_most": at_most, "eps": eps}
+    options |= {"state": state, "counter": counter, "final": final, "timeout": timeout}
+    options |= {"objective": objective} if objective != "termination" else {}
+    options |= {"method": method} if method != "auto" else {}
+    options = {key: value for key, value in options.items() if value is not None and value is not False}
+    if step and (as_json or given.source == "-"):
+        raise InputError("--step waits on standard input, so it goes neither with - nor with --json")
+    wanted = {"page": html, "exercise": exercise, "certificate": certificate}
+    paths = {what: path for what, path in wanted.items() if path is not None}
+    _require_free(paths, [*given.files(), *([asked, asked.rpartition(":")[0]] if asked else [])])
+
+    found, unsettled = _certificate(given, asked, options)
+    explanation = Explanation(found)
+    if not explanation:
+        paths = {what: path for what, path in paths.items() if what == "page"}
+    blank = explanation.exercise() if "exercise" in paths else found
+    makers = {"page": explanation.html, "exercise": blank.file_text, "certificate": found.file_text}
+    write_whole({path: makers[what]() for what, path in paths.items()})
+
+    if as_json:
+        verdict = {"verified": explanation.verified} | ({} if explanation else {"reason": explanation.reason})
+        print(json.dumps(verdict | {"steps": explanation.steps, "files": paths}))
+    else:
+        if step or not explanation or not (html or exercise):
+            _show(explanation.steps, step)
+        for what, path in paths.items():
+            print(printable(f"Wrote the {what} to {path}."))
+        if "exercise" in paths:
+            print(_instructions(blanks(blank.document["witness"]), paths["exercise"]))
+    for note in unsettled:
+        print(printable(f"note: {note}"), file=sys.stderr)
+    return NO if not explanation else UNSETTLED if unsettled else YES
+
+
+def _require_free(paths: dict[str, str], sources: Sequence[str]) -> None:
+    taken = {os.path.realpath(source): "the input" for source in sources if os.path.isfile(source)}
+    for what, path in paths.items():
+        require_writable(path)
+        if (real := os.path.realpath(path)) in taken:
+            raise InputError(f"{path}: the {what} would overwrite {taken[real]}")
+        taken[real] = f"the {what}"
+
+
+@contextmanager
+def _rereadable(given: _Subject) -> Iterator[_Subject]:
+    """A pipe must be looked at before it is known what it holds, and cannot be read again."""
+    source = given.source
+    if source is None or (
+        source != "-" and (os.path.isfile(source) or os.path.isdir(source) or not os.path.exists(source))
+    ):
+        yield given
+        return
+    with TemporaryDirectory() as folder:
+        (copy := Path(folder, "input")).write_bytes(read_bytes(source))
+        try:
+            yield replace(given, source=str(copy))
+        except InputError as error:
+            raise InputError(
+                str(error).replace(str(copy), "standard input" if source == "-" else source)
+            ) from None
+
+
+def _certificate(given: _Subject, asked: str | None, options: dict[str, Any]) -> tuple[Any, list[str]]:
+    """The certificate to explain, and what it leaves unsettled of the question."""
+    from ..api.explain import answer, given_certificate
+
+    with _rereadable(given) as subject:
+        if subject.source is not None and (found := given_certificate(subject.source)):
+            if options or asked is not None or subject != _Subject(subject.source):
+                raise InputError(
+                    "a certificate has its own model and claims; the options given are for a model"
+                )
+            return found, []
+        model = subject.read_asking(asked)
+    with progress_bar() as progress:
+        result = answer(model.model, progress=progress, **model.options, **options)
+    rows = result if isinstance(result, tuple) else [result]
+    notes = [f"not settled: {row.reason}" for row in rows if row.reason]
+    notes += [
+        f"{row}; the certificate does not prove this" for row in rows if not getattr(row, "certified", True)
+    ]
+    return result.certificate, notes[:1]
+
+
+def _show(steps: Sequence[str], pause: bool) -> None:
+    for n, text in enumerate(steps, 1):
+        print(text + "\n" * (n < len(steps)), flush=True)
+        if pause and n < len(steps):
+            print("[Enter: next step; a: all the rest; q: stop] ", end="", file=sys.stderr, flush=True)
+            typed = sys.stdin.readline()
+            if typed.strip().lower() == "q":
+                return
+            pause = bool(typed) and typed.strip().lower() != "a"
+
+
+def _instructions(number: int, path: str) -> str:
+    words = printable(
+        f'It has {count(number, "blank")} "?". Fill in a copy, and mark it with: '
+        f"exactoc check COPY --expect {path} --all"
+    )
+    return words + "\nThat is many for work by hand; a larger --eps gives a shorter witness." * (
+        number > BY_HAND
+    )

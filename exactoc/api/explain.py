@@ -1,0 +1,141 @@
+"""`explain`: a proof, step by step, with the model's own numbers."""
+
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+from ..check.errors import InputError, Rejected
+from ..check.reading import read_document
+from ..lessons.exercise import exercise
+from ..lessons.text import step_texts
+from ..lessons.walk import walk_through
+from ..model.model import count
+from ..model.output import FilePath, write_whole
+from .certificates import Certificate
+
+QUESTIONS = ("one", "zero", "finite_time", "almost_surely", "at_least", "at_most")
+
+
+class Explanation:
+    """The steps of a proof. `str()` gives them all as text, and Jupyter shows them with their pictures.
+
+    It is true only if the certificate is verified. Otherwise its last step is the one that fails.
+    """
+
+    def __init__(self, certificate: Certificate) -> None:
+        self.certificate = certificate
+        self._walk = walk_through(certificate.document)
+
+    @property
+    def verified(self) -> bool:
+        return self._walk.failure is None
+
+    @property
+    def reason(self) -> str | None:
+        """Why the checker rejects the certificate, or None."""
+        return None if self.verified else str(self._walk.failure)
+
+    @cached_property
+    def steps(self) -> tuple[str, ...]:
+        """The text of each step."""
+        return tuple(step_texts(self._walk))
+
+    def html(self) -> str:
+        """A page that needs no other file and no network."""
+        from ..lessons.page import page
+
+        return page(self._walk)
+
+    def save(self, path: FilePath) -> None:
+        """Write the page, whole or not at all."""
+        write_whole({path: self.html()})
+
+    def exercise(self) -> Certificate:
+        """The certificate with `"?"` for each number and move of its witness."""
+        if self._walk.failure is not None:
+            raise InputError("a rejected certificate makes no exercise: its blanks may have no solution")
+        if not self.certificate.document["witness"]:
+            raise InputError("these claims hold without a witness, so an exercise would have no blanks")
+        return Certificate(exercise(self.certificate.document))
+
+    def __bool__(self) -> bool:
+        return self.verified
+
+    def __str__(self) -> str:
+        return "\n\n".join(self.steps)
+
+    def __repr__(self) -> str:
+        return f"<Explanation: {count(len(self._walk.steps), 'step')}, {'verified' if self else 'rejected'}>"
+
+    def _repr_html_(self) -> str:
+        from ..lessons.page import fragment
+
+        return fragment(self._walk)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Explanation, (self.certificate,)
+
+
+def explain(subject: Any, **options: Any) -> Explanation:
+    """Walk through the proof of a result, of a certificate or its file, or about a model.
+
+    A model takes the options of `solve`, or those of `decide` with one of its questions.
+
+    >>> explanation = explain("gamblers-ruin", counter=2)
+    >>> explanation.verified, "(2/3)^i" in str(explanation)
+    (True, True)
+    """
+    certificate = given_certificate(subject)
+    if certificate is None:
+        certificate = answer(subject, **options).certificate
+    elif options:
+        raise InputError(
+            f"{next(iter(options))}= is for a model; a certificate or a result has its own claims"
+        )
+    return Explanation(certificate)
+
+
+def answer(model: Any, **options: Any) -> Any:
+    """What `decide` says if the options ask one of its questions, and otherwise what `solve` says."""
+    from .decide import decide
+    from .solve import solve
+
+    asked = {key: options.pop(key) for key in QUESTIONS if key in options}
+    if any(value is not None and value is not False for value in asked.values()):
+        return decide(model, **asked, **options)
+    return solve(model, **options)
+
+
+def given_certificate(subject: Any) -> Certificate | None:
+    """The certificate that the subject is or holds. None if it is to be read as a model."""
+    if isinstance(subject, str | os.PathLike):
+        path = os.fsdecode(subject)
+        try:
+            subject = read_document(path) if os.path.isfile(path) else None
+        except (InputError, Rejected) as error:
+            if _begins_as_certificate(path):
+                raise InputError(f"{path}: {error}" if isinstance(error, Rejected) else str(error)) from None
+            return None
+        if not (isinstance(subject, dict) and _is_certificate(subject)):
+            return None
+    if isinstance(subject, Mapping):
+        return Certificate(dict(subject))
+    if isinstance(subject, Certificate):
+        return subject
+    if isinstance(subject, list | tuple) and not hasattr(subject, "certificate"):
+        raise InputError("these are several results; explain one of them")
+    found = getattr(subject, "certificate", None)
+    if found is None and hasattr(subject, "certificate"):
+        raise InputError("this result has no certificate to explain")
+    return found
+
+
+def _is_certificate(document: Mapping[str, Any]) -> bool:
+    return document.get("format") == "exactoc-certificate" or not {"claims", "witness"}.isdisjoint(document)
+
+
+def _begins_as_certificate(path: str) -> bool:
+    from ..check.reading import read_bytes
+
+    return b'"exactoc-certificate"' in read_bytes(path)[:200]

@@ -1,0 +1,44 @@
+"""A certificate with blanks in place of its witness's numbers and moves."""
+
+from typing import Any
+
+BLANK = "?"
+
+_FRAME = {"name", "rule", "objective", "swapped", "final", "limit", "lower", "upper", "endless", "missed"}
+_FRAME |= {"height", "period", "stride", "precision", "places", "strategy"}
+"""What says which argument is meant, and how long its parts are."""
+
+
+def _blank(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _blank(x) for key, x in value.items()}
+    return [_entry(x) for x in value] if isinstance(value, list) else BLANK
+
+
+def _entry(value: Any) -> Any:
+    """An interval of a schedule keeps its ends, and a patch its configuration."""
+    if (
+        isinstance(value, dict)
+        and ("from" in value or "state" in value)
+        and {"play", "rank", "value"} & {*value}
+    ):
+        return {key: _blank(x) if key in ("play", "rank", "value") else x for key, x in value.items()}
+    return _blank(value)
+
+
+def _lemma(lemma: dict[str, Any]) -> dict[str, Any]:
+    frame = _FRAME - {"height"} if lemma["rule"] == "azuma" and "cut" not in lemma else _FRAME
+    kept = frame | ({"switch"} if lemma.get("switch") is None else set())
+    return {key: x if key in kept else _blank(x) for key, x in lemma.items()}
+
+
+def exercise(document: dict[str, Any]) -> dict[str, Any]:
+    """The model and the claims of a verified certificate, and the outline of its witness."""
+    return document | {"witness": [_lemma(lemma) for lemma in document["witness"]]}
+
+
+def blanks(value: Any) -> int:
+    """How many blanks a witness has."""
+    if isinstance(value, dict | list):
+        return sum(map(blanks, value.values() if isinstance(value, dict) else value))
+    return int(value == BLANK)

@@ -1,0 +1,148 @@
+"""Formulas that can be printed as text and typeset as MathML. A user's name is only ever text in them."""
+
+import operator
+import re
+from collections.abc import Iterable
+from decimal import ROUND_DOWN, Context, Decimal, Inexact
+from fractions import Fraction
+from html import escape
+from typing import NamedTuple
+
+from ..check.report import printable
+
+DIGITS, MOST_TERMS = 8, 8
+
+Number = int | Fraction | float
+"""The only float is infinity."""
+
+_TOKEN = re.compile(r"[A-Za-z]{2,}(?: [A-Za-z]{2,})*|[0-9]+|.")
+_BREAKS = "+−=≤≥<>"
+_RELATIONS = {
+    "≤": (operator.le, ">"),
+    "≥": (operator.ge, "<"),
+    "<": (operator.lt, "≥"),
+    ">": (operator.gt, "≤"),
+}
+
+
+class Formula(NamedTuple):
+    """`markup` has a line end wherever a narrow page may break the formula."""
+
+    text: str
+    markup: str
+
+    def html(self) -> str:
+        pieces = "<wbr>".join(f"<math>{piece}</math>" for piece in self.markup.split("\n") if piece)
+        return f'<span class="formula">{pieces}</span>'
+
+
+def digits(value: Number, most: int = DIGITS) -> str:
+    """The exact number if that is short. Otherwise its first digits, and an ellipsis.
+
+    >>> digits(Fraction(-3, 4)), digits(Fraction(123456, 10**6)), digits(Fraction(2, 3) ** 50)
+    ('−3/4', '0.123456', '1.5683285…e-9')
+    """
+    if isinstance(value, float):
+        return "∞" if value > 0 else "−∞"
+    if value < 0:
+        return "−" + digits(-value, most)
+    top, bottom = value.numerator, value.denominator
+    if top < 10**15 and (bottom == 1 or (top < 10**4 and bottom < 1000)):
+        return str(value)
+    context = Context(prec=most, rounding=ROUND_DOWN, Emin=-(10**9), Emax=10**9)
+    rounded = context.divide(Decimal(top), Decimal(bottom))
+    cut = bool(context.flags[Inexact])
+    if cut and top < 10**5 and bottom < 10**5:
+        return str(value)
+    rounded = rounded if cut else rounded.normalize(context)
+    head, e, exponent = format(rounded, "f" if -5 < rounded.adjusted() < most else "e").partition("e")
+    return head + "…" * cut + e + exponent.lstrip("+")
+
+
+def number(value: Number, most: int = DIGITS) -> Formula:
+    text = digits(value, most)
+    sign, size = '<mo form="prefix">−</mo>' * text.startswith("−"), text.lstrip("−")
+    if "/" in size:
+        top, bottom = size.split("/")
+        body = f"<mfrac><mn>{top}</mn><mn>{bottom}</mn></mfrac>"
+    elif "e" in size:
+        head, exponent = size.replace("-", "−").split("e")
+        body = f"<mn>{head}</mn><mo>×</mo>" * (head != "1") + f"<msup><mn>10</mn><mn>{exponent}</mn></msup>"
+    else:
+        body = f"<mn>{size}</mn>"
+    return Formula(text, f"<mrow>{sign}{body}</mrow>" if sign else body)
+
+
+def operand(value: Number) -> Formula:
+    """A number that follows an operator."""
+    return formula("({})", value) if value < 0 else number(value)
+
+
+def name(text: str) -> Formula:
+    return Formula(text, f'<mtext class="name">{escape(printable(text))}</mtext>')
+
+
+def _markup(token: str) -> str:
+    if token == " ":
+        return ""
+    if token in _BREAKS:
+        return f'\n<mo form="infix">{escape(token)}</mo>'
+    if token.isdigit():
+        return f"<mn>{token}</mn>"
+    if token.isalpha():
+        return f"<mi>{token}</mi>" if len(token) == 1 else f'\n<mtext class="word">{token}</mtext>'
+    return f'<mo stretchy="false">{token}</mo>' + "\n" * (token in ",;:")
+
+
+def formula(template: str, *parts: Formula | Number) -> Formula:
+    """The template is our own text, with `{}` for each part.
+
+    >>> formula("U({}) ≤ {}", name("{}"), Fraction(1, 2)).text
+    'U({}) ≤ 1/2'
+    """
+    text, markup = [], []
+    for piece, part in zip(template.split("{}"), (*parts, Formula("", "")), strict=True):
+        shown = part if isinstance(part, Formula) else number(part)
+        text += [piece, shown.text]
+        markup += [*map(_markup, _TOKEN.findall(piece)), shown.markup]
+    return Formula("".join(text), "".join(markup))
+
+
+def joined(separator: str, parts: Iterable[Formula]) -> Formula:
+    """Of a long list, the beginning and a count of the rest."""
+    shown = list(parts)
+    if len(shown) > MOST_TERMS:
+        shown[MOST_TERMS - 2 :] = [formula("({} more)", len(shown) - MOST_TERMS + 2)]
+    return formula(separator.join(["{}"] * len(shown)), *shown)
+
+
+def power(base: Formula, exponent: Formula | int) -> Formula:
+    top = exponent if isinstance(exponent, Formula) else number(exponent)
+    base = (
+        base if re.fullmatch(r"[\w.…]+|\(.*\)", base.text) and "e" not in base.text else formula("({})", base)
+    )
+    markup = f"<msup><mrow>{base.markup}</mrow><mrow>{top.markup}</mrow></msup>".replace("\n", "")
+    return Formula(f"{base.text}^" + (top.text if top.text.isalnum() else f"({top.text})"), markup)
+
+
+def mean(total: int, terms: Iterable[tuple[int, Formula]]) -> Formula:
+    """The sum of weight / total times each term."""
+    return joined(" + ", (x if w == total else formula("{}·{}", Fraction(w, total), x) for w, x in terms))
+
+
+def relation(left: Number, wanted: str, right: Number) -> Formula:
+    """The wanted sign if it is true, and its opposite if not: a formula never says what is false."""
+    test, opposite = _RELATIONS[wanted]
+    return formula(wanted if test(left, right) else opposite)
+
+
+def compared(
+    work: Formula, left: Number, wanted: str, right: Number, label: Formula | None = None
+) -> Formula:
+    """`work = left ≤ right = label`, with the difference where the digits that are shown could hide it."""
+    result = work if work.text == digits(left) else formula("{} = {}", work, left)
+    result = formula("{} {} {}", result, relation(left, wanted, right), right)
+    result = formula("{} = {}", result, label) if label else result
+    if "…" in digits(left) + digits(right) and right != 0 and float("inf") not in (left, right):
+        return formula("{}; difference {}", result, number(abs(left - right), 3))
+    return result

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 import exactoc
-from exactoc.formats.families import GAME, MDP, consensus, forks, maze, ring
+from exactoc.formats.families import GAME, MDP, consensus, forks, maze, queue_ring, ring
 
+from . import audits, building, explanations, matrices, sweeps
 from .measures import Ours, Peer, ours, storm_exactly, storm_on_cut
 from .rows import Row
 
@@ -45,7 +46,9 @@ class Targets:
 
     def groups(self) -> dict[str, Callable[[], Iterator[Row]]]:
         groups = self.peer, self.drift, self.scale, self.finite, self.listed, self.checking
-        return {group.__name__: group for group in groups}
+        modules = matrices, building, audits, sweeps, explanations
+        own = {group.__name__: group for group in groups}
+        return own | {m.__name__.rpartition(".")[2]: partial(m.rows, self.seed) for m in modules}
 
     def peer(self) -> Iterator[Row]:
         tenth = Fraction(1, 10)
@@ -60,6 +63,10 @@ class Targets:
         yield _ratio("ring(30) game, drift 1e-9 over 1e-2", thin, usual, 3)
         fork = partial(forks, 10, seed=self.seed)
         yield _ratio("forks(10), drift 1e-9 over 1e-2", self.run(fork(THIN)), self.run(fork(THICK)), 3)
+        times = (
+            self.run(queue_ring(30, d, self.seed), objective="time", relative=True) for d in (THIN, THICK)
+        )
+        yield _ratio("time on queue(30), drift 1e-9 over 1e-2", next(times), next(times), 3)
         yield _ratio("counter 1e18 over counter 1", self.ring(THICK, counter=10**18), usual, 2)
         yield _ratio("ε = 1e-100 over 1e-9", self.ring(THICK, eps="1e-100"), usual, 50)
         yield Row("certificate of the ring(30) game at drift 1e-9", thin.size / 1000, 200, "kB")

@@ -80,7 +80,7 @@ def decide(
     state: States | None = None,
     counter: Counters | None = None,
     final: States | None = None,
-    property: str | None = None,
+    property: FilePath | None = None,
     eps: Number | None = None,
     relative: bool = False,
     method: str = "auto",
@@ -89,8 +89,8 @@ def decide(
     timeout: Number | None = None,
     progress: Progress | None = None,
 ) -> Any:
-    """Ask exactly one question. Is the value 1, or 0? Is it at least, or at most, a bound? Is the expected
-    time finite? Can Max end the run in a final state almost surely?
+    """Ask exactly one question. Is the value 1, or 0? Is it at least, or at most, a bound? Is the
+    expected time finite? Can Max end the run in a final state almost surely?
 
     It returns a `Decision`, or `Results` of them for several configurations. With `eps`, bounds are
     refined no further than that.

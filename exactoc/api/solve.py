@@ -22,7 +22,7 @@ def solve(
     state: States | None = None,
     counter: Counters | None = None,
     final: States | None = None,
-    property: str | None = None,
+    property: FilePath | None = None,
     eps: Number = "1e-9",
     relative: bool = False,
     method: str = "auto",

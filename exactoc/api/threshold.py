@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..check.certificate import Proof
 from ..check.claims import Question
+from ..check.errors import InputError
 from ..check.reading import MAX_INTEGER_DIGITS
 from ..model.model import Model
 from ..model.numbers import Number, short, spelled
@@ -75,6 +76,7 @@ def threshold(
     *,
     at_most: Number,
     state: States | None = None,
+    property: FilePath | None = None,
     eps: Number | None = None,
     relative: bool = False,
     method: str = "auto",
@@ -96,11 +98,14 @@ def threshold(
         state=state,
         counter=1,
         final=None,
+        property=property,
         method=method,
         optimize=optimize,
         swap=swap,
         azuma=False,
     )
+    if request.objective != "termination":
+        raise InputError(f"a threshold is about termination, but the property asks for {request.objective}")
     bound, finest = (
         read_probability("at-most", at_most),
         None if eps is None else read_accuracy(eps, relative),

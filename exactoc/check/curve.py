@@ -13,6 +13,7 @@ from .reading import Reader, T, integer, items, natural, number, record
 
 MAX_CONFIGURATIONS = 20_000_000
 MAX_PRECISION = 1 << 18
+MAX_WORK = 200_000_000
 RECENT = 1 << 16  # So many numbers are remembered; a check reads the same few levels again and again.
 
 FAILS, HOLDS, STRICT = -1, 0, 1
@@ -85,6 +86,24 @@ class Curve:
         self.unit = common_unit(seen + near)
         self.table = {q: [scale(x, self.unit) for x in column] for q, column in table.items()}
         self.payoff = [0 if timed else self.unit] * len(self.base)
+        if self._unwritten_work(set(value)) > MAX_WORK:
+            raise malformed(place, "the levels that are not written out would take too long to check")
+
+    def _unwritten_work(self, written: set[str]) -> int:
+        """About how many steps the levels take for which the file has no numbers, and so pays nothing."""
+        game, levels = self.game, self.game.largest_fall + self.period
+        given = [*self.base, *self.slopes.values(), *(w for terms in self.weights for _, w in terms)]
+        longest = max(x.numerator.bit_length() + x.denominator.bit_length() for own in given for x in own)
+        words = 1 + (longest + self.unit.bit_length() + self.precision * bool(self.rates)) // 2048
+        outcomes = {
+            q: sum(len(m.outcomes) for m in own.values())
+            for q, own in zip(game.names, game.moves, strict=True)
+        }
+        steps = len(game.changes) * (levels + max(map(abs, game.changes))).bit_length() + sum(
+            outcomes.values()
+        )
+        flat = self.height * sum(count for q, count in outcomes.items() if q not in written)
+        return levels * steps * (1 + len(self.rates)) * words**2 + flat * words
 
     def read_moves(self, value: Any, place: str, side: str) -> None:
         self.moves = {

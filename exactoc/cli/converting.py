@@ -64,7 +64,9 @@ def convert(
     from ..formats.block_files import file_of
     from ..model.cutting import TERMINATED
 
-    if out is None and len(given.files()) > 1:  # Blocks take the place of MODEL, so the one argument is OUT.
+    if out is None and (
+        given.down or given.local or given.up
+    ):  # Blocks take the place of MODEL, so the one argument is OUT.
         given, out = replace(given, source=None), given.source
     if out is None:
         raise InputError("the file to write is missing: exactoc convert MODEL OUT")

@@ -25,7 +25,7 @@ def bytes_needed(setting: Setting, levels: int, digits: int) -> int:
     """An estimate for both curves, their certificate and its check. The constants are measured."""
     rows = sum(map(len, setting.moves.values()))
     terms = sum(len(move) for own in setting.moves.values() for move in own)
-    return levels * (terms * (400 + digits) + rows * (1500 + 8 * digits) + 20 * len(setting.arena))
+    return levels * (terms * (400 + digits) + rows * (3500 + 8 * digits) + 20 * len(setting.arena))
 
 
 def fits(setting: Setting, levels: int, digits: int) -> bool:

@@ -36,7 +36,7 @@ MARKDOWN = sorted([*ROOT.glob("*.md"), *(page for name in FOLDERS for page in (R
 NOT_MODELS = {".md", ".svg", ".png", ".ipynb", ".pyc", ".toml"}
 
 FENCE = re.compile(r"^(?P<indent> *)```(?P<kind>\w*)\n(?P<body>.*?)^(?P=indent)```$", re.M | re.S)
-STATUS = "echo $?"
+STATUS, FAULT = "echo $?", 4
 PRELUDE = 'python() { "$PYTHON" "$@"; }; python3() { python "$@"; }; exactoc() { python -m exactoc "$@"; }\n'
 
 
@@ -118,6 +118,8 @@ def console(lines: list[str]) -> Iterator[Mismatch]:
     code = 0
     for command, start, end in commands(lines):
         actual, code = (f"{code}\n", 0) if command == STATUS else run(command)
+        if code == FAULT:  # Never to be written into a page.
+            raise RuntimeError(f"$ {command}\n{actual}")
         if not matches("\n".join(lines[start:end]), actual):
             yield Mismatch(f"$ {command}", start, end, actual)
         if code and lines[end : end + 1] != [f"$ {STATUS}"]:
@@ -268,6 +270,15 @@ def test_broken_links_are_noticed(tmp_path):
         "# `A`, b\n# A b\n[1](#a-b) [2](page.md#a-b-1) [3](#c) ![4](gone.svg) `[5](code)` [6](mailto:x)\n"
     )
     assert broken_links(page) == ["#c", "gone.svg"]
+
+
+@pytest.mark.parametrize("solution", sorted(ROOT.glob("proofs/lessons/solutions/*.json")), ids=name)
+def test_an_exercise_is_its_solution_with_blanks(solution):
+    exercise = (solution.parents[1] / "exercises" / solution.name).read_text("utf-8")
+    assert '"?"' in exercise
+    assert re.fullmatch(
+        r'("[^"]*"|\d+)'.join(map(re.escape, exercise.split('"?"'))), solution.read_text("utf-8")
+    )
 
 
 if __name__ == "__main__":

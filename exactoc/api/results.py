@@ -1,7 +1,7 @@
 """What the public functions return."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from html import escape
@@ -14,6 +14,7 @@ from ..model.model import keyword
 from ..model.numbers import approximate, decimal, spelled
 from ..model.strategy import Strategy
 from .certificates import Certificate
+from .options import Counters, _counters
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -112,6 +113,15 @@ class Result(Bounded):
             "" if self.converged else " (not converged)"
         )
 
+    def plot(self, *, counter: Counters | None = None, log: bool | None = None, ax: Any = None) -> Any:
+        """A matplotlib figure of the bounds that the certificate proves, which is checked again for this.
+
+        It shows them against the counter, with the limit value; or as bars, if the objective ignores the
+        counter. They may be wide away from the counters that were solved for. `counter` says which to show,
+        as in `solve`. `log` forces or forbids a logarithmic scale, and `ax` is an `Axes` to draw on.
+        """
+        return _plot([self], counter, log, ax)
+
 
 A = TypeVar("A", bound=Answer)
 
@@ -128,6 +138,10 @@ class Results(tuple[A, ...]):
         """One strategy serves them all."""
         return self[0].strategy(side)
 
+    def plot(self, *, counter: Counters | None = None, log: bool | None = None, ax: Any = None) -> Any:
+        """One figure for them all, with a curve or a bar for each state. See `Result.plot`."""
+        return _plot(self, counter, log, ax)
+
     def __bool__(self) -> bool:
         return all(self)
 
@@ -136,6 +150,17 @@ class Results(tuple[A, ...]):
 
     def _repr_html_(self) -> str:
         return f'<pre class="tex2jax_ignore">{escape(repr(self))}</pre>'
+
+
+def _plot(answers: Sequence[Answer], counter: Counters | None, log: bool | None, ax: Any) -> Any:
+    from ..lessons.figures import plot_bounds
+
+    results = [answer for answer in answers if isinstance(answer, Result)]
+    if not results:
+        raise InputError("only the results of solve can be plotted")
+    first, asked = results[0], [(result.state, result.counter) for result in results]
+    counters = None if counter is None else _counters(counter)[0]
+    return plot_bounds(first.certificate.document, first.objective, first.final, asked, counters, log, ax)
 
 
 def bound_texts(lower: Fraction, upper: Fraction) -> dict[str, str]:

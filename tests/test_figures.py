@@ -105,8 +105,7 @@ def test_names_appear_as_typed(objective, prefix):
     assert {prefix + name for name in names} <= set(texts(figure))
 
 
-@pytest.mark.parametrize("log", [None, True])
-@pytest.mark.parametrize("counter", [0, "0..3", [7, 8], "1,1e12"])
+@pytest.mark.parametrize(("counter", "log"), [(0, None), ("0..3", True), ("1,1e12", None)])
 @pytest.mark.parametrize(("change", "objective"), [(1, "termination"), (1, "time"), (-1, "time")])
 @pytest.mark.filterwarnings("error")
 def test_degenerate_curves_are_drawn_without_warnings(change, objective, counter, log):

@@ -36,4 +36,6 @@ def isolated(seconds: float, function: Callable[..., Any], *arguments: Any) -> A
 
 
 def peak_bytes() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+    """Linux only. `ru_maxrss` would include the peak of the process that started this one."""
+    with open("/proc/self/status") as status:
+        return 1024 * next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))

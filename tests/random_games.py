@@ -4,6 +4,7 @@ import itertools
 import os
 import random
 from fractions import Fraction
+from math import inf
 
 import numpy as np
 
@@ -122,6 +123,27 @@ def brute_force(model, evaluate, fixed=None):
         values = evaluate([m.outcomes for m in moves])
         worst[key] = list(map(min, values, worst.get(key, values)))
     return [max(column) for column in zip(*worst.values(), strict=True)]
+
+
+def chain_time(moves, goal):
+    chances = chain_reach([move.outcomes for move in moves], goal)
+    inner = [q not in goal and chance == 1 for q, chance in enumerate(chances)]
+    matrix = [
+        [(q == r) - inner[q] * sum(p for p, _, s in m.outcomes if s == r) for r in range(len(moves))]
+        for q, m in enumerate(moves)
+    ]
+    times = solve_system(matrix, [inner[q] * move.cost for q, move in enumerate(moves)])
+    return [time if chance == 1 else inf for time, chance in zip(times, chances, strict=True)]
+
+
+def brute_force_time(model, goal):
+    """min over Min of max over Max, and the worst times under each of Min's counterless strategies."""
+    worst = {}
+    for moves in itertools.product(*model.moves):
+        key = tuple(m.name for m, owner in zip(moves, model.owners, strict=True) if owner == "min")
+        times = chain_time(moves, goal)
+        worst[key] = list(map(max, times, worst.get(key, times)))
+    return [min(column) for column in zip(*worst.values(), strict=True)], worst
 
 
 def value_iteration(model, height, top, strategy=None, sweeps=4000):

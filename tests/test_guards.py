@@ -87,3 +87,12 @@ def test_an_answer_without_a_witness_is_unsettled(tmp_path):
 def test_questions_that_ignore_the_counter_are_refused(options):
     with pytest.raises(exactoc.InputError, match="guards"):
         exactoc.solve("two-servers", **options)
+
+
+def test_example_a1_with_a_guard_that_changes_nothing(tmp_path):
+    """Max waits in a rising loop before he leaves it, so no constant bounds the tail."""
+    text = "max s\n walk: -> r\n stop: -> t if counter >= 2\nrandom r: 2/3 -> s +1, 1/3 -> s -1\n"
+    text += "random t: 1/2 -> down, 1/2 -> up\nrandom down: -> down -1\nrandom up: -> up +1"
+    near, far = exactoc.solve(oc(tmp_path, text), counter=[2, 10**9])
+    assert near.converged and near.lower <= Fraction(5, 8) <= near.upper
+    assert far.converged and far.lower <= Fraction(1, 2) < far.upper

@@ -74,3 +74,11 @@ def test_a_fall_stops_at_zero_and_zero_rules_go_on():
 def test_the_final_states_must_be_given_and_known(final, cause):
     with pytest.raises(exactoc.InputError, match=cause):
         solve("duel", final=final)
+
+
+def test_max_finds_a_tail_that_his_limit_strategy_hides():
+    """Quitting comes down at once, but not in q. The fair walk comes down in q, surely."""
+    rules = [{"from": "q", "to": "down", "action": "quit"}, {"from": "down", "to": "down", "change": -1}]
+    rules += [{"from": "q", "to": "q", "action": "walk", "probability": "1/2", "change": k} for k in (1, -1)]
+    result = solve(exactoc.Model({"q": "max", "down": "random"}, rules), final="q", counter=10**6)
+    assert result.converged and result.upper == 1 and result.strategy("max").move("q", 10**6) == "walk"

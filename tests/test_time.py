@@ -1,13 +1,19 @@
 """Expected time, against closed forms, value iteration and attractors."""
 
-import itertools
 from fractions import Fraction
 from functools import partial
 from math import inf
 
 import pytest
 from cut_oracle import iterate, varied_game
-from random_games import brute_force, chain_classes, chain_reach, seeds, solve_system, tall_cut_regions
+from random_games import (
+    brute_force,
+    brute_force_time,
+    chain_classes,
+    chain_reach,
+    seeds,
+    tall_cut_regions,
+)
 
 import exactoc
 from exactoc.formats.families import haddad_monmege, queue_ring, walk
@@ -164,25 +170,10 @@ def test_a_loop_of_cost_zero_is_refused():
             ask(model)
 
 
-def chain_time(moves, goal):
-    chances = chain_reach([move.outcomes for move in moves], goal)
-    inner = [q not in goal and chance == 1 for q, chance in enumerate(chances)]
-    matrix = [
-        [(q == r) - inner[q] * sum(p for p, _, s in m.outcomes if s == r) for r in range(len(moves))]
-        for q, m in enumerate(moves)
-    ]
-    times = solve_system(matrix, [inner[q] * move.cost for q, move in enumerate(moves)])
-    return [time if chance == 1 else inf for time, chance in zip(times, chances, strict=True)]
-
-
 def test_reach_time_agrees_with_brute_force():
     for seed in seeds(200):
-        model, worst = varied_game(seed, costs=True), {}
-        for moves in itertools.product(*model.moves):
-            key = tuple(m.name for m, owner in zip(moves, model.owners, strict=True) if owner == "min")
-            times = chain_time(moves, {0})
-            worst[key] = list(map(max, times, worst.get(key, times)))
-        values = [min(column) for column in zip(*worst.values(), strict=True)]
+        model = varied_game(seed, costs=True)
+        values, worst = brute_force_time(model, {0})
         results = exactoc.solve(model, objective="reach-time", state="all", final="q0")
         assert [(r.lower, r.upper) for r in results] == [(v, v) for v in values], seed
         assert worst[tuple(map(results.strategy("min").move, results.strategy("min").moves))] == values, seed

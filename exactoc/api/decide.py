@@ -89,8 +89,10 @@ def decide(
     timeout: Number | None = None,
     progress: Progress | None = None,
 ) -> Any:
-    """Ask exactly one question. Is the value 1, or 0? Is it at least, or at most, a bound? Is the
-    expected time finite? Can Max end the run in a final state almost surely?
+    """Ask exactly one question.
+
+    Is the value 1, or 0? Is it at least, or at most, a bound? Is the expected time finite? Can Max end the
+    run in a final state almost surely?
 
     It returns a `Decision`, or `Results` of them for several configurations. With `eps`, bounds are
     refined no further than that.
@@ -105,9 +107,8 @@ def decide(
         f"at {word}" for word, bound in (("least", at_least), ("most", at_most)) if bound is not None
     ]
     if len(asked) != 1:
-        raise InputError(
-            "ask exactly one question: --one, --zero, --finite-time, --almost-surely, --at-least P or --at-most P"
-        )
+        known = "--one, --zero, --finite-time, --almost-surely, --at-least P or --at-most P"
+        raise InputError(f"ask exactly one question: {known}")
     if objective == "termination" and property is None:
         objective = (
             "selective"

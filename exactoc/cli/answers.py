@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from math import inf
 from typing import Any
 
 from ..api.results import Answer
@@ -55,7 +56,9 @@ def _for_people(model: Model, answers: Sequence[Answer], saved: list[tuple[str, 
         if model.has_choices(side):
             yield ""
             yield f"Strategy of {side}"
-            yield from (f"  {line}" for line in _real_choices(model, strategy).lines(MOST_LINES))
+            lines = _real_choices(model, strategy).lines(MOST_LINES)
+            counted = OBJECTIVES[first.objective].counted
+            yield from (f"  {line if counted else line.removesuffix(' at every counter')}" for line in lines)
     yield ""
     rules = ", ".join(lemma["rule"] for lemma in first.certificate.document["witness"])
     yield (
@@ -67,7 +70,10 @@ def _for_people(model: Model, answers: Sequence[Answer], saved: list[tuple[str, 
 
 
 def _goals(model: Model, answer: Answer) -> Iterator[str]:
-    event, final = OBJECTIVES[answer.objective].words, getattr(answer, "final", None)
+    event, final = (
+        OBJECTIVES[answer.objective.replace("almost-surely", "selective")].words,
+        getattr(answer, "final", None),
+    )
     if final:
         event += f" ({', '.join(final[:MOST_LINES])}{', ...' * (len(final) > MOST_LINES)})"
     yield f"The value is {event}."
@@ -108,11 +114,17 @@ def _thresholds(thresholds: Mapping[str, int | None], question: str) -> Iterator
 
 
 def _real_choices(model: Model, strategy: Strategy) -> Strategy:
-    """A state with one move is left out."""
+    """A state with one move is left out, and so is a guarantee that says nothing."""
+    promises = tuple(
+        g
+        for g in strategy.guarantees
+        if (g.relation, g.bound)
+        not in (("at_least", 0), ("at_most", inf if OBJECTIVES[g.objective].timed else 1))
+    )
     free = [
         q for q in strategy.moves if model.moves[model.index[q]][1:] or model.zero_moves[model.index[q]][1:]
     ]
     switch = strategy.switch and strategy.switch._replace(
         moves={q: m for q, m in strategy.switch.moves.items() if q in free}
     )
-    return replace(strategy, moves={q: strategy.moves[q] for q in free}, switch=switch)
+    return replace(strategy, moves={q: strategy.moves[q] for q in free}, switch=switch, guarantees=promises)

@@ -5,7 +5,7 @@ node W for each state and phase. Its rows are the conditions that the checker pu
 solution is the tightest curve of this shape: the tail is fitted to the table by the game itself.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -20,6 +20,9 @@ from .tails import Tail
 
 
 class Cut(Strip):
+    bases: Mapping[int, Rational] = {}
+    """The sites whose tail has a base that is known in advance."""
+
     def __init__(
         self,
         excess: Setting,

@@ -5,23 +5,31 @@ just under 1 that stands in for a constant. Elsewhere both die out as the chance
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
+from decimal import Decimal
 from functools import cached_property
 from math import lcm
 
+import numpy as np
+
+from ..algebra.linear import Diverges
+from ..finite.refinement import to_decimal, to_rational
 from ..limits.games import limit_game
 from ..limits.thresholds import value_one
 from ..model.accuracy import Accuracy
 from ..model.arena import ONE, ZERO, Arena, Rational, rational
 from ..model.model import Model
 from . import tails
-from .cut import slowed
+from .cut import Cut, slowed
 from .excess import Excess
+from .exits import ExitCut
 from .periods import tied_period
 from .rounds import Proposal
 from .search import Search
 from .setting import Guarded
-from .solving import Arithmetic
-from .tails import Tail, Tails
+from .solving import Arithmetic, Solved, as_decimal, with_margins
+from .tails import NoRate, Tail, Tails
+from .witness import chosen_moves
 
 
 class Payoff(Guarded):
@@ -69,6 +77,52 @@ class _Search(Search):
     def arithmetic(self, digits: int, refusals: int) -> Arithmetic:
         """The lower tail's rate is no exact one, so nothing is gained by exact tables."""
         return Arithmetic(digits, self.floats, exact=False)
+
+    def solve_pair(
+        self, shape: Tails, height: int, arithmetic: Arithmetic
+    ) -> tuple[Solved[Cut], Solved[Cut]]:
+        """Where Max has choices and the first pair is far apart, each side has a second try."""
+        payoff, period, values = self.payoff, self.period, self.limit.values
+        lower, upper = super().solve_pair(shape, height, arithmetic)
+
+        def gap(lower: Solved[Cut], upper: Solved[Cut]) -> Decimal:
+            return max(self.gaps(lower, upper).values())
+
+        if gap(lower, upper) <= 1 or not any(
+            payoff.owners[q] == "max" and payoff.moves[q][1:] for q in payoff.live
+        ):
+            return lower, upper
+        tops = [(q, level) for q in payoff.live for level in range(height, height + period)]
+        with suppress(Diverges):
+            lower = min(lower, self._reseeded(lower, arithmetic), key=lambda each: gap(each, upper))
+        if gap(lower, upper) > 1 and any(0 < values[site] < 1 for site in payoff.sites):
+            worth = dict.fromkeys((site for site in payoff.sites if values[site] == 1), ZERO)
+            room = to_decimal(self.accuracy.eps) / 20
+            for top in (top for top in tops if payoff.site(*top) in worth):
+                guess = lower.excess(*top) + room * (lower.excess(*top) if self.accuracy.relative else 1)
+                worth[payoff.site(*top)] = max(worth[payoff.site(*top)], min(to_rational(guess), ONE))
+            with suppress(Diverges, NoRate):
+                other: Solved[Cut] = with_margins(
+                    ExitCut(payoff, self.limit, worth, shape.upper, height, period, self.floats), arithmetic
+                )
+                if all(
+                    other.excess(*top) <= as_decimal(worth[site])
+                    for top in tops
+                    if (site := payoff.site(*top)) in worth
+                ):
+                    upper = other if gap(lower, other) < gap(lower, upper) else upper
+        return lower, upper
+
+    def _reseeded(self, lower: Solved[Cut], arithmetic: Arithmetic) -> Solved[Cut]:
+        """A tail that is too low hides better moves from Max. His moves high in the table are tried too."""
+        old, chosen = lower.strip, chosen_moves(lower)
+        cut = Cut(self.payoff, "max", old.tail, old.height, old.period, to_decimal)
+        cut.policy.row[:] = np.where(cut.equations.maximises, lower.policy.row, cut.policy.row)
+        back = (old.height // 4 // old.period + 1) * old.period * old.width
+        for u, moves in cut.tail_moves.items():
+            if cut.equations.maximises[u] and u >= back and chosen[u - back] in moves:
+                cut.policy.row[u] = cut.equations.first_row[u] + moves.index(chosen[u - back])
+        return with_margins(cut, arithmetic)
 
     @cached_property
     def matched(self) -> Tails | None:

@@ -105,13 +105,12 @@ class Search:
         )
         with working(arithmetic.digits):
             try:
-                upper = solve_cut(setting, "min", shape.upper, height, period, arithmetic)
-                lower = solve_cut(setting, "max", shape.lower, height, period, arithmetic, upper)
+                lower, upper = self.solve_pair(shape, height, arithmetic)
             except Diverges:
                 return None
-            gaps = self._gaps(lower, upper)
+            gaps = self.gaps(lower, upper)
             windows = None if arithmetic.exact else self._windows(lower, upper, gaps, arithmetic)
-            gap = max((self._gaps(*windows) if windows else gaps).values())
+            gap = max((self.gaps(*windows) if windows else gaps).values())
             lows = [to_decimal(setting.nu[q]) + _estimate(lower, q, level) for q, level in self.targets]
             if gap > 1:
                 self.period = observed_period(lower.columns(*sample(setting.live, height)), period)
@@ -126,6 +125,12 @@ class Search:
         size, least = len(upper.strip.equations.column), min(filter(None, lows), default=Decimal(1))
         return Round(Proposal(gap <= 1, height * setting.stride, size, least, curves), gap)
 
+    def solve_pair(
+        self, shape: tails.Tails, height: int, arithmetic: Arithmetic
+    ) -> tuple[Solved[Cut], Solved[Cut]]:
+        upper = solve_cut(self.setting, "min", shape.upper, height, self.period, arithmetic)
+        return solve_cut(self.setting, "max", shape.lower, height, self.period, arithmetic, upper), upper
+
     def _exact_digits(self, shape: tails.Tails, levels: int) -> int:
         """About how long the exact values of a cut game are: as long as its determinant."""
         setting = self.setting
@@ -135,7 +140,7 @@ class Search:
             raise Unsettled("the jumps are too long for exact powers of the rate; method auto encloses them")
         return int(levels * setting.level_digits + power_bits * len(setting.live) // 3)
 
-    def _gaps(self, lower: Solved[Any], upper: Solved[Any]) -> dict[tuple[int, int], Decimal]:
+    def gaps(self, lower: Solved[Any], upper: Solved[Any]) -> dict[tuple[int, int], Decimal]:
         """For each target, the gap as a multiple of what is allowed. A part of that is kept for rounding."""
         eps, smallest = to_decimal(self.accuracy.eps) * 3 / 4, Decimal(1).scaleb(LEAST_EXPONENT - 1)
         gaps = {}
@@ -181,8 +186,7 @@ def _estimate(solved: Solved[Any], state: int, level: int) -> Decimal:
         and (term := strip.term(state, level)) < len(strip.rates)
     ):
         j = level - strip.height
-        return (
-            as_decimal(solved.x[strip.tail_node(state, j % strip.period)])
-            * to_decimal(strip.rates[term]) ** j
-        )
+        weight = as_decimal(solved.x[strip.tail_node(state, j % strip.period)])
+        return weight * to_decimal(strip.rates[term]) ** j + as_decimal(strip.offset(state, level))
+
     return as_decimal(solved.excess(state, level))

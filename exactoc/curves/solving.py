@@ -42,7 +42,7 @@ class Solved(Generic[S]):
 
     def excess(self, state: int, level: int) -> Any:
         node, factor = self.strip.place(state, level)
-        return factor if node is None else factor * self.x[node]
+        return (factor if node is None else factor * self.x[node]) + self.strip.offset(state, level)
 
     def columns(self, states: list[int], levels: range) -> list[list[Decimal]]:
         return [[as_decimal(self.excess(q, level)) for level in levels] for q in states]

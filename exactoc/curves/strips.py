@@ -49,6 +49,10 @@ class Strip:
             return self.first_node[level] + self.excess.slot[state], self.one
         return self.outside(state, level) if level else (None, self.ending[state])
 
+    def offset(self, state: int, level: int) -> Any:
+        """A known part of the excess, which is added to what `place` says."""
+        return self.zero
+
     def options(self, state: int, level: int) -> Sequence[int]:
         """The moves that get a row. A node without any has the excess of an ended run."""
         return [] if level < self.certain.get(state, 0) else self.excess.options(state, level)

@@ -17,6 +17,10 @@ from .decay import Decay
 from .excess import Excess
 
 
+class NoRate(Unsettled):
+    """No rate below 1 bounds the excess."""
+
+
 @dataclass(frozen=True)
 class Tail:
     """A state without a rate has no term. In the `sure` states, `strategy` is known not to idle."""
@@ -84,7 +88,7 @@ def plain(excess: Excess, digits: int, floats: bool) -> Tails:
     while not _bounded(excess, strategy, halvings, digits, floats):
         failed, halvings = halvings, 2 * halvings
         if halvings > 20_000:
-            raise Unsettled("the drift is too thin for any tail that exactoc can find")
+            raise NoRate("the drift is too thin for any tail that exactoc can find")
     while halvings - failed > 1:
         middle = (failed + halvings) // 2
         failed, halvings = (

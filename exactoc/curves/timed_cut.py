@@ -145,7 +145,7 @@ class TimedCut(Cut):
             return self._node(state, level) not in self.safe
         return min(level, self.height) >= self.excess.endless.get(state, inf)
 
-    def line(self, state: int, level: int) -> Any:
+    def offset(self, state: int, level: int) -> Any:
         """What the slope adds to the tail's node."""
         above = level - self.height
         return (
@@ -194,13 +194,13 @@ class TimedCut(Cut):
     def add_move(
         self, q: int, m: int, level: int, outcomes: Iterable[tuple[Any, int, int]], scale: Any
     ) -> None:
-        constant, columns, weights = self.drop[q][m] - self.line(q, level), [], []
+        constant, columns, weights = self.drop[q][m] - self.offset(q, level), [], []
         for p, k, r in outcomes:
             if self.side == "max" and self.infinite(r, level + k):
                 self.add_row((q, m, level), self.number(self.excess.steep * STEEP))
                 return
             if level + k > 0:
-                constant += p * self.line(r, level + k)
+                constant += p * self.offset(r, level + k)
                 columns.append(self._node(r, level + k))
                 weights.append(p)
         self.add_row((q, m, level), constant, columns, weights)

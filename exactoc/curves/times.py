@@ -115,8 +115,6 @@ class _Search:
             return Decimal(0)
         if upper.strip.infinite(q, level):
             return Decimal("inf")
-        low, high = (
-            as_decimal(solved.excess(q, level) + solved.strip.line(q, level)) for solved in (lower, upper)
-        )
+        low, high = (as_decimal(solved.excess(q, level)) for solved in (lower, upper))
         allowed = to_decimal(self.accuracy.eps) * 3 / 4 * (low if self.accuracy.relative else 1)
         return (high - low) / allowed if allowed else Decimal("inf" if high else 0)

@@ -70,11 +70,12 @@ def curve_of(
         nodes = (
             [cut.first_node[i] + setting.slot[q] for i in levels[: height - 1]] if q in setting.slot else []
         )
-        if any(numbers.x[u] for u in nodes) or (nodes and cut.rates[:1] == [1]):
+        if any(numbers.x[u] for u in nodes) or (nodes and (cut.bases or cut.rates[:1] == [1])):
             certain = cut.certain.get(q, 1) - 1
             curve.table[q] = [ONE] * certain + [numbers.value(q, u) for u in nodes[certain:]]
         for phase in range(cut.period if q in setting.slot else 0):
             nodes.append(u := cut.tail_node(q, phase))
+            base[q][phase] = cut.bases.get(setting.site(q, height + phase), base[q][phase])
             if numbers.x[u] and cut.rates[term := cut.term(q, height + phase)] == 1:
                 base[q][phase] = numbers.excess(u)
             elif numbers.x[u]:

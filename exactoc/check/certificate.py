@@ -1,11 +1,13 @@
 """A whole certificate: the model, each lemma by its rule, and then the claims."""
 
 from collections.abc import Callable
+from copy import copy
 from typing import Any
 
 from . import almost_sure, azuma, limits, matrix, passage, reach, selective, termination, thresholds, times
 from .claims import Question, best_bounds, read_claim, unproved
 from .errors import Rejected, malformed
+from .fixing import fixed_claim, fixed_game, held_strategy
 from .game import read_game
 from .lemma import Bound, Fact, Lemma
 from .reading import integer, items, mapping, one_of, record, text
@@ -46,11 +48,16 @@ def _throw(failure: Rejected) -> None:
     raise failure
 
 
+def _without(key: str, fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if name != key}
+
+
 class Proof:
     """A model, and the lemmas about it that have been accepted so far.
 
     `reject` is told of each condition that fails, and by default raises it. `tick` is called
-    often during long checks, and may raise to end them.
+    often during long checks, and may raise to end them. `fixed` is the proof about the game in which one side
+    keeps to the claims' strategy, if they have one.
     """
 
     def __init__(
@@ -58,10 +65,18 @@ class Proof:
     ) -> None:
         self.game, self.reject, self.tick = read_game(model), reject, tick
         self.facts: dict[str, Fact] = {}
+        self.fixed: Proof | None = None
+
+    def fix(self, strategy: Any) -> None:
+        self.fixed = copy(self)
+        self.fixed.game, self.fixed.facts = fixed_game(self.game, strategy), {}
 
     def add(self, lemma: Any) -> None:
         place = f"witness[{len(self.facts)}]"
         name = text(mapping(lemma, place).get("name"), f"{place}.name")
+        if self.fixed and lemma.get("fixed") is True:
+            self.fixed.add(_without("fixed", lemma))
+            return
         rule = RULES[one_of(lemma.get("rule"), f"{place}.rule", RULES)]
         if name in self.facts or len(self.facts) >= MAX_LEMMAS:
             raise malformed(place, f"a witness has at most {MAX_LEMMAS} lemmas, with different names")
@@ -74,7 +89,11 @@ class Proof:
         if not items(claims, "claims"):
             raise malformed("claims", "the list is empty")
         for n, claim in enumerate(claims):
-            for failure in unproved(self.game, self.facts.values(), claim, f"claims[{n}]"):
+            about, place = self, f"claims[{n}]"
+            if self.fixed and "strategy" in claim:
+                read_claim(self.game, claim := _without("strategy", claim), place)
+                about, claim = self.fixed, fixed_claim(claim, self.fixed.game.names != self.game.names)
+            for failure in unproved(about.game, about.facts.values(), claim, place):
                 self.reject(failure)
 
 
@@ -84,6 +103,8 @@ def verify(document: Any, reject: Callable[[Rejected], None] = _throw) -> Proof:
     one_of(document["format"], "format", [FORMAT])
     integer(document["version"], "version", 1, VERSION)
     proof = Proof(document["model"], reject)
+    if (strategy := held_strategy(document["claims"])) is not None:
+        proof.fix(strategy)
     for lemma in items(document["witness"], "witness"):
         proof.add(lemma)
     proof.conclude(document["claims"])
@@ -104,10 +125,15 @@ def require_expected(proof: Proof, document: Any, expected: Any) -> None:
     require_model(proof, expected["model"])
 
     def meaning(claim: Any, place: str) -> Any:
-        question, bounds = read_claim(proof.game, claim, place)
-        return question, frozenset(bounds.items())
+        question, bounds = read_claim(proof.game, _without("strategy", claim), place)
+        return question, frozenset(bounds.items()), "strategy" in claim
+
+    strategy = held_strategy(items(expected["claims"], "the expected claims"))
+    wanted = strategy is not None and fixed_game(proof.game, strategy).meaning()
+    if wanted and proof.fixed and wanted != proof.fixed.game.meaning():
+        raise Rejected("expected", "claims", "strategy", "the certificate is about another strategy")
 
     made = {meaning(claim, "claims") for claim in document["claims"]}
-    for n, claim in enumerate(items(expected["claims"], "the expected claims")):
+    for n, claim in enumerate(expected["claims"]):
         if meaning(claim, f"expected claims[{n}]") not in made:
             raise Rejected("expected", "claims", f"claims[{n}]", "the certificate does not make this claim")

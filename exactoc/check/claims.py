@@ -1,5 +1,6 @@
 """Claims: what they may say, and when the lemmas prove them. Proof: `proofs/claims.md`."""
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -138,4 +139,8 @@ def in_words(claim: dict[str, Any]) -> str:
     said = [f"{words} {claim[key]}" for key, words in RELATIONS.items() if key in claim]
     if len(said) == 2 and "lower" in claim and claim["lower"] == claim.get("upper"):
         said = [f"exactly {claim['lower']}"]
-    return f"From {start}, under best play, {event} is {' and '.join(said)}."
+    play, strategy = "best play", claim.get("strategy")
+    if strategy is not None:
+        held = f"the strategy {json.dumps(strategy)}" if isinstance(strategy, dict) else "the same strategy"
+        play = f"{held} and the best reply"
+    return f"From {start}, under {play}, {event} is {' and '.join(said)}."

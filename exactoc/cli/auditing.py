@@ -1,6 +1,63 @@
 """The command `audit`."""
 
+from typing import Annotated, Any
 
-def audit() -> int:
-    """Not there yet."""
-    raise NotImplementedError
+from typer import Option
+
+import exactoc
+
+from ..check.errors import InputError
+from . import options as o
+from .answers import deliver
+from .codes import NO, UNSETTLED, YES
+from .progress import progress_bar
+from .saving import Outputs
+
+
+@o.reads_model
+def audit(
+    given: o.ModelOptions,
+    value: Annotated[str | None, Option("--value", metavar="V", help="One value to judge.")] = None,
+    values: Annotated[
+        str | None, Option("--values", metavar="FILE", help="Values as CSV or JSON, or from PRISM or Storm.")
+    ] = None,
+    strategy: Annotated[
+        str | None,
+        Option("--strategy", metavar="FILE", help="A strategy as CSV or JSON, or from PRISM or Storm."),
+    ] = None,
+    side: Annotated[
+        str | None, Option("--side", metavar="max|min", help="Whose strategy it is, if the file has both.")
+    ] = None,
+    tolerance: Annotated[str, Option("--tolerance", metavar="T", help="The greatest error.")] = "1e-6",
+    relative: Annotated[bool, Option("--relative", help="Take --tolerance as a share of the value.")] = False,
+    cut: Annotated[
+        str | None,
+        Option("--cut", metavar="N", help="The values are those of the model cut at this counter."),
+    ] = None,
+    boundary: Annotated[
+        str | None, Option("--boundary", metavar="NAME", help="At the cut: lose, win, stay or limit.")
+    ] = None,
+    objective: o.Objective = "termination",
+    state: o.From = None,
+    counter: o.Counter = None,
+    final: o.Final = None,
+    asked: o.Property = None,
+    method: o.Method = "auto",
+    timeout: o.Timeout = None,
+    certificate: o.CertificateFile = None,
+    as_json: o.Json = False,
+) -> int:
+    """Confirm or refute another solver's values or strategy, with a certificate for either."""
+    files = [*given.files(), *(name for name in (values, strategy) if name is not None)]
+    if files.count("-") > 1:
+        raise InputError("only one file can come from standard input")
+    outputs, model = Outputs(files, certificate, None, asked), given.read_asking(asked)
+    options: dict[str, Any] = {"value": value, "values": values, "strategy": strategy, "side": side}
+    options |= {"tolerance": tolerance, "relative": relative, "cut": cut, "boundary": boundary}
+    options |= {"objective": objective, "state": state, "counter": counter, "final": final}
+    with progress_bar() as progress:
+        found = exactoc.audit(
+            model.model, method=method, timeout=timeout, progress=progress, **model.options, **options
+        )
+    deliver(model.posed, [found], outputs, as_json)
+    return {"confirmed": YES, "refuted": NO, "unsettled": UNSETTLED}[found.verdict]

@@ -45,7 +45,8 @@ def span(first: int, last: int | None) -> str:
 class Switch(NamedTuple):
     """The one bit of memory: once the counter has been `counter` or more, `moves` are played for ever.
 
-    If `states` is not empty, only a visit to one of them counts. Where `moves` has none, the schedule holds.
+    If `states` is not empty, only a visit to one of them counts. Where `moves` has none, and at counter 0,
+    the schedule holds.
     """
 
     counter: int
@@ -96,9 +97,9 @@ class Strategy:
                 switched = switched or not self.switch.states or state in self.switch.states
             if state not in self.moves:
                 return None
-            return (self.switch and switched and self.switch.moves.get(state)) or self._scheduled(
-                state, counter
-            )
+            if self.switch and switched and counter > 0 and state in self.switch.moves:
+                return self.switch.moves[state]
+            return self._scheduled(state, counter)
 
         return play
 
@@ -140,7 +141,7 @@ class Strategy:
         for state, intervals in self.moves.items():
             for first, last, play, _ in intervals:
                 moves = dumps(play, ensure_ascii=False) if play[1:] or play[0].startswith("[") else play[0]
-                rows.writerow([_cell(state), first, last, _cell(moves)])
+                rows.writerow([cell(state), first, last, cell(moves)])
         return text.getvalue()
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -170,6 +171,10 @@ class Strategy:
         return "\n  ".join([f"Strategy of {self.side}", *self.lines()])
 
 
-def _cell(name: str) -> str:
+def cell(name: str) -> str:
     """A spreadsheet would run a name that begins like a formula; an apostrophe keeps it text."""
-    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@", "'")) or name[0] in "\t\r" else name
+    return (
+        f"'{name}"
+        if name.lstrip().startswith(("=", "+", "-", "@", "'")) or name[:1] in ("\t", "\r")
+        else name
+    )

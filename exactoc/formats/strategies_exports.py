@@ -1,0 +1,159 @@
+"""Storm's and PRISM's strategies for finite models, as files or as stormpy's objects."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from math import isclose
+from typing import Any
+
+from ..check.errors import InputError
+from ..model.errors import PlacedError, quoted, unknown
+from ..model.moves import Move
+from ..model.numbers import whole
+from ..model.strategy import Interval
+from .strategies import Draft, Where
+from .values_keys import Keys, Place, storm_places
+from .values_tables import at
+
+_PRISM_LINE = re.compile(r"\s*(\([^()]*\)|\d+)\s*[:=]\s*(\S*)\s*")
+_UNDEFINED = ("?", "*", "-")
+_RANDOMISED = "the strategy is randomised or has memory; only one move for each state can be audited"
+
+
+def is_action_list(text: str) -> bool:
+    return any(map(_PRISM_LINE.fullmatch, text.split("\n")))
+
+
+class Exports:
+    """What a state in `ended` plays is of no account, and Storm may have replaced it by a loop."""
+
+    def __init__(self, keys: Keys, ended: Collection[int]) -> None:
+        self.keys, self.model, self.ended, self.draft = keys, keys.model, ended, Draft(partial=True)
+
+    def prism(self, text: str) -> Draft:
+        """The lines `(valuation):action` or `index:action`, which may stand in the middle of a log."""
+        for n, line in enumerate(text.split("\n"), 1):
+            if (match := _PRISM_LINE.fullmatch(line)) and match[2] not in _UNDEFINED:
+                with at(place := f"line {n}"):
+                    key, action = match.groups()
+                    q = self._state(self.keys.number(whole(key)) if key.isdigit() else self.keys.find(key))
+                    moves = self.model.moves[q]
+                    if action.isdigit() and not _labelled(moves, action):  # The place of the choice.
+                        self._choose(place, q, None, whole(action))
+                    else:
+                        self._choose(place, q, "" if action == "null" else action.strip("[]"), None)
+        return self.draft
+
+    def storm(self, entries: Sequence[Any]) -> Draft:
+        """Storm numbers the choices through all states, and may have kept only one in a final state."""
+        offsets = {True: 0, False: 0}
+        for n, entry in enumerate(entries):
+            try:
+                if not isinstance(entry, Mapping) or not {"s", "c"} <= entry.keys():
+                    raise InputError(f"expected Storm's entry with the keys s and c, found {quoted(entry)}")
+                key, choices = entry["s"], entry["c"]
+                q = self._state(self.keys.number(key) if type(key) is int else self.keys.find(key))
+                size = len(self.model.moves[q])
+                if "m" in entry or (isinstance(choices, list) and choices[1:]):
+                    raise InputError(_RANDOMISED)
+                if isinstance(choices, list) and choices:
+                    label, index = _storm_choice(choices[0])
+                    if self.keys.numbered and q != n:
+                        offsets = {False: sum(map(len, self.model.moves[:q]))}
+                    fitting = {cut: first for cut, first in offsets.items() if 0 <= index - first < size}
+                    offsets = fitting
+                    places = {index - first for first in fitting.values()}
+                    self._choose((n,), q, label, places.pop() if len(places) == 1 else None)
+                offsets = {cut: x + (1 if cut and q in self.ended else size) for cut, x in offsets.items()}
+            except ValueError as error:
+                raise PlacedError((n,), str(error)) from None
+        return self.draft
+
+    def stormpy(self, built: Any, given: Any) -> Draft:
+        """With stormpy's model, a choice is known by where it leads."""
+        if hasattr(given, "has_scheduler") and not given.has_scheduler():
+            raise InputError("the result has no scheduler; ask for it with extract_scheduler=True")
+        scheduler = given.get_scheduler() if hasattr(given, "has_scheduler") else given
+        if not hasattr(scheduler, "get_choice"):
+            raise InputError(f"expected stormpy's scheduler, found {type(given).__name__}")
+        if not (scheduler.memoryless and scheduler.deterministic):
+            raise InputError(_RANDOMISED)
+        states = [self._state(place) for place in storm_places(self.keys, built)]
+        for u, q in enumerate(states):
+            if (
+                q in self.ended
+                or not self.model.moves[q][1:]
+                or not (choice := scheduler.get_choice(u)).defined
+            ):
+                continue
+            with at(place := f"stormpy's state {u}"):
+                local, label, among = choice.get_deterministic_choice(), None, None
+                if built is not None:
+                    row = built.get_choice_index(u, local)
+                    ends = {states[e.column]: float(e.value) for e in built.transition_matrix.get_row(row)}
+                    among = [move for move in self.model.moves[q] if _leads_to(move, ends)]
+                    if not among:
+                        raise InputError(
+                            f"no move of {quoted(self.model.states[q])} leads where its choice does"
+                        )
+                    if among[1:] and built.has_choice_labeling():
+                        label = min(built.choice_labeling.get_labels_of_choice(row), default="")
+                self._choose(place, q, label, local, among)
+        return self.draft
+
+    def _state(self, place: Place) -> int:
+        if place[1] is not None:
+            how = "audit it on the finite model that the tool was given, or write it as state,from,to,play"
+            raise InputError(f"the export covers only some counters; {how}")
+        return place[0]
+
+    def _choose(
+        self, where: Where, q: int, label: str | None, local: int | None, among: Sequence[Move] | None = None
+    ) -> None:
+        """The label decides, and among moves with one label the place does."""
+        moves, state = self.model.moves[q], self.model.states[q]
+        if q in self.ended or not (moves[1:] or label) or self.model.owners[q] == "random":
+            return
+        fitting = list(among or moves) if label is None else _labelled(among or moves, label)
+        if not fitting and label:
+            raise InputError(f"state {quoted(state)}: {unknown('move', label, [m.name for m in moves])}")
+        if not fitting:  # PRISM leaves the action blank where it has made no choice, too.
+            return
+        if local is not None and not 0 <= local < len(moves):
+            raise InputError(f"state {quoted(state)} has no move number {local}, counted from 0")
+        if fitting[1:] and (local is None or moves[local] not in fitting):
+            names = ", ".join(quoted(move.name) for move in fitting)
+            raise InputError(
+                f"state {quoted(state)}: it may mean any of {names}; give them actions of their own"
+            )
+        move = moves[local] if fitting[1:] and local is not None else fitting[0]
+        self.draft.rows.append((where, state, Interval(1, None, (move.name,))))
+
+
+def _storm_choice(choice: Any) -> tuple[str | None, int]:
+    if not isinstance(choice, Mapping) or "index" not in choice:
+        raise InputError(f"expected a choice with an index, found {quoted(choice)}")
+    labels, origin = choice.get("labels"), choice.get("origin")
+    if isinstance(labels, list):
+        return min(map(str, labels), default=""), whole(choice["index"])
+    return origin.get("action-label") if isinstance(origin, Mapping) else None, whole(choice["index"])
+
+
+def _labelled(moves: Sequence[Move], label: str) -> list[Move]:
+    """The moves whose action this is: in the model's own file, or else in the one that `convert` writes."""
+    if not label:
+        return [move for move in moves if move.name.startswith("#") or "." in move.name]
+    written = [
+        (move, re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", move.name.replace("#", "m"))) for move in moves
+    ]
+    return (
+        [move for move in moves if label in (move.name, move.name.rpartition("#")[0])]
+        or [move for move, name in written if name == label and not label.isdigit()]
+        or [move for move, name in written if re.fullmatch(rf"{name}_\d+", label)]
+    )
+
+
+def _leads_to(move: Move, ends: Mapping[int, float]) -> bool:
+    own: dict[int, float] = {}
+    for p, _, r in move.outcomes:
+        own[r] = own.get(r, 0) + float(p)
+    return all(isclose(own.get(r, 0), ends.get(r, 0), rel_tol=1e-6) for r in own.keys() | ends.keys())

@@ -27,7 +27,7 @@ def report(
     With `every` the check goes on after a condition has failed, for as long as it can read on.
     """
     failures: list[Rejected] = []
-    document = None
+    document: Any = None
     try:
         document = read_document(path)
         proof = verify(document, failures.append) if every else verify(document)

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from ..check.curve import Curve
+from ..check.curve import Curve, Schedule
 from ..check.game import Move
 from ..check.lemma import Lemma
 from ..check.numbers import power, scale
@@ -33,8 +33,8 @@ def read_azuma(lemma: Lemma) -> Reading:
     within = formula("0 {} {} {} 1", m.relation(0, "<", x), x, m.relation(x, "≤", 1))
     program = Step(
         "The program and its submartingale",
-        f"Under Min's guessed strategy, counter + z(state) gains at least x = {m.digits(x)} a step on average, "
-        "whatever Max does. So counter + z − n·x, after n steps, is a submartingale.",
+        f"Under Min's guessed strategy, counter + z(state) gains at least x = {m.digits(x)} a step "
+        "on average, whatever Max does. So counter + z − n·x, after n steps, is a submartingale.",
         "To beat the limit value, Max must bring the counter down to 0 without entering a state of limit "
         "value 1. Those states are replaced by a trap that only rises. In what remains, the counter would "
         "have to fall against a steady upward drift.",
@@ -53,10 +53,26 @@ def read_azuma(lemma: Lemma) -> Reading:
         ("runs",),
     )
     steps = [program, _tail_step(lemma, x, max(trap, *z) - min(trap, *z), height)]
+    cut_moves: dict[int, Schedule[Move]] = {}
     if "cut" in lemma.fields:
-        steps.append(_cut_step(lemma, height))
-    process = Process("counter + z − n·x", lambda q, i, n: i + z[q] - n * x if q in given else None)
-    return Reading(lemma, steps, "min", lambda q, _: above.moves.get(q), process=process)
+        step, cut_moves = _cut_step(lemma, height)
+        steps.append(step)
+
+    def play(q: int, i: int) -> Move | None:
+        below = lemma.cited("lower", "liminf-neg-lower")
+        return (
+            cut_moves[q].at(i) if i < height and q in cut_moves else above.moves.get(q) or below.moves.get(q)
+        )
+
+    horizon = max([own.starts[-1] for own in cut_moves.values()], default=1)
+    horizon = height if any(play(q, height - 1 or 1) != play(q, height) for q in cut_moves) else horizon
+    process = Process(
+        "counter + z − n·x",
+        lambda q, i, n: i + z[q] - n * x,
+        lambda q, i: game.allowed(q, above.moves.get(q)) if q in given and i > 0 else [],
+        stops=False,
+    )
+    return Reading(lemma, steps, None, play, horizon, process=process)
 
 
 def _tail_step(lemma: Lemma, x: Fraction, span: Fraction, height: int) -> Step:
@@ -82,17 +98,19 @@ def _tail_step(lemma: Lemma, x: Fraction, span: Fraction, height: int) -> Step:
         conditions.append(single("error", "The sum over all times", law, game, "the height", shown))
     return Step(
         "The tail bound",
-        f"From counter N = {height:,} on, the termination value is within ε = {m.digits(error)} of the limit value.",
+        f"From counter N = {height:,} on, the termination value is within ε = {m.digits(error)} of "
+        "the limit value.",
         "By Azuma's inequality, a submartingale with bounded steps is n·x behind after n steps with "
         "probability at most cⁿ. A run from N needs at least N/D steps to reach 0, and the geometric series "
         "from there on is small. Here s is the span of z, K the largest change and D the largest fall.",
         [formula("s = {}, K = {}, D = {}", span, jump, game.largest_fall)],
         conditions,
         f"Lemmas 3.8 and 3.9 of {VALUE}",
+        ("bounds",),
     )
 
 
-def _cut_step(lemma: Lemma, height: int) -> Step:
+def _cut_step(lemma: Lemma, height: int) -> tuple[Step, dict[int, Schedule[Move]]]:
     (cut, place), nu = lemma.get("cut"), lemma.cited("lower", "liminf-neg-lower").values
     bounds, curves = [], {}
     for side in ("max", "min"):
@@ -107,9 +125,10 @@ def _cut_step(lemma: Lemma, height: int) -> Step:
         "V(q, 1)": lambda q: m.number(bounds[0].value(q, 1, 0)),
         f"V(q, i) for i ≥ {height}": lambda q: m.number(nu[q]),
     }
-    return Step(
+    step = Step(
         "The cut game",
-        f"V is the exact value of the finite game in which a counter of {height:,} or more pays the limit value.",
+        f"V is the exact value of the finite game in which a counter of {height:,} or more pays the "
+        "limit value.",
         "By the tail bound, the cut changes the value by at most ε. Max's moves, the NP guess, show that the "
         "cut game is worth at least V; Min's moves, the coNP guess, that it is worth at most V.",
         [state_table(game, columns)],
@@ -118,4 +137,6 @@ def _cut_step(lemma: Lemma, height: int) -> Step:
             bounds[1].steps(range(1, height), "Under Min's moves, where V is below 1"),
         ],
         f"Lemma 3.14 of {VALUE}",
+        ("strategy",),
     )
+    return step, moves

@@ -21,12 +21,17 @@ def closed_form(base: Fraction, slope: Fraction, terms: Terms, height: int) -> F
     terms = [(weight, rate) for weight, rate in terms if weight]
     if not (terms or slope):
         return number(base)
-    numbers = [base, slope, *(x for term in terms for x in term)]
-    if height <= 6 and all(abs(x.numerator) < 1000 and x.denominator < 1000 for x in numbers):
-        return _tidied(base, slope, terms, height)
+    if height <= 64 and len(terms) <= 4 and all(_short(rate) for _, rate in terms):
+        numbers = [base - slope * height, slope, *(weight / rate**height for weight, rate in terms)]
+        if all(map(_short, numbers)):
+            return _tidied(base, slope, terms, height)
     j = formula("i − {}", height)
     parts = [number(base)] * bool(base) + [formula("{}·({})", operand(slope), j)] * bool(slope)
     return joined(" + ", parts + [formula("{}·{}", operand(w), power(number(r), j)) for w, r in terms])
+
+
+def _short(x: Fraction) -> bool:
+    return abs(x.numerator) < 1000 and x.denominator < 1000
 
 
 def _tidied(base: Fraction, slope: Fraction, terms: Terms, height: int) -> Formula:
@@ -43,9 +48,10 @@ def _tidied(base: Fraction, slope: Fraction, terms: Terms, height: int) -> Formu
     factors = {sympy.S.One: None, i: formula("i")} | {s: power(number(r), formula("i")) for s, r in powers}
     found, result = sympy.expand(whole).as_coefficients_dict(), None
     for symbol, factor in factors.items():
-        if not (c := Fraction(int(found[symbol].p), int(found[symbol].q)) if symbol in found else 0):
+        if symbol not in found or not found[symbol]:
             continue
-        size = c if result is None else abs(c)
+        c = Fraction(int(found[symbol].p), int(found[symbol].q))
+        size = c if result is None or c > 0 else -c
         term = number(size) if factor is None else factor if size == 1 else formula("{}·{}", size, factor)
         result = term if result is None else formula("{} + {}" if c > 0 else "{} − {}", result, term)
     return result or number(0)

@@ -110,7 +110,7 @@ def running_sums(f: Curve, parts: Parts, constant: Exact, total: int, label: str
     slope = Fraction(f.period * sum(factor * f._slope(q, j) for factor, q, j in parts), unit)
     terms = [formula("{}·n", slope)] * bool(slope) + [m.operand(sums[-1])]
     terms += [
-        formula("{}·{}", m.operand(x), m.power(m.number(f.rates[k]), n)) for k, x in sums.items() if k >= 0
+        formula("{}·{}", m.operand(x, 4), m.power(m.number(f.rates[k]), n)) for k, x in sums.items() if k >= 0
     ]
     running = list(accumulate(sums.values()))
     shown = formula(label + " = {}", m.joined(" + ", terms))
@@ -119,7 +119,7 @@ def running_sums(f: Curve, parts: Parts, constant: Exact, total: int, label: str
     sign = m.relation(min(running), "≥", 0)
     if len(running) == 1:
         return formula("{}; constant {} 0", shown, sign) if slope else formula("{} {} 0", shown, sign)
-    listed = m.joined(", ", map(m.number, running))
+    listed = m.joined(", ", [m.number(x, 4) for x in running])
     return formula("{}; running sums {}; the least is {} 0", shown, listed, sign)
 
 

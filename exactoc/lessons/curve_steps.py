@@ -73,9 +73,10 @@ def cost_ranks(lemma: Lemma) -> Condition:
 def _argument(bound: Bound) -> str:
     paid = f"the cost so far + {bound.letter}" if bound.timed else bound.letter
     kind = "submartingale: it does not fall" if bound.lower else "supermartingale: it does not rise"
+    end = "the whole cost" if bound.timed else "the payoff"
     return (
-        f"The next inequalities make {paid} a {kind} on average, whatever the other side does. When the run "
-        f"ends, it is {'the whole cost' if bound.timed else 'the payoff'}; so optional stopping gives the bound."
+        f"The inequalities that follow make {paid} a {kind} on average, whatever the other side does. When "
+        f"the run ends, it is {end}. Optional stopping then gives the bound."
     )
 
 
@@ -83,15 +84,21 @@ def _claim(lemma: Lemma, bound: Bound, who: str, start: str) -> str:
     quantity = _QUANTITIES[lemma.rule.rpartition("-")[0]]
     if bound.lower and not bound.timed and "limit" in lemma.fields:
         return f"From {start}, {who} can bring {quantity} up to L{start}, or as close to it as he likes."
-    return f"From {start}, {who} can make {quantity} at {'least' if bound.lower else 'most'} {bound.letter}{start}."
+    relation = "at least" if bound.lower else "at most"
+    return f"From {start}, {who} can make {quantity} {relation} {bound.letter}{start}."
 
 
-def _process(bound: Bound, stride: int) -> Process | None:
+def _process(bound: Bound) -> Process:
+    f, label = bound.f, f"cost so far + {bound.letter}" if bound.timed else bound.letter
+
     def value(q: int, i: int, n: int) -> m.Number:
-        found = bound.value(q, -(-i // stride), 0)
+        found = bound.value(q, i, 0)
         return found if bound.timed else max(0, min(1, found))
 
-    return Process(f"cost so far + {bound.letter}" if bound.timed else bound.letter, value)
+    def moves(q: int, i: int) -> list[Move]:
+        return [] if f.ended(q, i) or bound.exempt(q, i) else f.allowed(q, i)
+
+    return Process(label, value, moves, isinstance(f, Curve), bound.timed)
 
 
 def _tail_form(f: Curve, q: int) -> Formula:
@@ -127,6 +134,12 @@ def _curve_step(lemma: Lemma, bound: Bound, f: Curve, stride: int, side: str) ->
         blocks.append(f"Every change is a multiple of {stride}, so this lemma counts in units of {stride}.")
     if "swapped" in lemma.fields:
         blocks.append("This lemma exchanges the sides: it asks who can make the run end, or keep it going.")
+    if "limit" in lemma.fields:
+        blocks.append(
+            "Where L is at most ν it is exempt from all checks: the long-run strategy gets that much."
+        )
+    if "endless" in lemma.fields:
+        blocks.append("L is infinite only where the thresholds of the cited lemma show that the time is.")
     conditions = [cost_ranks(lemma)] if bound.timed else []
     if bound.lower and not bound.timed:
 
@@ -144,10 +157,11 @@ def _curve_step(lemma: Lemma, bound: Bound, f: Curve, stride: int, side: str) ->
         f"{who}'s guess: a curve from {'below' if bound.lower else 'above'}",
         _claim(lemma, bound, who, "(q, i)"),
         f"{_argument(bound)} {guess(side, short=False)}",
-        [*blocks, state_table(game, columns)],
+        blocks,
         conditions,
         f"the objective ST of {MDPS}" if "final" in lemma.fields else paper,
         ("strategy", "runs"),
+        table=lambda: state_table(game, columns),
     )
 
 
@@ -220,7 +234,9 @@ def read_curve_lemma(lemma: Lemma) -> Reading:
         tail_conditions(bound, f),
         f"Propositions 3 to 5 of {TIME}: the time is linear up to a constant"
         if timed
-        else f"Lemmas 3.8 and 3.9 of {VALUE}, with the model's own rates in place of Azuma's constant",
+        else f"Lemmas 3.8 and 3.9 of {VALUE}, with the model's own rates in place of Azuma's constant "
+        "(--method azuma takes the paper's way, through its linear program)",
+        ("bounds",),
     )
     cut = Step(
         f"The cut game, from {'below' if lower else 'above'}",
@@ -268,7 +284,7 @@ def read_curve_lemma(lemma: Lemma) -> Reading:
     ):
         starts.append(switch["counter"])
     horizon = stride * max(starts, default=1)
-    return Reading(lemma, steps, side, play, horizon, stride, _process(final, stride), pointwise=pointwise)
+    return Reading(lemma, steps, side, play, horizon, stride, _process(final), pointwise=pointwise)
 
 
 def read_flat(lemma: Lemma) -> Reading:
@@ -299,7 +315,4 @@ def read_flat(lemma: Lemma) -> Reading:
         f"Fact 4 of {GAMES}: with one strategy fixed, what remains is reachability in an MDP",
         ("graph", "runs"),
     )
-    process = _process(bound, 1)
-    return Reading(
-        lemma, [step], side, lambda q, _: f.moves.get(q), process=process and process._replace(stops=False)
-    )
+    return Reading(lemma, [step], side, lambda q, _: f.moves.get(q), process=_process(bound))

@@ -5,7 +5,7 @@ from typing import Any
 BLANK = "?"
 
 _FRAME = {"name", "rule", "objective", "swapped", "final", "limit", "lower", "upper", "endless", "missed"}
-_FRAME |= {"height", "period", "stride", "precision", "places", "strategy"}
+_FRAME |= {"height", "period", "stride", "precision", "places", "fixed"}
 """What says which argument is meant, and how long its parts are."""
 
 

@@ -73,9 +73,9 @@ def number(value: Number, most: int = DIGITS) -> Formula:
     return Formula(text, f"<mrow>{sign}{body}</mrow>" if sign else body)
 
 
-def operand(value: Number) -> Formula:
+def operand(value: Number, most: int = DIGITS) -> Formula:
     """A number that follows an operator."""
-    return formula("({})", value) if value < 0 else number(value)
+    return formula("({})", number(value, most)) if value < 0 else number(value, most)
 
 
 def name(text: str) -> Formula:
@@ -140,9 +140,11 @@ def compared(
     work: Formula, left: Number, wanted: str, right: Number, label: Formula | None = None
 ) -> Formula:
     """`work = left ≤ right = label`, with the difference where the digits that are shown could hide it."""
-    result = work if work.text == digits(left) else formula("{} = {}", work, left)
+    result = (
+        number(left) if work.text in (digits(left), f"({digits(left)})") else formula("{} = {}", work, left)
+    )
     result = formula("{} {} {}", result, relation(left, wanted, right), right)
     result = formula("{} = {}", result, label) if label else result
     if "…" in digits(left) + digits(right) and right != 0 and float("inf") not in (left, right):
-        return formula("{}; difference {}", result, number(abs(left - right), 3))
+        return formula("{}; difference {}", result, number(max(left - right, right - left), 3))
     return result

@@ -6,6 +6,7 @@ from ..check import limits
 from ..check.game import Game, Move
 from ..check.lemma import ZERO, Lemma
 from ..check.reading import natural, number
+from ..finite.components import end_components
 from . import formulas as m
 from .formulas import Formula, formula
 from .parts import Condition, Process, Reading, Step, chosen, guess, real_side, state, state_table
@@ -148,12 +149,21 @@ def read_limit(lemma: Lemma) -> Reading:
     trivial = all(x == (0 if lower else 1) for x in nu)
     if trivial:
         values.blocks.append(idle)
+    staying = {q: [move for move in allowed(q) if (q, move.name) in drifts] for q in range(len(nu))}
+    parts = end_components(
+        {q: [[r for _, _, r in x.outcomes] for x in own] for q, own in staying.items() if own}
+    )
+    kept = {q: [staying[q][n] for n in own] for part in parts for q, own in part.items()}
+    start = min(max(parts, key=len, default=[0]))
+    process = Process(
+        f"{counter} + z", lambda q, i, n: i + z[q], lambda q, _: kept.get(q, []), False, start=start
+    )
     return Reading(
         lemma,
         [values] if trivial else [values, strategy],
         side,
         None if trivial else lambda q, _: witness.moves.get(q),
-        process=Process(f"{counter} + z", lambda q, i, n: sign * i + z[q], stops=False),
-        drifts={key: sign * d for key, d in drifts.items()},
+        process=process,
+        drifts={(q, x.name): sign * drifts[q, x.name] for q, own in kept.items() for x in own},
         drift_sign=sign * (-1 if direction == "≤" else 1),
     )

@@ -1,30 +1,22 @@
-"""The steps before and after the lemmas: the question, the components and the conclusion."""
+"""The steps before and after the lemmas: the question, a given strategy and the conclusion."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 from ..check.certificate import Proof
-from ..check.claims import OBJECTIVES, RELATIONS, in_words, read_claim
+from ..check.claims import OBJECTIVES, Question, in_words, read_claim
 from ..check.errors import Rejected
+from ..check.fixing import SAME, fixed_claim
 from ..check.game import Game, Move
-from ..finite.components import end_components
+from ..check.reading import mapping
 from ..model.model import count
 from . import formulas as m
-from .formulas import Formula, formula
-from .parts import MOST_LINES, MOST_ROWS, Block, Cell, Line, Lines, Quote, Reading, Step, Table
-from .sources import MDPS, VALUE
+from .formulas import formula
+from .parts import MOST_LINES, Block, Line, Lines, Quote, Step, Table, state_table
+from .sources import VALUE
 
 MOST_MOVES = 16
-Component = dict[int, list[Move]]
-
-
-def components(game: Game) -> list[Component]:
-    """The maximal end components, with the moves that stay inside."""
-    moves = [list(own.values()) for own in game.moves]
-    targets = {q: [[r for _, _, r in move.outcomes] for move in own] for q, own in enumerate(moves)}
-    parts = [{q: [moves[q][n] for n in part[q]] for q in sorted(part)} for part in end_components(targets)]
-    return sorted(parts, key=min)
 
 
 def change(k: int) -> str:
@@ -67,9 +59,18 @@ def _rules(game: Game, timed: bool) -> Table:
     return Table([head[n] for n in kept], [[row[n] for n in kept] for row in rows], len(listed) - len(rows))
 
 
+def _sentence(claim: dict[str, Any]) -> Quote:
+    """A strategy has a step of its own, and is not spelled out here."""
+    if "strategy" not in claim:
+        return Quote(in_words(claim))
+    return Quote(
+        in_words(claim | {"strategy": SAME}).replace("the same strategy and", "the given strategy and")
+    )
+
+
 def _sentences(claims: Sequence[dict[str, Any]]) -> list[Block]:
-    more = [f"There are {count(len(claims) - MOST_LINES, 'more claim')}."] * (len(claims) > MOST_LINES)
-    return [*(Quote(in_words(claim)) for claim in claims[:MOST_LINES]), *more]
+    more = [f"And {count(len(claims) - MOST_LINES, 'more claim')}."] * (len(claims) > MOST_LINES)
+    return [*map(_sentence, claims[:MOST_LINES]), *more]
 
 
 def question_step(game: Game, description: str, claims: Sequence[dict[str, Any]]) -> Step:
@@ -91,62 +92,62 @@ def question_step(game: Game, description: str, claims: Sequence[dict[str, Any]]
     )
 
 
-def _trend(part: Component, readings: Sequence[Reading]) -> list[Cell]:
-    """A run that stays here gains on average what its moves do, with or without a potential."""
-    means = [Fraction(sum(w * k for w, k, _ in x.outcomes), x.total) for own in part.values() for x in own]
-    low, high = min(means), max(means)
-    cells: list[Cell] = [m.number(low) if low == high else formula("{} to {}", low, high)]
-    for reading in readings:
-        found = [
-            reading.drifts[q, x.name] for q, own in part.items() for x in own if (q, x.name) in reading.drifts
+def strategy_step(game: Game, strategy: dict[str, Any], fixed: Game) -> Step:
+    def plays(q: int) -> str | None:
+        intervals = strategy["moves"].get(game.names[q], [])
+        shown = [
+            (" then ".join(x["play"][:6]) + " in turn" if isinstance(x["play"], list) else x["play"])
+            + f", {x.get('each')} counters each" * ("each" in x)
+            + f" from {x['from']}"
+            for x in intervals[:4]
         ]
-        bound = (
-            formula("≥ {}", min(found, default=0))
-            if reading.drift_sign > 0
-            else formula("≤ {}", max(found, default=0))
+        return "; ".join(shown) + "; …" * (len(intervals) > 4)
+
+    who, switch = strategy["side"].title(), strategy.get("switch", {})
+    columns = {
+        f"{who} plays": plays,
+        "after the switch": lambda q: switch.get("moves", {}).get(game.names[q]),
+    }
+    blocks: list[Block] = [state_table(game, columns)]
+    if switch:
+        blocks.append(
+            f"The strategy switches at counter {switch['counter']}"
+            + ", in the states that it lists" * bool(switch.get("states"))
+            + ". So each state has two copies, one before the switch and one after it."
         )
-        cells.append(bound if found else "")
-    return cells
-
-
-def component_step(game: Game, parts: Sequence[Component], readings: Sequence[Reading]) -> Step:
-    limits = [reading for reading in readings if reading.drifts][:4]
-    rows = []
-    for n, part in enumerate(parts[:MOST_ROWS], 1):
-        names = [game.names[q] for q in part]
-        members = ", ".join(names[:6]) + f" and {len(names) - 6:,} more" * (len(names) > 6)
-        closed = all(len(own) == len(game.moves[q]) for q, own in part.items())
-        rows.append([f"C{n}", members, "no" if closed else "yes", *_trend(part, limits)])
-    head = ["component", "states", "can be left", "mean change of a move"]
-    head += [f"trend under {str(reading.side).title()}'s guess" for reading in limits]
-    note = "A trend under a guess is the extreme drift among the level moves that its lemma checks below."
     return Step(
-        "The components and their trends",
-        f"The model has {count(len(parts), 'maximal end component')}: a set of states that a run can stay in, "
-        "and go round, for ever.",
-        "Almost every endless run settles in one of them. There the counter has a trend, its mean change per "
-        "step, which lies between those of the single moves. Below 0 the counter falls, above 0 it escapes, "
-        "and at 0 it swings or idles.",
-        [Table(head, rows, len(parts) - len(rows)), *[note] * bool(limits)],
-        paper=f"Theorem 3.1 of {MDPS}",
-        pictures=("graph",),
+        "The given strategy",
+        f"{who} keeps to the strategy that the claims hold. What it achieves is the value of the game that "
+        f"is left, which has {count(len(fixed.names), 'state')}.",
+        f"A strategy is judged against the best reply. The checker itself takes {who}'s choices away, and "
+        "numbers the moves that remain. The steps that are “about the strategy” speak of that game.",
+        blocks,
     )
 
 
-def _claim_lines(proof: Proof, claim: dict[str, Any], place: str) -> list[Line]:
-    question, bounds = read_claim(proof.game, claim, place)
+def posed(proof: Proof, claim: dict[str, Any]) -> tuple[Proof, Question, dict[str, Any]]:
+    """A claim as the checker reads it, with the proof about the game that it speaks of."""
+    if proof.fixed and "strategy" in mapping(claim, "claims"):
+        read_claim(proof.game, claim := {key: x for key, x in claim.items() if key != "strategy"}, "claims")
+        claim = fixed_claim(claim, proof.fixed.game.names != proof.game.names)
+        proof = proof.fixed
+    return proof, *read_claim(proof.game, claim, "claims")
+
+
+def _claim_lines(whole: Proof, claim: dict[str, Any]) -> list[Line]:
+    proof, question, bounds = posed(whole, claim)
     (low, low_strict), (high, high_strict) = proof.bounds(question)
-    where, lines = f"{place}, {proof.game.place(question.state, None, question.counter)}", []
+    where = whole.game.place(question.state, None, question.counter) + " and on" * question.onward
+    where += f", final {claim.get('final')}" * question.objective.startswith("matrix")
+    where, lines = f"{question.objective}{' under the strategy' * (proof is not whole)}, {where}", []
     for key, claimed in bounds.items():
         below = key in ("lower", "above")
         proved, strict = (low, low_strict) if below else (high, high_strict)
         sign = (">" if strict else "≥") if below else ("<" if strict else "≤")
-        shown: Formula = formula(f"value {sign} {{}}", m.number(proved, 14))
+        shown = formula(f"value {sign} {{}}", m.number(proved, 14))
         if proved != claimed:
-            shown = formula(
-                "{} {} {}", shown, m.relation(proved, ">" if below else "<", claimed), m.number(claimed, 14)
-            )
-        lines.append(Line(f"{where}, {RELATIONS[key]}", shown))
+            shown = formula(f"{{}} {'>' if below else '<'} {{}}", shown, m.number(claimed, 14))
+        lines.append(Line(where, shown))
     return lines
 
 
@@ -157,11 +158,9 @@ def conclusion_step(proof: Proof, claims: Sequence[dict[str, Any]], failures: Se
         "A bound from below and one from above enclose the value, whatever program found them. Nothing but "
         "the inequalities of these steps was used.",
         paper=f"Theorem 3.1 of {VALUE}" * any(claim["objective"] == "termination" for claim in claims),
-        pictures=("bounds",),
+        pictures=("bounds", "strategy"),
     )
     if not failures:
-        lines = [
-            line for n, x in enumerate(claims[:MOST_LINES]) for line in _claim_lines(proof, x, f"claims[{n}]")
-        ]
+        lines = [line for claim in claims[:MOST_LINES] for line in _claim_lines(proof, claim)]
         step.blocks = [Lines("What the lemmas give, and what is claimed", None, lines), *_sentences(claims)]
     return step

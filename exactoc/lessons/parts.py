@@ -1,6 +1,6 @@
 """What an explanation is made of."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from heapq import nsmallest
@@ -14,6 +14,8 @@ from .formulas import Formula, Number, name
 MOST_ROWS, MOST_LINES, TIGHTEST = 12, 8, 4
 
 Cell = str | Formula
+Component = dict[int, list[Move]]
+"""The states of an end component, with the moves that stay inside."""
 
 
 class Table(NamedTuple):
@@ -47,16 +49,13 @@ class Quote(NamedTuple):
     text: str
 
 
-Site = tuple[int, Any, Any]
-"""A state, a counter or None, and a move or None."""
-
-
 @dataclass(frozen=True)
 class Condition:
     """A family of inequalities, under the names by which the checker rejects them.
 
     `at` gives the slack of each move at a state and a counter, and `show` one inequality in full. With
     `onward`, each counter stands for all later ones of its phase. `place` replaces the usual place.
+    One without `words` is shown only where it fails.
     """
 
     names: str
@@ -68,6 +67,7 @@ class Condition:
     counters: Sequence[int | None] = (None,)
     onward: bool = False
     place: Callable[[int, Any], str] | None = None
+    by_state: bool = True
 
     def sites(self) -> Iterator[tuple[Number, int, Any, Any]]:
         states, at = range(len(self.game.names)), self.at
@@ -104,9 +104,8 @@ class Condition:
 
 def single(names: str, words: str, law: Formula, game: Game, place: str, shown: Formula) -> Condition:
     """A condition that is asked once."""
-    return Condition(
-        names, words, law, game, lambda q, _: [(0, None)] * (q == 0), lambda *_: shown, place=lambda *_: place
-    )
+    at = lambda q, _: [(0, None)] * (q == 0)  # noqa: E731
+    return Condition(names, words, law, game, at, lambda *_: shown, place=lambda *_: place, by_state=False)
 
 
 Block = str | Quote | Formula | Table | Lines
@@ -125,14 +124,25 @@ class Step:
     pictures: tuple[str, ...] = ()
     reading: "Reading | None" = None
     failed: bool = False
+    table: Callable[[], Table] | None = None
+
+    def all_blocks(self) -> list[Block]:
+        """`table` is made only now, since its formulas may need sympy."""
+        return [*self.blocks, *([self.table()] if self.table else [])]
 
 
 class Process(NamedTuple):
-    """The martingale of a lemma: its name, and its value at a state, a counter and a time."""
+    """The martingale of a lemma: its name, its value at a state, a counter and a time, and the allowed moves.
+
+    With `stops` the counter stops at 0, and with `pays` the cost so far is added. A run begins at `start`.
+    """
 
     label: str
     value: Callable[[int, int, int], Number | None]
+    moves: Callable[[int, int], list[Move]]
     stops: bool = True
+    pays: bool = False
+    start: int | None = None
 
 
 @dataclass
@@ -141,6 +151,8 @@ class Reading:
 
     `side` is the side of the model that it argues for. `play` gives the move that it names at a state and
     a counter, and shows all that it does below `horizon`. Its conditions count in units of `stride`.
+    `drifts` has those of the level moves that a run can keep to; `drift_sign` is 1 if they bound the trend
+    from below. `pointwise` gives the inequalities at a configuration that no condition lists.
     """
 
     lemma: Lemma
@@ -160,7 +172,7 @@ def real_side(lemma: Lemma, side: str) -> str:
     return {"max": "min", "min": "max"}[side] if "swapped" in lemma.fields else side
 
 
-def state_table(game: Game, columns: dict[str, Callable[[int], Cell | None]]) -> Table:
+def state_table(game: Game, columns: Mapping[str, Callable[[int], Cell | None]]) -> Table:
     """A row for each of the first states. A column with nothing in it is left out."""
     states = range(min(len(game.names), MOST_ROWS))
     cells = {head: [column(q) for q in states] for head, column in columns.items()}

@@ -97,7 +97,8 @@ def read_thresholds(lemma: Lemma) -> Reading:
         def show_limit(q: int, *_: None) -> Formula:
             return m.compared(formula("ν({})", state(game, q)), nu[q], "≥" if descends else "<", 1)
 
-        label = f"Where t is {'infinite' if descends else 'finite'}, the limit value is {'1' if descends else 'below 1'}"
+        kind, limit = ("infinite", "1") if descends else ("finite", "below 1")
+        label = f"Where t is {kind}, the limit value is {limit}"
         at = lambda q, _: [(1 - nu[q], None)] * ((t[q] is None) == descends)  # noqa: E731
         conditions.append(Condition("limit", label, None, game, at, show_limit))
     if lemma.rule == "value-positive":
@@ -135,4 +136,4 @@ def read_thresholds(lemma: Lemma) -> Reading:
         words.paper,
         ("graph",),
     )
-    return Reading(lemma, [step], words.side, lambda q, _: witness.moves.get(q))
+    return Reading(lemma, [step], words.side, lambda q, _: witness.moves.get(q), max(x or 1 for x in t))

@@ -5,15 +5,16 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..check.certificate import FORMAT, VERSION, Proof
-from ..check.claims import Question, read_claim
+from ..check.claims import Question
 from ..check.errors import Rejected
-from ..check.game import Game
+from ..check.fixing import held_strategy
 from ..check.lemma import Lemma
 from ..check.reading import integer, items, one_of, record
 from . import overview
 from .formulas import Formula
-from .parts import MOST_LINES, Line, Lines, Reading, Step
+from .parts import MOST_LINES, Component, Line, Lines, Reading, Step
 from .readings import locate, own_place, read
+from .trend_step import components, trend_step
 
 
 @dataclass
@@ -24,8 +25,8 @@ class Walk:
     steps: list[Step] = field(default_factory=list)
     proof: Proof | None = None
     readings: list[Reading] = field(default_factory=list)
-    components: list[overview.Component] = field(default_factory=list)
-    questions: list[Question] = field(default_factory=list)
+    components: list[Component] = field(default_factory=list)
+    questions: list[tuple[Proof, Question]] = field(default_factory=list)
     failure: Rejected | None = None
 
     def verdict(self) -> str:
@@ -33,13 +34,19 @@ class Walk:
 
     def spellings(self) -> dict[str, str]:
         """The checker quotes names as Python does. For each name that this changes, the name as typed."""
-        game = self.proof.game if self.proof else Game([], {}, [], [], [])
-        names = {*game.names, *(name for own in (*game.moves, *game.zero_moves) for name in own)}
+        proofs = [self.proof, self.proof.fixed] if self.proof else []
+        games = [proof.game for proof in proofs if proof]
+        names = {
+            name for game in games for own in (game.names, *game.moves, *game.zero_moves) for name in own
+        }
         return {repr(name): f"'{name}'" for name in sorted(names) if "\\" in repr(name)}
 
 
-def _quiet(proof: Proof, fields: Any) -> Lemma:
-    return Lemma(proof.game, fields, dict(proof.facts), lambda failure: None, lambda: None)
+def _quiet(proof: Proof, fields: Any) -> tuple[Proof, Lemma]:
+    """The proof that a lemma will be added to, and the lemma as its rule will be given it."""
+    if proof.fixed and isinstance(fields, dict) and fields.get("fixed") is True:
+        proof, fields = proof.fixed, {key: x for key, x in fields.items() if key != "fixed"}
+    return proof, Lemma(proof.game, fields, dict(proof.facts), lambda failure: None, lambda: None)
 
 
 def _add(proof: Proof, fields: Any, failures: list[Rejected]) -> bool:
@@ -54,8 +61,8 @@ def _add(proof: Proof, fields: Any, failures: list[Rejected]) -> bool:
 
 def _failed(step: Step, lines: Sequence[Line], total: int) -> Step:
     rest = f"{total - len(lines):,} more fail; `exactoc check --all` lists them." * (total > len(lines))
-    blocks = [*step.blocks, Lines("The checker rejects this step", None, lines, rest)]
-    return replace(step, blocks=blocks, conditions=[], pictures=(), failed=True)
+    blocks = [*step.all_blocks(), Lines("The checker rejects this step", None, lines, rest)]
+    return replace(step, blocks=blocks, conditions=[], pictures=(), failed=True, table=None)
 
 
 def _line(failure: Rejected, place: str, shown: Formula | None = None) -> Line:
@@ -81,13 +88,19 @@ def _up_to_failure(lemma: Lemma, failures: Sequence[Rejected]) -> list[Step]:
 def _lemmas(walk: Walk, proof: Proof, failures: list[Rejected]) -> list[Step]:
     steps: list[Step] = []
     for fields in walk.document["witness"]:
-        lemma = _quiet(proof, fields)
+        about, lemma = _quiet(proof, fields)
         whole = _add(proof, fields, failures)
         if failures:
-            proof.facts = lemma.earlier
-            return steps + (_up_to_failure(lemma, failures) if whole else [_unread(failures)])
-        walk.readings.append(read(lemma))
-        steps += walk.readings[-1].steps
+            about.facts = lemma.earlier
+            own = _up_to_failure(lemma, failures) if whole else [_unread(failures)]
+        else:
+            walk.readings.append(read(lemma))
+            own = walk.readings[-1].steps
+        steps += [
+            replace(step, title=step.title + ", about the strategy" * (about is not proof)) for step in own
+        ]
+        if failures:
+            break
     return steps
 
 
@@ -108,6 +121,8 @@ def _open(document: Any, failures: list[Rejected]) -> Proof:
     one_of(document["format"], "format", [FORMAT])
     integer(document["version"], "version", 1, VERSION)
     proof = Proof(document["model"], failures.append)
+    if (strategy := held_strategy(document["claims"])) is not None:
+        proof.fix(strategy)
     items(document["witness"], "witness")
     return proof
 
@@ -124,18 +139,20 @@ def walk_through(document: Any) -> Walk:
     if not failures:
         steps.append(_conclusion(proof, claims, failures))
     try:
-        walk.questions = [read_claim(game, claim, "claims")[0] for claim in items(claims, "claims")]
+        walk.questions = [overview.posed(proof, claim)[:2] for claim in claims]
     except Rejected:
         claims = []
     walk.steps = [overview.question_step(game, document["model"].get("description", ""), claims)]
-    if any(not x.objective.startswith("reach") for x in walk.questions):
-        walk.components = overview.components(game)
-        walk.steps.append(overview.component_step(game, walk.components, walk.readings))
+    if any(not x.objective.startswith("reach") for _, x in walk.questions):
+        walk.components = components(game)
+        walk.steps.append(trend_step(game, walk.components, walk.readings))
+    if proof.fixed:
+        walk.steps.append(overview.strategy_step(game, held_strategy(document["claims"]), proof.fixed.game))
     for step in steps:
         summaries = [condition.summary() for condition in step.conditions if condition.words]
         shown = [summary for summary in summaries if summary.lines]
-        idle = ["In this model the step asks for no inequality."] * (not shown and not step.blocks)
-        walk.steps.append(replace(step, blocks=[*step.blocks, *shown, *idle]))
+        blocks = [*step.all_blocks(), *shown] or ["In this model the step asks for no inequality."]
+        walk.steps.append(replace(step, blocks=blocks, table=None))
     walk.failure = next(iter(failures), None)
     return walk
 
@@ -149,7 +166,7 @@ def failed_inequalities(document: Any) -> dict[tuple[str, str], str]:
     except Rejected:
         return found
     for fields in document["witness"]:
-        lemma = _quiet(proof, fields)
+        _, lemma = _quiet(proof, fields)
         if not _add(proof, fields, failures):
             break
         located = locate(read(lemma), failures) if failures else []

@@ -1,0 +1,256 @@
+"""Explanations as text, exercises, and `check --all`."""
+
+import copy
+import json
+import pickle
+import random
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import exactoc
+from exactoc.check.certificate import RULES, verify
+from exactoc.check.errors import Rejected
+from exactoc.check.numbers import parse_number
+from exactoc.cli.main import app
+from exactoc.lessons.exercise import BLANK, blanks
+from exactoc.lessons.readings import READERS
+from exactoc.lessons.sources import PROOFS
+from exactoc.lessons.walk import failed_inequalities
+
+ROOT = Path(__file__).parent.parent
+GALLERY = sorted((ROOT / "certificates" / "gallery").glob("*.json"))
+each_certificate = pytest.mark.parametrize("path", GALLERY, ids=lambda path: path.stem)
+HOSTILE = ["<img src=x onerror=alert(1)>", "$x^2$ {}", "back\\slash", "[bold]loud[/bold]"]
+
+
+def gallery(name):
+    return json.loads((ROOT / "certificates" / "gallery" / f"{name}.json").read_text())
+
+
+def run(*arguments, typed=None):
+    return CliRunner().invoke(app, [str(x) for x in arguments], input=typed)
+
+
+def saved(folder, document):
+    (path := folder / "certificate.json").write_text(json.dumps(document))
+    return path
+
+
+def wrong_rate():
+    document = gallery("ruin")
+    for lemma in document["witness"][1:]:
+        lemma["terms"][0]["rate"] = "1/2"
+    return document
+
+
+def test_every_rule_has_a_reader_and_a_proof_that_exists():
+    assert READERS.keys() == RULES.keys() == PROOFS.keys()
+    for source in PROOFS.values():
+        theorem, _, file = source.rpartition(" of ")
+        text = (ROOT / file).read_text("utf-8")
+        assert not theorem or f"**Theorem {theorem.split()[1]}" in text
+
+
+@each_certificate
+def test_the_gallery_is_explained_rule_by_rule(path):
+    explanation = exactoc.explain(path)
+    text = " ".join(str(explanation).split())
+    assert explanation and text.endswith("VERIFIED")
+    assert all(f"Rule: {lemma['rule']}," in text for lemma in json.loads(path.read_text())["witness"])
+    assert all("Claim:" in step and "Why:" in step for step in explanation.steps)
+    assert "the least is <" not in text and "∉" not in text
+    assert explanation.html().count("<section") == len(explanation.steps)
+
+
+def test_the_numbers_are_the_models_own():
+    text = str(exactoc.explain(gallery("switch")))
+    assert "2/3·5/8 + 1/3·1 = 3/4 ≥ 3/4 = L(r, 1)" in text
+    assert "1/2 + 1/2·(1/2)^i" in text
+    assert "1/4·(1/2)^8 = 0.0009765625 ≤ 0.001" in text
+    words = " ".join(text.split())
+    assert "Max's witness is the NP guess" in words and "Min's witness is the coNP guess" in words
+
+
+def test_the_papers_argument_comes_in_its_order():
+    explanation = exactoc.explain(gallery("azuma-cut"))
+    text = str(explanation)
+    parts = [
+        "their trends",
+        "limit values",
+        "guessed strategy",
+        "its submartingale",
+        "tail bound",
+        "cut game",
+    ]
+    titles = "\n".join(step.splitlines()[0] for step in explanation.steps)
+    places = [titles.index(part) for part in (*parts, "conclusion")]
+    assert places == sorted(places)
+    assert "9/10·1 + 1/10·(−1) = 4/5 ≥ 4/5 = x" in text and "Lemma 3.14" in text
+    assert "of 110. The other 106 hold too." in text
+
+
+def test_a_trend_is_the_exact_one_and_not_that_of_a_move():
+    assert "C1          s, r     yes           1/6" in exactoc.explain(gallery("switch")).steps[1]
+
+
+def leaves(value, path=()):
+    if isinstance(value, dict | list):
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield from leaves(value[key], (*path, key))
+    else:
+        yield path, value
+
+
+def spoiled(document, rng):
+    """One number, move or whole field of the witness or the claims is changed."""
+    document = copy.deepcopy(document)
+    path, old = rng.choice([x for x in leaves(document) if x[0][0] in ("witness", "claims")])
+    try:
+        new = str(
+            parse_number(old) * Fraction(rng.choice([0, 5, 9, 11, 20, -10]), 10) + rng.choice([0, 0, 1])
+        )
+    except (ValueError, TypeError):
+        moves = [rule["action"] for rule in document["model"]["rules"]]
+        new = old + rng.choice([-1, 1]) if type(old) is int else rng.choice([*moves, None, [], BLANK])
+    parent = document
+    for key in path[:-1]:
+        parent = parent[key]
+    parent[path[-1]] = new
+    return document
+
+
+@each_certificate
+def test_the_verdict_on_a_spoiled_certificate_is_the_checkers(path):
+    rng, rejected = random.Random(path.stem), 0
+    for _ in range(12):
+        document = spoiled(json.loads(path.read_text()), rng)
+        try:
+            reason = verify(document) and None
+        except Rejected as failure:
+            reason, rejected = str(failure), rejected + 1
+        explanation = exactoc.explain(document)
+        assert explanation.reason == reason
+        assert ["(fails)" in step for step in explanation.steps[::-1]] == [
+            n == 0 and reason is not None for n in range(len(explanation.steps))
+        ]
+        assert ("REJECTED" in explanation.html()) == (reason is not None)
+        assert reason or not failed_inequalities(document)
+    assert rejected
+
+
+def test_a_failing_certificate_is_explained_up_to_its_failing_step(tmp_path):
+    result = run("explain", saved(tmp_path, wrong_rate()), "--exercise", tmp_path / "exercise.json")
+    assert result.exit_code == 1
+    assert "FAILS at state 'gambler', counter 1, move 'go':  3/5·1/3 + 2/5·1 = 3/5 < 2/3" in result.stdout
+    assert "from above" not in result.stdout.replace("one from above", "")
+    assert "conclusion" not in result.stdout and not (tmp_path / "exercise.json").exists()
+
+
+def test_check_all_lists_every_failure(tmp_path):
+    path = saved(tmp_path, wrong_rate())
+    result = run("check", path, "--all")
+    assert result.exit_code == 1 and result.stdout.startswith("REJECTED: 3 conditions fail")
+    assert "= 3/5 < 2/3" in result.stdout and "running sums 0, −1/30" in result.stdout
+    failures = json.loads(run("check", path, "--all", "--json").stdout)["failures"]
+    assert [x["condition"] for x in failures] == ["step", "tail-step", "lower"]
+    command = [sys.executable, "-S", "-m", "exactoc.check", path, "--all"]
+    alone = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
+    assert alone.returncode == 1 and alone.stdout.count(" fails at ") == 3
+    assert run("check", path).stdout.count(" fails at ") == 1
+
+
+def test_check_all_imports_nothing_numeric(tmp_path):
+    code = (
+        "import json, sys; from exactoc.cli.checking import _inequalities; import exactoc.cli.main;"
+        f"assert _inequalities(json.load(open({str(saved(tmp_path, wrong_rate()))!r})));"
+        "print(sorted({'numpy', 'flint', 'scipy', 'sympy', 'matplotlib'} & set(sys.modules)))"
+    )
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, timeout=60)
+    assert done.stdout.strip() == "[]", done.stderr
+
+
+@each_certificate
+def test_an_exercise_is_the_certificate_with_blanks(path):
+    document = json.loads(path.read_text())
+    exercise = exactoc.explain(document).exercise().document
+    assert blanks(exercise["witness"]) > 0
+    assert all(
+        a == b and x in (y, BLANK) for (a, x), (b, y) in zip(leaves(exercise), leaves(document), strict=True)
+    )
+    assert exactoc.verify(document, expect=exercise) == document["claims"]
+    with pytest.raises(Rejected):
+        exactoc.verify(exercise)
+
+
+def test_an_exercise_marks_itself(tmp_path):
+    sheet = tmp_path / "exercise.json"
+    assert run("explain", saved(tmp_path, gallery("ruin")), "--exercise", sheet).exit_code == 0
+    assert "2/3" not in json.dumps(json.loads(sheet.read_text())["witness"])
+    text = sheet.read_text()
+    for answer in ("0", "0", "2/3", "2/3", "0", "2/3", "2/3"):
+        text = text.replace('"?"', f'"{answer}"', 1)
+    assert run("check", saved(tmp_path, json.loads(text)), "--expect", sheet, "--all").exit_code == 0
+    easier = json.loads(text)
+    easier["claims"][0]["lower"] = "0"
+    assert run("check", saved(tmp_path, easier), "--expect", sheet, "--all").exit_code == 1
+
+
+def test_models_results_and_questions():
+    assert "value-one," in str(exactoc.explain("parrondo", one=True))
+    assert "the expected cost until" in str(exactoc.explain("queue", objective="time", eps="1e-3"))
+    results = exactoc.solve("gamblers-ruin", counter=[1, 2])
+    explanation = exactoc.explain(results)
+    assert "exactly 4/9" in str(explanation) and str(exactoc.explain(results[0])) == str(explanation)
+    assert str(pickle.loads(pickle.dumps(explanation))) == str(explanation)
+    assert "<svg" in explanation._repr_html_() and "<script" not in explanation._repr_html_()
+    assert "matrix-upper," in str(exactoc.explain(exactoc.matrix("gamblers-ruin")))
+    with pytest.raises(exactoc.InputError, match="is for a model"):
+        exactoc.explain(results, counter=3)
+
+
+def test_step_waits_and_can_be_stopped():
+    path = ROOT / "certificates" / "gallery" / "ruin.json"
+    result = run("explain", path, "--step", typed="\nq\n")
+    assert result.exit_code == 0 and "Step 2 of" in result.stdout and "Step 3 of" not in result.stdout
+    assert run("explain", path, "--step", typed="").stdout == run("explain", path).stdout
+
+
+def test_standard_input_may_hold_a_certificate_or_a_model():
+    assert run("explain", "-", typed=json.dumps(wrong_rate())).exit_code == 1
+    assert (
+        "exactly 4/9"
+        in run("explain", "-", "--counter", 2, typed=json.dumps(gallery("ruin")["model"])).stdout
+    )
+    assert "standard input" in run("explain", "-", typed="nonsense").stderr
+
+
+def test_bad_usage_writes_nothing(tmp_path):
+    path, out = saved(tmp_path, gallery("ruin")), tmp_path / "out"
+    before = path.read_text()
+    for options in (["--html", path], ["--html", out, "--exercise", out], ["--html", out, "--counter", 2]):
+        assert run("explain", path, *options).exit_code == 2
+    assert path.read_text() == before and not out.exists()
+    path.write_text(before[:-9])
+    assert "cut short" in run("explain", path).stderr
+
+
+def test_names_appear_as_typed(tmp_path):
+    rules = [
+        {"from": q, "to": r, "change": k, "probability": p}
+        for q, r in zip(HOSTILE, HOSTILE[1:] + HOSTILE[:1], strict=True)
+        for k, p in ((1, "2/3"), (-1, "1/3"))
+    ]
+    rules.append({"from": "bell\a\x1b[2J\n", "to": HOSTILE[0]})
+    states = dict.fromkeys((rule["from"] for rule in rules), "random")
+    result = run("explain", saved(tmp_path, {"states": states, "rules": rules}), "--from", "all")
+    assert result.exit_code == 0
+    assert all(
+        f"state '{name}'" in result.stdout and f"U({name}, 1)" in result.stdout for name in HOSTILE[:2]
+    )
+    assert all(f"From state '{name}'" in result.stdout for name in HOSTILE)
+    assert "\\\\" not in result.stdout and "\x1b" not in result.stdout and "\a" not in result.stdout

@@ -1,0 +1,124 @@
+"""The page of an explanation, in a real browser."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import exactoc
+
+GALLERY = Path(__file__).parent.parent / "certificates" / "gallery"
+HOSTILE = ["<img src=x onerror=alert(1)>", "$x^2$ \\frac", "[bold]a&amp;b", "</script></svg></template>\"'"]
+QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
+QUIET += ["--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    if not (path := shutil.which("chromium")):
+        pytest.skip("chromium is not on PATH")
+    with api.sync_playwright() as playwright:
+        launched = playwright.chromium.launch(executable_path=path, args=QUIET)
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens an explanation's file. Afterwards nothing else was fetched, and nothing was complained of."""
+    context, file, events = browser.new_context(offline=True), tmp_path / "page.html", []
+    page = context.new_page()
+    page.on("console", lambda message: events.append(message.text))
+    page.on("pageerror", lambda error: events.append(str(error)))
+    page.on("dialog", lambda dialog: (events.append("a dialog"), dialog.dismiss()))
+    page.on("request", lambda request: request.url.startswith(file.as_uri()) or events.append(request.url))
+
+    def opened(explanation):
+        explanation.save(file)
+        page.goto(file.as_uri())
+        return page
+
+    yield opened
+    context.close()
+    assert events == []
+
+
+def heading(page):
+    return page.locator("section:visible h2").inner_text()
+
+
+def test_the_steps_advance_by_button_and_by_key(show):
+    page = show(exactoc.explain(GALLERY / "switch.json"))
+    assert heading(page) == "1. The question" and page.is_disabled("#back")
+    page.click("#next")
+    assert heading(page).startswith("2. The components")
+    assert page.locator("section:visible svg").get_by_text("C3").is_visible()
+    for key, number in (("ArrowRight", "3."), ("ArrowLeft", "2."), ("End", "12."), ("ArrowRight", "12.")):
+        page.keyboard.press(key)
+        assert heading(page).startswith(number)
+    assert page.locator("section:visible svg").get_by_text("limit value 1/2").is_visible()
+    page.reload()
+    assert heading(page) == "12. The conclusion"
+    page.select_option("#steps", index=4)
+    assert "no part of the proof" in page.locator("section:visible").inner_text()
+    top, bottom = (x.bounding_box() for x in page.locator("section:visible mfrac").first.locator("mn").all())
+    assert top["y"] < bottom["y"]
+
+
+def test_a_picked_configuration_shows_its_inequality(show):
+    page = show(exactoc.explain(GALLERY / "switch.json"))
+    page.click("section:visible g[data-state='1']")
+    page.select_option("#counter", "3")
+    line = page.locator("#picked li", has_text="state 'r', counter 3, move 'go'").first
+    fractions = ["/".join(x.locator("mn").all_text_contents()) for x in line.locator("mfrac").all()]
+    assert fractions == ["2/3", "17/32", "1/3", "5/8", "9/16", "9/16"]
+
+
+def test_it_fits_a_phone_and_prints_every_step(show):
+    explanation = exactoc.explain(GALLERY / "azuma-cut.json")
+    page = show(explanation)
+    page.set_viewport_size({"width": 360, "height": 640})
+    for _ in explanation.steps:
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        page.keyboard.press("ArrowRight")
+    page.emulate_media(media="print")
+    assert page.locator("section:visible").count() == len(explanation.steps)
+    assert not page.is_visible("nav")
+
+
+def test_a_rejected_certificate_ends_with_its_failure(show):
+    document = json.loads((GALLERY / "ruin.json").read_text())
+    document["witness"][1]["terms"][0]["rate"] = "1/2"
+    page = show(exactoc.explain(document))
+    page.keyboard.press("End")
+    assert heading(page).endswith("(fails)") and page.inner_text(".badge") == "rejected"
+    assert "termination-lower/step" in page.inner_text("li.fails")
+
+
+def test_names_stay_text(show):
+    rules = [
+        {"from": q, "to": r, "change": k, "probability": p, "action": action}
+        for q, r in zip(HOSTILE, HOSTILE[1:] + HOSTILE[:1], strict=True)
+        for action, up in ((HOSTILE[0], 2), (HOSTILE[1], 3))
+        for k, p in ((1, f"{up}/{up + 1}"), (-1, f"1/{up + 1}"))
+    ]
+    model = exactoc.Model(
+        states=dict.fromkeys(HOSTILE, "max"), rules=rules, description=HOSTILE[3] + HOSTILE[0]
+    )
+    explanation = exactoc.explain(model, eps="1e-3")
+    page = show(explanation)
+    for selector in (
+        "td",
+        "[aria-label*=graph] text",
+        "[aria-label*=strategy] text",
+        "mtext",
+        "#state option",
+    ):
+        assert set(HOSTILE) <= set(page.locator(selector).all_text_contents()), selector
+    assert f"termination value from {HOSTILE[0]}" in page.locator("svg text").all_text_contents()
+    assert page.locator("img").count() == 0 and page.locator("script").count() == 1
+    page.goto("about:blank")
+    page.set_content(explanation._repr_html_())
+    assert page.locator("img, script").count() == 0 and HOSTILE[0] in page.locator("td").all_text_contents()

@@ -10,7 +10,7 @@ from ..model.blocks import from_blocks
 from ..model.errors import Path, PlacedError, quoted, unknown
 from ..model.model import Model
 from .block_literals import has_literal, read_literals
-from .block_tables import Table, read_table
+from .block_tables import Table, phase, read_table
 from .text import decode
 
 T = TypeVar("T")
@@ -106,7 +106,8 @@ def _chosen(matrices: Mapping[str, T], wanted: str | None, path: str) -> T:
 def _require_one_order(tables: list[tuple[str, Table]]) -> None:
     orders: dict[tuple[str, ...], tuple[str, list[str]]] = {}
     for name, table in tables:
-        other, headings = orders.setdefault(tuple(sorted(table.headings)), (name, table.headings))
-        if headings != table.headings:
-            cause = f"the columns are {quoted(table.headings)}, but those of {other} are {quoted(headings)}"
+        phases = list(map(phase, table.headings))
+        other, headings = orders.setdefault(tuple(sorted(phases)), (name, table.headings))
+        if list(map(phase, headings)) != phases:
+            cause = f"the phases are {quoted(table.headings)}, but those of {other} are {quoted(headings)}"
             raise InputError(f"{name}: {cause}; the phases need one order")

@@ -22,7 +22,7 @@ _SEPARATORS = ";\t|, "
 
 @dataclass
 class Table:
-    """Rows of entries, with the line of each row. `headings` are the names above the columns, if any."""
+    """Rows of entries, with the line of each row. `headings` name the phases, if the file does."""
 
     rows: list[list[Any]]
     lines: list[int] = field(default_factory=list)
@@ -94,17 +94,50 @@ def _square(rows: list[_Row], separator: str) -> Table:
         above, body = [*above, _Row(body[0].line, [])], body[1:]
     headings = [cell for cell in above[-1].cells if cell][-len(body) :] if above else []
     notes = [f"line {row.line} is taken as a heading or a remark" for row in (*above, *below)]
-    if width == len(body) + 1 and (named or (bool(above) and _counts(_column(body)))):
-        if _column(body) != headings and sorted(_column(body)) == sorted(headings):
-            raise InputError(f"line {body[0].line}: the rows are not in the order of the columns")
+    names = []
+    if named or (width == len(body) + 1 and above and _counts(_column(body))):
         notes.append("the first column is taken as the names of the rows")
-        body, width = [_Row(row.line, row.cells[1:]) for row in body], width - 1
+        names, body, width = _column(body), [_Row(row.line, row.cells[1:]) for row in body], width - 1
     _require_square(body, width)
+    if len(headings) != width:  # A title.
+        headings = names
+    elif names:
+        _require_same_order(headings, names, body[0].line)
+    elif width > 1:
+        _require_rising(headings, above[-1].line)
+        notes.append(f"the rows have no names, and are taken in the order of the columns, {quoted(headings)}")
     return Table(_with_points(body, separator), [row.line for row in body], headings, notes)
 
 
 def _column(rows: list[_Row]) -> list[str]:
     return [row.cells[0] if row.cells else "" for row in rows]
+
+
+def phase(name: str) -> str:
+    """What a heading and the name of its row have in common.
+
+    >>> phase("To Busy") == phase("from_busy")
+    True
+    """
+    return re.sub(r"^(?:from|to)[\s_:]+", "", name.casefold())
+
+
+def _require_same_order(headings: list[str], names: list[str], line: int) -> None:
+    columns, rows = list(map(phase, headings)), list(map(phase, names))
+    shared = set(columns) & set(rows)
+    for column, row, heading, name in zip(columns, rows, headings, names, strict=True):
+        if column != row and {column, row} & shared:
+            found = f"the row {quoted(name)} has the place of the column {quoted(heading)}"
+            raise InputError(f"line {line}: the rows are not in the order of the columns: {found}")
+
+
+def _require_rising(headings: list[str], line: int) -> None:
+    """Above rows without names, headings such as `p2,p1` suggest that only the columns were moved."""
+    stems = [heading.rstrip("0123456789") for heading in headings]
+    numbers = [(len(heading), heading) for heading in headings]
+    if len(set(stems)) == 1 and stems[0] not in headings and numbers != sorted(numbers):
+        cause = f"the columns {quoted(headings)} are out of order, and the rows have no names"
+        raise InputError(f"line {line}: {cause}; sort the columns, or name the rows in a first column")
 
 
 def _require_square(rows: list[_Row], width: int) -> None:

@@ -184,6 +184,10 @@ def test_an_array_with_three_axes_is_a_list_of_up_blocks(tmp_path):
         ('"1,250",0\n0,1', "line 1: the mark in '1,250' may set off decimals or thousands"),
         ("1.250,5;0\n0;0.5", "line 2: the mark in '0.5' may set off decimals or thousands"),
         (",a,b\nb,0,0.5\na,0.25,0.1", "line 2: the rows are not in the order of the columns"),
+        (",to A,to B\nfrom b,0,0.5\nfrom a,0.25,0.1", "line 2: the rows are not in the order of the columns"),
+        (",a,b\nb,0,0.5\nc,0.25,0.1", "line 2: the rows are not in the order of the columns"),
+        ("p2,p1\n0.1,0.25\n0.5,0", "line 1: the columns ['p2', 'p1'] are out of order"),
+        (",a,b\na,0.25,0.1\nb,0,0.5\nsum,0.25,0.6", "line 4: a block is square, but this one is 3 by 2"),
         ("1.0e-03 *\n250 100\n0 500", "line 1, entry 2: '*' is not a number"),
         ("A = [0.25 0.1;\n 0 0.5", "line 1: a '[' is not closed"),
         ("A = [0.25 0.1; ...\n 0 mu]", "line 2, entry 2: 'mu' is not a number"),
@@ -226,6 +230,17 @@ def test_headings_in_different_orders_are_refused(tmp_path):
     options = blocks(tmp_path, "a,b\n0.25,0.1\n0,0.5")
     saved(tmp_path, "up.csv", "b,a\n0.4,0\n0.15,0.25")
     assert "the phases need one order" in refusal(**options)
+
+
+def test_names_of_rows_in_different_orders_are_refused(tmp_path):
+    options = blocks(tmp_path, "a,0.25,0.1\nb,0,0.5")
+    saved(tmp_path, "up.csv", "B,0.4,0\nA,0.15,0.25")
+    assert "the phases need one order" in refusal(**options)
+
+
+def test_the_order_of_rows_without_names_is_said(tmp_path):
+    model = exactoc.load(**blocks(tmp_path, "idle,busy\n0.25,0.1\n0,0.5"))
+    assert "taken in the order of the columns, ['idle', 'busy']" in model.notes[0]
 
 
 def test_the_options_must_fit_together(tmp_path):

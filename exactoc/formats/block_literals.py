@@ -6,12 +6,12 @@ from ..check.errors import InputError
 from ..model.errors import quoted
 from .block_tables import Table
 
-_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*\n.*?^[ \t]*%\}[ \t]*$|[%#][^\n]*", re.M | re.S)
-_CONTINUED = re.compile(r"\.\.\.[^\n]*\n")
+_COMMENT = re.compile(r"^[ \t]*%\{[ \t]*\n.*?(?:^[ \t]*%\}[ \t]*$|\Z)|[%#][^\n]*", re.M | re.S)
+_CONTINUED = re.compile(r"\.\.\.[^\n]*+\n?")
 _JOINED = "\0"
 """Stands for a line end that does not end a row."""
 
-_BEGINNING = re.compile(r"^[ \t]*(?:\w+\s*=\s*)?(?:[\w.]+\()?\[[\s\[]*[-+−.0-9\]]", re.MULTILINE)
+_BEGINNING = re.compile(r"^[ \t]*+(?:\w++\s*+=\s*+)?(?:[\w.]++\()?\[[\s\[]{0,200}+[-+−.0-9\]]", re.MULTILINE)
 _STATEMENT = re.compile(
     r"(?:(?P<name>[A-Za-z_]\w*)[ \t]*=[\s\0]*)?(?P<call>(?:np\.|numpy\.)?(?:array|matrix)\(\s*)?"
     r"(?:\[\s*(?P<nested>(?:\[[^\[\]]*\][\s,;]*)+)\]|\[(?P<flat>[^\[\]]*)\]|(?P<lone>[-+]?[0-9.][\w./+-]*))"

@@ -15,7 +15,7 @@ _SECTIONS = ("type", "value_type", "parameters", "placeholders", "reward_models"
 _SECTION = re.compile(r"@(\w*)\s*:?\s*(.*)")
 _STATE = re.compile(r"(\S+)\s*(?:!(\S+)\s*)?(?:\[([^\]]*)\])?(.*)")
 _ACTION = re.compile(r"([^\s\[]+)\s*(?:\[([^\]]*)\])?")
-_LABEL = re.compile(r'"([^"]*[^"\s][^"]*)"|([^\s"]+)')
+_LABEL = re.compile(r'"(\s*+[^"]++)"|([^\s"]+)')
 _VALUATION = re.compile(r"//\s*\[(.*)\]")
 _ASSIGNMENT = re.compile(r"(?:(!?)(\w+)|(\w+)\s*=\s*(-?[0-9]{1,100}|true|false))?")
 

@@ -7,7 +7,7 @@ from ..model.errors import quoted, unknown
 from ..model.model import count
 from .numbered import Lines, Valuations, natural
 
-_DECLARATION = re.compile(r'\s*(\d+)\s*=\s*"([^"]*[^"\s][^"]*)"')
+_DECLARATION = re.compile(r'(?<!\d)(\d++)\s*+=\s*+"(\s*+[^"]++)"')
 _TUPLE = re.compile(r"(?:(\w+)\s*:\s*)?\((.*)\)")
 
 
@@ -36,7 +36,7 @@ def _storm_names(lines: Lines) -> dict[str, str]:
 
 
 def _prism_names(line: str) -> dict[str, str]:
-    if _DECLARATION.sub("", line):
+    if _DECLARATION.sub("", line).strip():
         raise InputError(f'expected labels such as 0="init" 1="goal", or #DECLARATION; found {quoted(line)}')
     pairs = _DECLARATION.findall(line)
     if len({*dict(pairs).values()}) < len(pairs):

@@ -12,6 +12,7 @@ from ..model.model import Model, Start, count
 from ..model.moves import ONE, Move, Outcome
 from ..model.numbers import exact, short
 from ..model.rounding import ROUNDING, RoundingWatch, normalized
+from .text import filled_lines
 
 MOST_DEADLOCKS = 100_000
 ZERO = Fraction(0)
@@ -28,8 +29,9 @@ class Lines:
         self._lines = self._read(text, comment)
 
     def _read(self, text: str, comment: str | None) -> Iterator[str]:
-        for number, unstripped in enumerate(text.split("\n"), 1):
-            if (line := unstripped.strip()) and not (comment and line.startswith(comment)):
+        for number, unstripped in filled_lines(text):
+            line = unstripped.strip()
+            if not (comment and line.startswith(comment)):
                 self.number, self.unstripped = number, unstripped
                 yield line
 

@@ -12,6 +12,7 @@ from ..model.model import OWNERS, Model
 from ..model.numbers import exact, whole
 from .oc_arithmetic import evaluate
 from .oc_grammar import parse, without_comment
+from .text import filled_lines
 
 _KEYWORDS = ("const", "start", "label", "zero", *OWNERS)
 _HEADER = re.compile(rf"({'|'.join(_KEYWORDS)})\s+(?=[\w\"])(.*)", re.IGNORECASE)
@@ -49,7 +50,7 @@ def description(text: str) -> str:
 def _statements(text: str) -> Iterator[tuple[int, str]]:
     """The lines that say something, with their numbers. One that ends in ',' or ':' goes on in the next."""
     first, pending = 0, list[str]()
-    for number, line in enumerate(text.split("\n"), 1):
+    for number, line in filled_lines(text):
         if code := without_comment(line).strip():
             first = first if pending else number
             pending.append(code)

@@ -19,7 +19,7 @@ _TOKEN = re.compile(r'//[^\n]*|"[^"\n]*"|[\w.]+|<<|\S|\n')
 _ENDS, _BEGINS = re.compile(r'[\w.")\]}]'), re.compile(r'[\w"(!]|<<')
 _NAME = re.compile(r'"([^"\n]*)"\s*:')
 _DECLARATION = re.compile(r"(const|label|formula|rate|prob)\b")
-_BOUND = re.compile(r"\s*(<<[^<>]*>>\s*)?[PRT]\s*(\{[^{}]*\})?\s*(min|max)?\s*[<>]")
+_BOUND = re.compile(r"\s*+(<<[^<>]*+>>\s*+)?[PRT]\s*+(\{[^{}]*+\})?\s*+(min|max)?\s*+[<>]")
 
 
 @dataclass(frozen=True)

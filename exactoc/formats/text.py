@@ -1,6 +1,8 @@
 """Bytes to text, however the file was saved."""
 
 import codecs
+import re
+from collections.abc import Iterator
 
 from ..check.errors import InputError
 
@@ -10,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_FILLED = re.compile(r"\S.*")
 
 
 def decode(data: bytes) -> str:
@@ -26,4 +29,21 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, errors="ignore").count("\n") + 1
         raise InputError(f"line {line}: not UTF-8 or UTF-16 text, or cut short; save it as UTF-8") from None
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    if (position := text.find("\0")) >= 0:
+        line = text.count("\n", 0, position) + 1
+        raise InputError(f"line {line}: not UTF-8 or UTF-16 text: it has a null character")
+    return text
+
+
+def filled_lines(text: str) -> Iterator[tuple[int, str]]:
+    r"""The lines that are not blank, with their numbers. Blank ones take no memory, however many they are.
+
+    >>> list(filled_lines("a\n\n  b "))
+    [(1, 'a'), (3, '  b ')]
+    """
+    number, position = 1, 0
+    for match in _FILLED.finditer(text):
+        start = text.rfind("\n", position, match.start()) + 1
+        number, position = number + text.count("\n", position, start), match.end()
+        yield number, text[start:position]

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from ..check.errors import InputError
 from ..check.guards import ALWAYS
+from ..check.numbers import MAX_DIGITS
 from .errors import PlacedError, quoted, unknown
-from .moves import Move, MoveReader, converted, fields, listed, name_of, state_number
+from .moves import Move, MoveReader, converted, fields, listed, name_of, state_number, writable
 from .numbers import spelled, whole
 
 OWNERS = ("max", "min", "random")
@@ -83,7 +84,7 @@ class Model:
         self.start = self._read_start({} if start is None else start)
         if not isinstance(description, str):
             raise PlacedError(("description",), f"expected text, found {quoted(description)}")
-        self._describe(description, reader.repaired)
+        self._describe(converted(lambda _: writable(description), None, ("description",)), reader.repaired)
         self.rewards, self.notes = {}, reader.watch.notes
 
     @classmethod
@@ -201,13 +202,13 @@ class Model:
         rules = []
         for name, own in zip(self.states, moves, strict=True):
             for move in own:
-                extra: dict[str, Any] = {} if move.cost == 1 else {"cost": spelled(move.cost)}
+                extra: dict[str, Any] = {} if move.cost == 1 else {"cost": _readable(move.cost, name)}
                 if move.guard != ALWAYS:
                     ends = zip(("min_counter", "max_counter", "every"), move.guard, ALWAYS, strict=True)
                     extra |= {key: end for key, end, default in ends if end != default}
                 for p, k, r in move.outcomes:
                     key = p.as_integer_ratio()
-                    text = texts.get(key) or texts.setdefault(key, spelled(p))
+                    text = texts.get(key) or texts.setdefault(key, _readable(p, name))
                     rule = {"from": name, "action": move.name, "probability": text, "change": k}
                     rules.append({**rule, "to": self.states[r], **extra})
         return rules
@@ -240,6 +241,13 @@ class Model:
         head = "".join(f"<th>{column}</th>" for column in ("owner", *columns))
         caption = escape(str(self)) + (f", the first {len(rows)} shown" if len(rules) > len(rows) else "")
         return f'<table class="tex2jax_ignore"><caption>{caption}</caption><tr>{head}</tr>{cells}</table>'
+
+
+def _readable(number: Fraction, state: str) -> str:
+    """Sums and quotients of numbers that were within the limit may lie beyond it."""
+    if len(text := spelled(number)) > MAX_DIGITS:
+        raise InputError(f"state {quoted(state)}: a number would have more than {MAX_DIGITS:,} characters")
+    return text
 
 
 def count(number: int, noun: str) -> str:

@@ -3,10 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import islice
 from typing import Any, NamedTuple, TypeVar
 
-from ..check.guards import ALWAYS, Guard, situations
+from ..check.guards import ALWAYS, MAX_GUARD_TESTS, Guard, situations
 from .errors import Path, PlacedError, quoted, unknown
 from .numbers import exact, short, whole
 from .rounding import ROUNDING, RoundingWatch, normalized
@@ -63,10 +62,19 @@ def converted(convert: Callable[[object], T], value: object, path: Path) -> T:
         raise PlacedError(path, str(error)) from None
 
 
+def writable(text: str) -> str:
+    """JSON's escapes can spell half of a character, which no file could hold."""
+    try:
+        text.encode()
+    except UnicodeEncodeError:
+        raise ValueError(f"{quoted(text)} has half of a character (a lone surrogate)") from None
+    return str(text)
+
+
 def name_of(value: object) -> str:
     """The name of a state, a move or a label. An integer stands for its digits."""
     if isinstance(value, str) and value.strip():
-        return str(value)
+        return writable(value)
     if hasattr(value, "__index__") and not isinstance(value, bool):
         return str(whole(value))
     raise ValueError(f"{quoted(value)} is not a name")
@@ -102,17 +110,14 @@ def _guard(draft: _Draft) -> Guard:
     return guard
 
 
-def _first_misfit(guards: list[Guard], owner: str) -> list[tuple[int, int]]:
-    misfits = ((i, n) for i, n in situations(guards) if n == 0 or (n > 1 and owner == "random"))
-    return list(islice(misfits, 1))
-
-
 class MoveReader:
     """Groups rules into moves. `repaired` counts the moves that `normalize` has changed."""
 
     def __init__(self, index: Mapping[str, int], owners: tuple[str, ...], normalize: bool) -> None:
         self.index, self.names, self.owners, self.normalize = index, list(index), owners, normalize
         self.repaired, self.watch = 0, RoundingWatch()
+        self.fitting: set[tuple[bool, tuple[Guard, ...]]] = set()
+        self.tried = 0
 
     def read(self, rules: object, key: str) -> tuple[tuple[Move, ...], ...]:
         drafts: list[dict[str, _Draft]] = [{} for _ in self.names]
@@ -151,11 +156,22 @@ class MoveReader:
         if key == "zero_rules":
             raise PlacedError(next(d.path for d in drafts if d.guard), "a zero rule has no guard")
         for counter, moves in converted(
-            lambda _: _first_misfit(guards, self.owners[q]), None, drafts[-1].path
+            lambda _: self._first_misfit(tuple(guards), self.owners[q] == "random"), None, drafts[-1].path
         ):
             allowed = [d for d, guard in zip(drafts, guards, strict=True) if guard.allows(counter)]
             cause = f"is random, but has {moves} moves" if moves else "has no move"
             raise PlacedError((allowed or drafts)[-1].path, f"{state} {cause} at counter {counter}")
+
+    def _first_misfit(self, guards: tuple[Guard, ...], random: bool) -> list[tuple[int, int]]:
+        """A counter with no move or too many, and their number. Guards that states share are tried once."""
+        for counter, moves in () if (random, guards) in self.fitting else situations(guards):
+            if moves == 0 or (moves > 1 and random):
+                return [(counter, moves)]
+            self.tried += 1
+            if self.tried > MAX_GUARD_TESTS:
+                raise ValueError(f"the guards up to here would take more than {MAX_GUARD_TESTS:,} tests")
+        self.fitting.add((random, guards))
+        return []
 
     def _add(self, draft: _Draft, rule: dict[str, Any], path: Path) -> None:
         for key in filter(rule.__contains__, _GUARDS):

@@ -7,15 +7,15 @@ from functools import lru_cache
 from math import inf, log10
 from numbers import Integral, Rational, Real
 
-from ..check.numbers import parse_number
+from ..check.numbers import MAX_EXPONENT, parse_number
 from ..check.reading import MAX_INTEGER_DIGITS
 from .errors import quoted
 
 Number = int | float | str | Fraction | Decimal
 """What a caller may give for a number. A float means the decimal that it prints as."""
 
-_DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?"
-_WRITTEN = re.compile(rf"([+-]?)\s*({_DECIMAL})\s*(?:/\s*({_DECIMAL})\s*)?(%?)")
+_DECIMAL = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]++)?"
+_WRITTEN = re.compile(rf"([+-]?)\s*+({_DECIMAL})\s*+(?:/\s*+({_DECIMAL})\s*+)?(%?)")
 _INTEGER_LIMIT = 10**MAX_INTEGER_DIGITS
 
 
@@ -38,7 +38,7 @@ def exact(value: object) -> Fraction:
 def _written(text: str) -> Fraction:
     match = _WRITTEN.fullmatch(text.strip().lower().replace("\N{MINUS SIGN}", "-"))
     if not match:
-        hint = "; write decimals with a point" if re.fullmatch(r"\s*[0-9]*,[0-9]+\s*%?\s*", text) else ""
+        hint = "; write decimals with a point" if re.fullmatch(r"[0-9]*,[0-9]++\s*+%?", text.strip()) else ""
         raise ValueError(f"{quoted(text)} is not a number{hint}")
     sign, top, bottom, percent = match.groups()
     divisor = (_decimal(bottom) if bottom else 1) * (100 if percent else 1) * (-1 if sign == "-" else 1)
@@ -115,7 +115,7 @@ def decimal(number: Fraction) -> str | None:
 
 
 def spelled(number: Fraction) -> str:
-    """The exact number: as a ratio, unless a decimal is clearly shorter.
+    """The exact number: as a ratio, unless a decimal is clearly shorter and its exponent can be read back.
 
     >>> spelled(Fraction(3, 4)), spelled(Fraction(1, 10**9))
     ('3/4', '1e-9')
@@ -123,13 +123,15 @@ def spelled(number: Fraction) -> str:
     if number == inf:
         return "inf"
     as_ratio, as_decimal = ratio(number), decimal(number)
-    return as_decimal if as_decimal and len(as_decimal) + 2 < len(as_ratio) else as_ratio
+    if not as_decimal or -int(as_decimal.partition("e")[2] or 0) > MAX_EXPONENT:
+        return as_ratio
+    return as_decimal if len(as_decimal) + 2 < len(as_ratio) else as_ratio
 
 
 def short(number: Fraction) -> str:
     """The number for a sentence: exact if that takes few characters."""
-    text = spelled(number)
-    return text if len(text) <= 40 else f"about {approximate(number)}"
+    text = spelled(number) if number == inf or number.numerator.bit_length() < 200 else None
+    return text if text and len(text) <= 40 else f"about {approximate(number)}"
 
 
 def approximate(number: Fraction, digits: int = 15) -> str:

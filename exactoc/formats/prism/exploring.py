@@ -1,12 +1,14 @@
 """The states that a program can reach, as a model."""
 
-from collections import Counter
+from collections import Counter, deque
 from fractions import Fraction
-from math import lcm
+from itertools import islice
+from math import lcm, prod
+from operator import itemgetter
 from typing import NamedTuple
 
 from ...check.errors import InputError
-from ...check.guards import ALWAYS, Guard
+from ...check.guards import ALWAYS, MAX_GUARD_TESTS, Guard, situations
 from ...model.errors import PlacedError
 from ...model.model import Costs, Model, Start, count
 from ...model.moves import Move
@@ -18,6 +20,11 @@ from .steps import Step, Stepper
 from .terms import State
 
 MOST_STATES, MOST_OUTCOMES = 1_000_000, 10_000_000
+MOST_VALUES = 50_000_000
+"""Of all variables in all states."""
+
+SCOUT_AFTER = 20_000
+"""After so many outcomes, a model that might be too large is counted before more of it is built."""
 
 
 class Vocabulary(NamedTuple):
@@ -60,10 +67,19 @@ class Explorer:
         self.deadlocks: dict[int, State] = {}
         self.falls: dict[Fall, None] = {}
         self.outcomes = self.repaired = 0
+        self.counters = [(i,) for i in (*self.regions.counters, 0)] if program.counter else [()]
+        self.most_states, self.limit = min(
+            (MOST_STATES, f"{MOST_STATES:,} states"),
+            (MOST_VALUES // (len(program.variables) or 1), f"{MOST_VALUES:,} values of variables"),
+            (MOST_OUTCOMES // len(self.counters), f"{MOST_OUTCOMES:,} outcomes"),
+        )
+        self.may_overflow = prod(v.high - v.low + 1 for v in program.variables) > self.most_states
 
     def model(self, description: str) -> Model:
         program = self.program
         for q, valuation in enumerate(self.valuations):  # The list grows meanwhile.
+            if self.may_overflow and self.outcomes > SCOUT_AFTER:
+                self._scout(q)
             if program.counter:
                 self._visit_regions(q, valuation)
             else:
@@ -90,16 +106,31 @@ class Explorer:
 
     def _number(self, valuation: State) -> int:
         if (q := self.numbers.get(valuation)) is None:
-            if len(self.valuations) >= MOST_STATES:
-                raise self._too_large(f"{MOST_STATES:,} states")
+            if len(self.valuations) >= self.most_states:
+                raise self._too_large(self.limit)
             q = self.numbers[valuation] = len(self.valuations)
             self.valuations.append(valuation)
         return q
 
+    def _scout(self, first: int) -> None:
+        """Numbers all remaining valuations, in the order in which building them would."""
+        self.may_overflow, found = False, 0
+        for valuation in islice(self.valuations, first, None):
+            for counter in self.counters:
+                try:
+                    successors = self.stepper.successors(valuation + counter)
+                except PlacedError as error:
+                    raise self._in_state(error, valuation + counter) from None
+                for successor in successors:
+                    self._number(successor)
+                found += len(successors)
+            if found > MOST_OUTCOMES:  # Some may be equal, so it is for the building to refuse them.
+                return
+
     def _too_large(self, limit: str) -> InputError:
         message = f"the model has more than {limit}, which is the limit"
         sizes = Counter(
-            {v: len({x[n] for x in self.valuations}) for n, v in enumerate(self.program.variables)}
+            {v: len(set(map(itemgetter(n), self.valuations))) for n, v in enumerate(self.program.variables)}
         )
         for variable, size in sizes.most_common(1):
             hint = "" if self.program.counter else f"; a counter needs no range: {variable.name} : int"
@@ -141,8 +172,18 @@ class Explorer:
             for step in steps if counter else ():
                 found.setdefault(step, []).append(counter)
         guarded = [(step, guard) for step, own in found.items() for guard in self.regions.guards(own)]
+        if len(guarded) * (len(self.regions.counters) + len(guarded) * 2 + 1) > MAX_GUARD_TESTS:
+            self._require_few_tests(valuation, [guard for _, guard in guarded])
         self._record(guarded, choice, chooser or player)
         self.zero_moves.append(self._moves([] if self.stepper.stuck else [(step, ALWAYS) for step in steps]))
+
+    def _require_few_tests(self, valuation: State, guards: list[Guard]) -> None:
+        """The checker would refuse the model otherwise."""
+        try:
+            deque(situations(guards), maxlen=0)
+        except ValueError as error:
+            counter = self.program.counter
+            raise self._in_state(refusal(counter and counter.line, str(error)), valuation) from None
 
     def _record(self, steps: list[tuple[Step, Guard]], choice: bool, player: tuple[str, int] | None) -> None:
         self.owners.append("max" if choice else "random")

@@ -51,22 +51,27 @@ class Regions:
 
     def _joined(self, chosen: set[int]) -> list[Guard]:
         guards: list[Guard] = []
+        ends, used = dict[int | None, int](), {1}
         for firsts, stop in self.stretches:
             pattern = [i in chosen for i in firsts]
             steps = (n for n in range(1, self.period + 1) if self.period % n == 0)
             step = next(n for n in steps if all(x == y for x, y in zip(pattern, pattern[n:], strict=False)))
             for first in filter(chosen.__contains__, firsts[:step]):
                 last = None if stop is None else stop - 1 - (stop - 1 - first) % step
-                _extend(guards, Guard(first, last, 1 if last == first else step))
+                _extend(guards, ends, Guard(first, last, 1 if last == first else step), used)
+                used.add(step)
         return guards
 
 
-def _extend(guards: list[Guard], new: Guard) -> None:
-    for n, old in enumerate(guards):
+def _extend(guards: list[Guard], ends: dict[int | None, int], new: Guard, steps: set[int]) -> None:
+    """`ends` has each guard's place by its last counter, and `steps` has all their steps."""
+    for n in sorted(ends[last] for step in {*steps, new.every} if (last := new.first - step) in ends):
+        old = guards[n]
         step = new.every if old.last == old.first else old.every
         if old.last == new.first - step and (new.every == step or new.last == new.first):
-            guards[n] = Guard(old.first, new.last, step)
+            guards[n], ends[new.last] = Guard(old.first, new.last, step), ends.pop(old.last)
             return
+    ends[new.last] = len(guards)
     guards.append(new)
 
 

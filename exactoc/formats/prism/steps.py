@@ -7,6 +7,7 @@ from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
+from ...model.errors import PlacedError
 from ...model.moves import ONE, Outcome
 from ...model.numbers import short
 from ...model.rounding import ROUNDING, RoundingWatch, normalized
@@ -72,8 +73,29 @@ class Stepper:
                     choices.append((command,))
         for action, ready in waiting.items():
             if len(ready) == len(sharers[action]):
-                choices += _combinations(list(ready.values()), next(iter(ready.values()))[0])
+                ways = prod([sum([len(command.updates) for command in own]) for own in ready.values()])
+                if len(choices) + ways > MOST_COMBINATIONS:
+                    cause = f"the action {action} combines in more than {MOST_COMBINATIONS:,} ways"
+                    raise refusal(next(iter(ready.values()))[0].line, cause)
+                choices += product(*ready.values())
         return choices
+
+    def successors(self, state: State) -> list[State]:
+        """The valuations that `steps` would lead to, at a fraction of its cost."""
+        found, valuation = [], state[: self.size]
+        for commands in self.choices(state):
+            for _, update in self._together(commands, state)[0]:
+                values = list(valuation)
+                for place, at, low, high in update.assignments:
+                    values[place] = value = at(state)
+                    if not low <= value <= high:
+                        raise self._out_of_range(place, value, update.line)
+                found.append(tuple(values))
+        return found
+
+    def _out_of_range(self, place: int, value: int, line: int) -> PlacedError:
+        name, _, low, high, *_ = self.program.variables[place]
+        return refusal(line, f"{name} would become {short(Fraction(value))}, outside its range {low}..{high}")
 
     def _step(self, commands: tuple[Command, ...], state: State, earned: list[Any]) -> Step:
         branches, repaired = self._together(commands, state)
@@ -93,7 +115,8 @@ class Stepper:
         for commands in choices:
             branches, mended = self._together(commands, state)
             share: Any = sum(rate for rate, _ in branches) if timed else 1
-            every, total, repaired = every + branches, total + share, repaired or mended
+            every += branches
+            total, repaired = total + share, repaired or mended
             for n, rewards in enumerate(self.program.rewards.values()):
                 if gain := _earned(rewards, commands[0].action, state):
                     gains[n] += share * gain
@@ -110,7 +133,7 @@ class Stepper:
         if len(commands) == 1:
             return self._branches(commands[0], state)
         parts = [self._branches(command, state) for command in commands]
-        joint = _combinations([branches for branches, _ in parts], commands[0])
+        joint = product(*[branches for branches, _ in parts])
         branches = [
             (prod((p for p, _ in own if p != 1), start=ONE), _joined([u for _, u in own])) for own in joint
         ]
@@ -149,8 +172,7 @@ class Stepper:
             for place, at, low, high in assignments:
                 values[place] = value = at(state)
                 if not low <= value <= high:
-                    name, shown = self.program.variables[place].name, short(Fraction(value))
-                    raise refusal(line, f"{name} would become {shown}, outside its range {low}..{high}")
+                    raise self._out_of_range(place, value, line)
             end = change, self.number(tuple(values))
             merged[end] = merged[end] + p if end in merged else p
             if change < 0 and not stops:
@@ -169,14 +191,6 @@ class Stepper:
         if not found and choices[1:]:
             raise refusal(choices[0][0].line, "several commands are enabled, and none belongs to a player")
         return next(iter(found.items()), None)
-
-
-def _combinations(parts: list[list[Any]], first: Command) -> list[tuple[Any, ...]]:
-    if prod(map(len, parts)) > MOST_COMBINATIONS:
-        raise refusal(
-            first.line, f"the action {first.action} combines in more than {MOST_COMBINATIONS:,} ways"
-        )
-    return list(product(*parts))
 
 
 def _joined(updates: list[Update]) -> Update:

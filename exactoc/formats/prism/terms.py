@@ -1,8 +1,10 @@
 """Typed expressions as functions of a state, in exact arithmetic."""
 
 import operator
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from functools import partial
 from math import ceil, floor, lcm
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -15,6 +17,8 @@ T = TypeVar("T")
 State = tuple[Any, ...]
 """The values of the bounded variables, and then the counter."""
 Function = Callable[[State], Any]
+
+MOST_OPERATIONS = 1_000_000
 
 COUNTER_USE = (
     "an unbounded variable is the counter, which is only compared with constants and changed by constants"
@@ -35,6 +39,7 @@ class Term(NamedTuple):
     A term's value changes with the counter only at `cuts`, and between them it repeats with `period`; unless
     it is `counted`, and so the counter itself. It is false unless each variable in `pins` has its value, and
     if it is `plain`, it says no more than its one pin.
+    `size` counts its operations, with formulas written out.
     """
 
     kind: str
@@ -46,6 +51,7 @@ class Term(NamedTuple):
     period: int = 1
     pins: tuple[tuple[int, Any], ...] = ()
     plain: bool = False
+    size: int = 1
 
     @property
     def value(self) -> Any:
@@ -69,6 +75,10 @@ def _short(value: Any) -> Any:
     if _bits(value) > MAX_BITS:
         raise ValueError(f"a number would have more than {MAX_BITS:,} bits")
     return value
+
+
+def _short_result(apply: Callable[..., Any], left: Any, right: Any) -> Any:
+    return _short(apply(left, right))
 
 
 def _divide(left: Any, right: Any) -> Any:
@@ -144,6 +154,14 @@ def require(term: Term, kind: str, what: str, line: int) -> Term:
 
 def combine(name: str, parts: Sequence[Term], line: int) -> Term:
     """The operator or function, applied."""
+    if (size := 1 + sum(part.size for part in parts)) > MOST_OPERATIONS:
+        cause = f"with its formulas written out, the expression has more than {MOST_OPERATIONS:,} operations"
+        raise refusal(line, cause)
+    term = _combined(name, parts, line)
+    return term if term.constant else term._replace(size=size)
+
+
+def _combined(name: str, parts: Sequence[Term], line: int) -> Term:
     if any(part.counted for part in parts):
         return _with_counter(name, parts, line)
     if name == "=>":
@@ -165,6 +183,8 @@ def combine(name: str, parts: Sequence[Term], line: int) -> Term:
         require(part, takes, f"an operand of {shown}", line)
     kind = gives or _widest(parts)
     apply = _whole_power if apply is _power and kind == "int" else apply
+    if name in ("+", "-") and kind == "double":  # Denominators multiply.
+        apply, may_fail = partial(_short_result, apply), True
     term = _made(kind, _applied(_placed(apply, line) if may_fail else apply, parts), parts)
     for variable, other in (parts, parts[::-1]) if name == "=" else ():
         if variable.variable is not None and other.constant:
@@ -268,7 +288,7 @@ class Guarded(Generic[T]):
     def __init__(self, entries: Sequence[tuple[Term, T]]) -> None:
         pinned = [dict(term.pins) for term, _ in entries]
         variables = [index for pins in pinned for index in pins]
-        self.index = max(sorted(set(variables)), key=variables.count, default=None)
+        self.index = max(sorted(set(variables)), key=Counter(variables).__getitem__, default=None)
         self.filed: dict[Any, list[tuple[Function, T]]] = {}
         self.others: list[tuple[Function, T]] = []
         for pins, (term, thing) in zip(pinned, entries, strict=True):

@@ -96,8 +96,8 @@ class Audit(Bounded):
             f"{error}, {relation} the tolerance {_shown((self.tolerance, self.tolerance), 17)}",
         ]
         if self.configurations > 1:
-            wrong = f"{self.wrong:,} wrong in " if self.wrong else ""
-            parts.append(f"the worst of {wrong}{count(self.configurations, 'configuration')}")
+            wrong = f", {self.wrong:,} proved wrong" if self.wrong else ""
+            parts.append(f"the worst of {count(self.configurations, 'configuration')}{wrong}")
         return "; ".join(parts + ([str(self.cut)] if self.cut else []))
 
     def __repr__(self) -> str:

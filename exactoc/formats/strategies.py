@@ -14,7 +14,7 @@ from ..model.output import FilePath
 from ..model.strategy import FORMAT, VERSION, Guarantee, Interval, Strategy, Switch
 from .json_text import parse
 from .values import read_value
-from .values_tables import at, is_json, opened, table
+from .values_tables import EntryError, at, is_json, opened, table
 
 SIDES = ("max", "min")
 _COLUMNS = ("state", "from", "to", "play")
@@ -41,7 +41,9 @@ class Draft:
 
 
 def refusal(where: Where, cause: str) -> InputError:
-    return InputError(f"{where}: {cause}") if isinstance(where, str) else PlacedError(where, cause)
+    if isinstance(where, str):
+        return InputError(f"{where}: {cause}")
+    return (EntryError if isinstance(where[0], int) else PlacedError)(where, cause)
 
 
 def load_strategy(path: FilePath, *, side: str | None = None) -> Strategy:

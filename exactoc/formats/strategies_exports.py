@@ -2,21 +2,25 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from itertools import accumulate
 from math import isclose
 from typing import Any
 
 from ..check.errors import InputError
-from ..model.errors import PlacedError, quoted, unknown
+from ..model.errors import quoted, unknown
 from ..model.moves import Move
 from ..model.numbers import whole
 from ..model.strategy import Interval
 from .strategies import Draft, Where
 from .values_keys import Keys, Place, storm_places
-from .values_tables import at
+from .values_tables import at, in_entry
 
 _PRISM_LINE = re.compile(r"\s*(\([^()]*\)|\d+)\s*[:=]\s*(\S*)\s*")
 _UNDEFINED = ("?", "*", "-")
 _RANDOMISED = "the strategy is randomised or has memory; only one move for each state can be audited"
+
+Entry = tuple[int, str | None, int | None]
+"""A state, with the label and the number of its choice as far as Storm gives them."""
 
 
 def is_action_list(text: str) -> bool:
@@ -44,29 +48,37 @@ class Exports:
         return self.draft
 
     def storm(self, entries: Sequence[Any]) -> Draft:
-        """Storm numbers the choices through all states, and may have kept only one in a final state."""
-        offsets = {True: 0, False: 0}
+        """Storm numbers the choices through all states, and may have kept only one in each final state."""
+        found = []
         for n, entry in enumerate(entries):
-            try:
-                if not isinstance(entry, Mapping) or not {"s", "c"} <= entry.keys():
-                    raise InputError(f"expected Storm's entry with the keys s and c, found {quoted(entry)}")
-                key, choices = entry["s"], entry["c"]
-                q = self._state(self.keys.number(key) if type(key) is int else self.keys.find(key))
-                size = len(self.model.moves[q])
-                if "m" in entry or (isinstance(choices, list) and choices[1:]):
-                    raise InputError(_RANDOMISED)
-                if isinstance(choices, list) and choices:
-                    label, index = _storm_choice(choices[0])
-                    if self.keys.numbered and q != n:
-                        offsets = {False: sum(map(len, self.model.moves[:q]))}
-                    fitting = {cut: first for cut, first in offsets.items() if 0 <= index - first < size}
-                    offsets = fitting
-                    places = {index - first for first in fitting.values()}
-                    self._choose((n,), q, label, places.pop() if len(places) == 1 else None)
-                offsets = {cut: x + (1 if cut and q in self.ended else size) for cut, x in offsets.items()}
-            except ValueError as error:
-                raise PlacedError((n,), str(error)) from None
+            with in_entry(n):
+                found.append(self._storm_entry(entry))
+        readings = [places for cut in (False, True) if (places := self._places(found, cut))]
+        for n, (q, label, index) in enumerate(found):
+            agreed = {places[n] for places in readings}
+            with in_entry(n):
+                if index is not None:
+                    self._choose((n,), q, label, agreed.pop() if len(agreed) == 1 else None)
         return self.draft
+
+    def _storm_entry(self, entry: Any) -> Entry:
+        if not isinstance(entry, Mapping) or not {"s", "c"} <= entry.keys():
+            raise InputError(f"expected Storm's entry with the keys s and c, found {quoted(entry)}")
+        key, choices = entry["s"], entry["c"]
+        q = self._state(self.keys.number(key) if type(key) is int else self.keys.find(key))
+        if not (isinstance(choices, list) and choices):
+            return q, None, None
+        if "m" in entry or choices[1:]:
+            raise InputError(_RANDOMISED)
+        return q, *_storm_choice(choices[0])
+
+    def _places(self, found: Sequence[Entry], cut: bool) -> list[int]:
+        """The place of each choice within its state. It is empty if the numbers do not fit this reading."""
+        sizes = [1 if cut and q in self.ended else len(own) for q, own in enumerate(self.model.moves)]
+        order = range(len(sizes)) if self.keys.numbered else [q for q, _, _ in found]
+        first = dict(zip(order, accumulate((sizes[q] for q in order), initial=0), strict=False))
+        places = [0 if index is None else index - first[q] for q, _, index in found]
+        return places if all(0 <= m < sizes[q] for m, (q, _, _) in zip(places, found, strict=True)) else []
 
     def stormpy(self, built: Any, given: Any) -> Draft:
         """With stormpy's model, a choice is known by where it leads."""

@@ -13,11 +13,11 @@ from ..model.model import count
 from ..model.numbers import exact, whole
 from .json_text import parse
 from .values_keys import UNNUMBERED, Keys, Place, storm_pair, storm_places
-from .values_tables import at, is_json, json_lines, opened, table
+from .values_tables import at, in_entry, is_json, json_lines, opened, table
 
 _STATE, _VALUE = ("state", "from", "valuation"), ("value", "approx")
 _PLAIN = (("state", "counter", "value"), ("state", "value"))
-_PRISM_LINE = re.compile(r"\s*(\d+)\s*(?::\s*(\(.*\))\s*=|[:=])\s*(\S*)\s*")
+_PRISM_LINE = re.compile(r"\s*(\d+)\s*(?::\s*(\(.*\))\s*=|[:=])\s*([^\s(]*)\s*")
 
 
 class Scope(NamedTuple):
@@ -170,10 +170,8 @@ class _Reader:
         if not (entries and isinstance(entries[0], Mapping)):
             return self.array(entries, in_python)
         for n, row in enumerate(entries):
-            try:
+            with in_entry(*path, n):
                 self.row(row)
-            except ValueError as error:
-                raise PlacedError((*path, n), str(error)) from None
         return None
 
     def mapping(self, data: Mapping[Any, Any], path: Path) -> None:

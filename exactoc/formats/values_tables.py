@@ -19,6 +19,13 @@ from .text import decode
 _DELIMITERS = ",;\t"
 
 
+class EntryError(PlacedError):
+    """Bad input in the entry of a list, which is the last part of the path."""
+
+    def __str__(self) -> str:
+        return f"entry {self.path[-1]}: {self.cause}"
+
+
 @contextmanager
 def at(place: str) -> Iterator[None]:
     """An error within gets the place before its cause."""
@@ -26,6 +33,14 @@ def at(place: str) -> Iterator[None]:
         yield
     except ValueError as error:
         raise InputError(f"{place}: {error}" if place else str(error)) from None
+
+
+@contextmanager
+def in_entry(*path: str | int) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise EntryError(path, str(error)) from None
 
 
 @contextmanager

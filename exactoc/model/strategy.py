@@ -136,7 +136,9 @@ class Strategy:
                 f"{fspath(path)}: {self.side}'s strategy {cause}, which CSV cannot hold; use JSON"
             )
         text = io.StringIO()
-        rows = csv.writer(text)
+        names = [*self.moves, *(name for own in self.moves.values() for i in own for name in i.play)]
+        padded = any(name != name.strip() for name in names)  # Readers drop spaces that are not in quotes.
+        rows = csv.writer(text, quoting=csv.QUOTE_ALL if padded else csv.QUOTE_MINIMAL)
         rows.writerow(["state", "from", "to", "play"])
         for state, intervals in self.moves.items():
             for first, last, play, _ in intervals:

@@ -69,6 +69,10 @@ def test_the_worst_of_several_errors_is_named():
     assert (found.counter, found.wrong) == (3, 3) and 0.0099 < found.error[0] <= found.error[1] < 0.0101
 
 
+def test_rows_as_tuples():
+    assert audit(RUIN, values=[("gambler", 1, 2 / 3), ("gambler", 2, 0.45)]).counter == 2
+
+
 def test_a_gross_error_needs_less_work_than_a_fine_one():
     def steps(value):
         notes = []

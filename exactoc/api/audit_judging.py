@@ -9,7 +9,7 @@ from time import monotonic
 from typing import Any, NamedTuple
 
 from ..check.certificate import Proof
-from ..model.accuracy import SMALLEST, Accuracy, gap
+from ..model.accuracy import LEAST_EXPONENT, SMALLEST, Accuracy, gap
 from .attempts import Solvers
 from .driver import INTERRUPTED, Attempt, Driver, Progress
 from .options import Request
@@ -131,7 +131,9 @@ class Judge:
                     self._refine(track, accuracy, deadline, sharp)
                 if self.verdict() is False and n >= len(ladder) - len(FURTHER_DIGITS) - 1:
                     break
-        self.reason = None if self.verdict() is not None else self.reason or BORDERLINE
+        tiny = any(0 < row.true[1] <= SMALLEST and row.error[1] > self.tolerance.size for row in self.rows())
+        cause = f"no bound is given more finely than 1e{LEAST_EXPONENT}" if tiny else BORDERLINE
+        self.reason = None if self.verdict() is not None else self.reason or cause
         return self.verdict()
 
     def _refine(self, track: Track, accuracy: Accuracy, deadline: float | None, sharp: bool) -> None:

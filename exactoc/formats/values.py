@@ -167,12 +167,18 @@ class _Reader:
                 f"expected a path, a mapping or an array, found {quoted(data)}; for one use value="
             )
         entries = [data] if isinstance(data, Mapping) else list(data)
+        if not self.keys.numbered and entries and all(map(self._is_row, entries)):
+            entries = [dict(zip(_PLAIN[3 - len(entry)], entry, strict=True)) for entry in entries]
         if not (entries and isinstance(entries[0], Mapping)):
             return self.array(entries, in_python)
         for n, row in enumerate(entries):
             with in_entry(*path, n):
                 self.row(row)
         return None
+
+    def _is_row(self, entry: object) -> bool:
+        """A tuple (state, counter, value) or (state, value)."""
+        return isinstance(entry, tuple) and len(entry) in (2, 3) and isinstance(entry[0], str)
 
     def mapping(self, data: Mapping[Any, Any], path: Path) -> None:
         for key, entry in data.items():

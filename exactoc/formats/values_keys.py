@@ -12,7 +12,7 @@ from ..model.model import Model
 from ..model.moves import name_of
 from ..model.numbers import whole
 
-UNNUMBERED = "the model's file does not number its states, and each tool numbers them in its own way"
+UNNUMBERED = "the model's file does not number its states (each tool has its own order)"
 EXPORTED = ("s", "c")
 """The variables of the PRISM program that `convert` writes: the state's place, and the counter."""
 

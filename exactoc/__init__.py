@@ -21,9 +21,11 @@ if TYPE_CHECKING:
     from .api.results import Result, Results
     from .api.solve import solve
     from .api.sweep import sweep
+    from .api.sweep_results import Sweep, SweepRow
     from .api.threshold import Threshold, threshold
     from .check.errors import ExactocError, InputError, Rejected
     from .formats.loading import load
+    from .formats.strategies import load_strategy
     from .model.errors import InternalError
     from .model.model import Model
     from .model.strategy import Strategy
@@ -42,11 +44,14 @@ _HOMES = {
     "Result": "api.results",
     "Results": "api.results",
     "Strategy": "model.strategy",
+    "Sweep": "api.sweep_results",
+    "SweepRow": "api.sweep_results",
     "Threshold": "api.threshold",
     "audit": "api.audit",
     "decide": "api.decide",
     "explain": "api.explain",
     "load": "formats.loading",
+    "load_strategy": "formats.strategies",
     "matrix": "api.matrix",
     "solve": "api.solve",
     "sweep": "api.sweep",
@@ -68,11 +73,14 @@ __all__ = [
     "Result",
     "Results",
     "Strategy",
+    "Sweep",
+    "SweepRow",
     "Threshold",
     "audit",
     "decide",
     "explain",
     "load",
+    "load_strategy",
     "matrix",
     "solve",
     "sweep",

@@ -82,3 +82,14 @@ def test_max_finds_a_tail_that_his_limit_strategy_hides():
     rules += [{"from": "q", "to": "q", "action": "walk", "probability": "1/2", "change": k} for k in (1, -1)]
     result = solve(exactoc.Model({"q": "max", "down": "random"}, rules), final="q", counter=10**6)
     assert result.converged and result.upper == 1 and result.strategy("max").move("q", 10**6) == "walk"
+
+
+def test_a_rising_loop_whose_exit_is_worthless():
+    """Max could come down surely by quitting, but wins only by the walk: (1/2)**i."""
+    rules = [{"from": "q", "to": "down", "action": "quit"}, {"from": "down", "to": "down", "change": -1}]
+    rules += [
+        {"from": "q", "to": "q", "action": "walk", "probability": p, "change": k}
+        for p, k in (("2/3", 1), ("1/3", -1))
+    ]
+    result = solve(exactoc.Model({"q": "max", "down": "random"}, rules), final="q", counter=3)
+    assert result.converged and result.lower <= Fraction(1, 8) <= result.upper

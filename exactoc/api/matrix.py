@@ -140,7 +140,7 @@ def matrix(
     model = model if isinstance(model, Model) else load(model)
     require_chain(model, time)
     accuracy, seconds = read_accuracy(eps, relative), read_timeout(timeout)
-    driver, work = Driver(model, progress), _Work(model, accuracy, bool(time))
+    driver, work = Driver(model, progress), MatrixWork(model, accuracy, bool(time))
     driver.run(work.attempts(), work.shortfall, seconds)
 
     enclosures = work.enclosures(driver.proof)
@@ -174,7 +174,7 @@ def matrix(
     )
 
 
-class _Work:
+class MatrixWork:
     """Turns proposals into witnesses, and accepted lemmas into rounded bounds."""
 
     def __init__(self, model: Model, accuracy: Accuracy, time: bool) -> None:
@@ -190,9 +190,9 @@ class _Work:
             self.infinite = proposal.infinite
             can_wait = not proposal.enough and len(proposal.x) ** 3 * proposal.places < QUICK_CHECK
             note = f"matrices of {proposal.places:,} digits"
-            yield Attempt(partial(self._witness, proposal), note, can_wait, rounded=True)
+            yield Attempt(partial(self.witness, proposal), note, can_wait, rounded=True)
 
-    def _witness(self, proposal: "Proposal") -> Witness:
+    def witness(self, proposal: "Proposal") -> Witness:
         names, places, cited = self.model.states, proposal.places, {"lower": LOWER, "upper": UPPER}
 
         def lemma(name: str, rule: str, grid: Grid, nulls: Collection[Entry] = (), **fields: Any) -> Lemma:

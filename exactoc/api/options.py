@@ -70,7 +70,7 @@ def read_request(
     if method == "azuma" and not (azuma and objective == "termination"):
         raise InputError("the method azuma only serves solve, with the objective termination")
     states, many_states = _states(model, model.start.state if state is None else state)
-    counters, many_counters = _counters(model.start.counter if counter is None else counter)
+    counters, many_counters = read_counters(model.start.counter if counter is None else counter)
     if len(states) * len(counters) > MOST_CONFIGURATIONS:
         raise InputError(f"at most {MOST_CONFIGURATIONS:,} configurations can be asked for at once")
     levels: list[int | None] = [*counters] if kind.counted else [None]
@@ -173,7 +173,7 @@ def _final(model: Model, given: object, counted: bool) -> frozenset[int]:
     return frozenset(model.index[name] for name in final)
 
 
-def _counters(given: object) -> tuple[list[int], bool]:
+def read_counters(given: object) -> tuple[list[int], bool]:
     """A counter, a list of them, or text such as `1,10,1e9` or `1..100`."""
     several = isinstance(given, Iterable) and (not isinstance(given, str) or "," in given or ".." in given)
     parts = given.split(",") if isinstance(given, str) else given if isinstance(given, Iterable) else [given]

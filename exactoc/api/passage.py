@@ -13,7 +13,7 @@ from ..model.accuracy import Accuracy
 from ..model.model import Model
 from ..model.numbers import spelled
 from .lemmas import Lemma, Speller, filled
-from .matrix import LOWER, UPPER, _Work
+from .matrix import LOWER, UPPER, MatrixWork
 from .options import Request
 
 MOST_STATES, ROUNDS = 200, 4
@@ -47,7 +47,7 @@ def passage_witnesses(
                     "lower": LOWER,
                     "upper": UPPER,
                 }
-                yield [*_Work(model, aim, False)._witness(found).lemmas, lemma]
+                yield [*MatrixWork(model, aim, False).witness(found).lemmas, lemma]
         digits *= 2
 
 

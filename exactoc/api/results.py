@@ -14,7 +14,7 @@ from ..model.model import keyword
 from ..model.numbers import approximate, decimal, spelled
 from ..model.strategy import Strategy
 from .certificates import Certificate
-from .options import Counters, _counters
+from .options import Counters, read_counters
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -159,7 +159,7 @@ def _plot(answers: Sequence[Answer], counter: Counters | None, log: bool | None,
     if not results:
         raise InputError("only the results of solve can be plotted")
     first, asked = results[0], [(result.state, result.counter) for result in results]
-    counters = None if counter is None else _counters(counter)[0]
+    counters = None if counter is None else read_counters(counter)[0]
     return plot_bounds(first.certificate.document, first.objective, first.final, asked, counters, log, ax)
 
 

@@ -17,7 +17,7 @@ from ..model.model import count, keyword
 from ..model.numbers import Number, ratio
 from ..model.output import FilePath, write_whole
 from .driver import INTERRUPTED, Progress
-from .options import METHODS, SOLVED, Counters, Request, States, _counters, read_accuracy, read_timeout
+from .options import METHODS, SOLVED, Counters, Request, States, read_accuracy, read_counters, read_timeout
 from .sweep_grid import Grid, Point, Values
 from .sweep_job import Outcome, make_job
 from .sweep_results import Ledger, Sweep, SweepRow, shortfall
@@ -65,7 +65,7 @@ def sweep(
         "objective": keyword("objective", objective, SOLVED),
         "method": keyword("method", method, METHODS),
         "state": _listed(state),
-        "counter": None if counter is None else _counters(counter)[0],
+        "counter": None if counter is None else read_counters(counter)[0],
         "final": _listed(final),
         "optimize": None if optimize is None else keyword("side", optimize, ("max", "min")),
         "swap": bool(swap),

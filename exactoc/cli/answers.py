@@ -13,7 +13,7 @@ from ..check.errors import InputError
 from ..check.report import printable
 from ..model.model import Model
 from ..model.numbers import exact, short
-from ..model.strategy import Strategy, span
+from ..model.strategy import Guarantee, Strategy, span
 from .saving import Outputs
 
 MOST_LINES = 12
@@ -115,12 +115,7 @@ def _thresholds(thresholds: Mapping[str, int | None], question: str) -> Iterator
 
 def _real_choices(model: Model, strategy: Strategy) -> Strategy:
     """A state with one move is left out, and so is a guarantee that says nothing."""
-    promises = tuple(
-        g
-        for g in strategy.guarantees
-        if (g.relation, g.bound)
-        not in (("at_least", 0), ("at_most", inf if OBJECTIVES[g.objective].timed else 1))
-    )
+    promises = tuple(promise for promise in strategy.guarantees if not _empty(promise))
     free = [
         q for q in strategy.moves if model.moves[model.index[q]][1:] or model.zero_moves[model.index[q]][1:]
     ]
@@ -128,3 +123,9 @@ def _real_choices(model: Model, strategy: Strategy) -> Strategy:
         moves={q: m for q, m in strategy.switch.moves.items() if q in free}
     )
     return replace(strategy, moves={q: strategy.moves[q] for q in free}, switch=switch, guarantees=promises)
+
+
+def _empty(promise: Guarantee) -> bool:
+    if promise.relation == "at_most":
+        return promise.bound == (inf if OBJECTIVES[promise.objective].timed else 1)
+    return promise.relation == "at_least" and promise.bound == 0

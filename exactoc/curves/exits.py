@@ -8,9 +8,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from ..finite.components import end_components
 from ..finite.reach import reach
 from ..finite.refinement import to_decimal
-from ..limits.games import Limit
+from ..limits.games import Limit, limit_game
 from ..limits.thresholds import Thresholds
 from ..model.arena import ONE, ZERO, Arena, Rational
 from . import tails
@@ -20,8 +21,18 @@ from .setting import Guarded
 from .tails import Tail
 
 
+def falling_loops(far: Arena, limit: Limit, floats: bool) -> set[int]:
+    """The sites from which Max surely comes down without leaving their end component."""
+    moves: list[Any] = [[[(ONE, 1, site)]] for site in range(len(far))]
+    for part in end_components(dict(enumerate(far.targets))):
+        for site, kept in part.items():
+            moves[site] = [far.moves[site][m] for m in kept]
+    inside = limit_game(Arena(far.owners, moves), "liminf-neg", floats=floats).values
+    return {site for site, nu in enumerate(inside) if nu == 1 and limit.values[site] > 0}
+
+
 class ExitCut(Cut):
-    """`worth` is a guess, from above, of the constant of each site whose limit value is 1."""
+    """`worth` is a guess, from above, of the constant of each site in a falling loop."""
 
     def __init__(
         self,
@@ -34,7 +45,7 @@ class ExitCut(Cut):
         floats: bool,
     ) -> None:
         far, size = setting.eventual, len(setting.eventual)
-        mixed = [site for site in setting.sites if 0 < limit.values[site] < 1]
+        mixed = [site for site in setting.sites if limit.values[site] > 0 and site not in worth]
         moves: list[Any] = [[[(ONE, 0, size + 1)]] for _ in range(size + 2)]
         for site, chance in worth.items():
             moves[site] = [
@@ -51,7 +62,9 @@ class ExitCut(Cut):
             strategy[s] if s in self.bases and far.owners[s] == "min" else m
             for s, m in enumerate(limit.strategy)
         ]
-        waiting = replace(limit, values=[ONE if nu == 1 else ZERO for nu in limit.values], strategy=chosen)
+        waiting = replace(
+            limit, values=[ONE if site in worth else ZERO for site in range(size)], strategy=chosen
+        )
         excess = Excess(
             far.fixing("min", chosen),
             replace(waiting, strategy=[0] * size),

@@ -22,7 +22,7 @@ from ..model.model import Model
 from . import tails
 from .cut import Cut, slowed
 from .excess import Excess
-from .exits import ExitCut
+from .exits import ExitCut, falling_loops
 from .periods import tied_period
 from .rounds import Proposal
 from .search import Search
@@ -95,8 +95,8 @@ class _Search(Search):
         tops = [(q, level) for q in payoff.live for level in range(height, height + period)]
         with suppress(Diverges):
             lower = min(lower, self._reseeded(lower, arithmetic), key=lambda each: gap(each, upper))
-        if gap(lower, upper) > 1 and any(0 < values[site] < 1 for site in payoff.sites):
-            worth = dict.fromkeys((site for site in payoff.sites if values[site] == 1), ZERO)
+        if gap(lower, upper) > 1 and any(values[site] and site not in self.falling for site in payoff.sites):
+            worth = dict.fromkeys((site for site in payoff.sites if site in self.falling), ZERO)
             room = to_decimal(self.accuracy.eps) / 20
             for top in (top for top in tops if payoff.site(*top) in worth):
                 guess = lower.excess(*top) + room * (lower.excess(*top) if self.accuracy.relative else 1)
@@ -112,6 +112,10 @@ class _Search(Search):
                 ):
                     upper = other if gap(lower, other) < gap(lower, upper) else upper
         return lower, upper
+
+    @cached_property
+    def falling(self) -> set[int]:
+        return falling_loops(self.payoff.eventual, self.limit, self.floats)
 
     def _reseeded(self, lower: Solved[Cut], arithmetic: Arithmetic) -> Solved[Cut]:
         """A tail that is too low hides better moves from Max. His moves high in the table are tried too."""

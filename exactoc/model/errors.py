@@ -26,7 +26,7 @@ class PlacedError(InputError):
 
     def __str__(self) -> str:
         place = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in self.path)
-        return f"{place[1:]}: {self.cause}" if place else self.cause
+        return f"{place.removeprefix('.')}: {self.cause}" if place else self.cause
 
 
 def quoted(value: object) -> str:

@@ -10,12 +10,17 @@ from .families import ring
 from .isolation import isolated
 from .rows import Row
 
-SIZE, DRIFT, SECONDS = 1000, Fraction(1, 1000), 1800
+SIZE, DRIFT, SECONDS, REPEATS = 1000, Fraction(1, 1000), 1800, 3
 
 
-def _measure(seed: int, size: int = SIZE) -> tuple[float, float, int]:
+def _measure(seed: int) -> tuple[float, float, int]:
     """The seconds for the check; those for the text and the page, with their own check; the page's bytes."""
-    certificate = exactoc.solve(ring(size, DRIFT, seed)).certificate
+    certificate = exactoc.solve(ring(SIZE, DRIFT, seed)).certificate
+    runs = [_once(certificate) for _ in range(REPEATS)]
+    return min(run[0] for run in runs), min(run[1] for run in runs), runs[0][2]
+
+
+def _once(certificate: exactoc.Certificate) -> tuple[float, float, int]:
     start = process_time()
     exactoc.verify(certificate)
     checked = process_time()

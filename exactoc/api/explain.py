@@ -2,12 +2,11 @@
 
 import os
 from collections.abc import Mapping
-from functools import cached_property
 from typing import Any
 
 from ..check.errors import InputError, Rejected
 from ..check.reading import read_document
-from ..lessons.exercise import exercise
+from ..lessons.exercise import exercise, shortened
 from ..lessons.text import step_texts
 from ..lessons.walk import walk_through
 from ..model.model import count
@@ -26,6 +25,7 @@ class Explanation:
     def __init__(self, certificate: Certificate) -> None:
         self.certificate = certificate
         self._walk = walk_through(certificate.document)
+        self._texts = tuple(step_texts(self._walk))
 
     @property
     def verified(self) -> bool:
@@ -36,10 +36,10 @@ class Explanation:
         """Why the checker rejects the certificate, or None."""
         return None if self.verified else str(self._walk.failure)
 
-    @cached_property
+    @property
     def steps(self) -> tuple[str, ...]:
         """The text of each step."""
-        return tuple(step_texts(self._walk))
+        return self._texts
 
     def html(self) -> str:
         """A page that needs no other file and no network."""
@@ -57,7 +57,7 @@ class Explanation:
             raise InputError("a rejected certificate makes no exercise: its blanks may have no solution")
         if not self.certificate.document["witness"]:
             raise InputError("these claims hold without a witness, so an exercise would have no blanks")
-        return Certificate(exercise(self.certificate.document))
+        return Certificate(exercise(shortened(self.certificate.document)))
 
     def __bool__(self) -> bool:
         return self.verified

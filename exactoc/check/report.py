@@ -9,6 +9,8 @@ from .claims import in_words
 from .errors import Rejected
 from .reading import read_document
 
+MAX_FAILURES = 100_000
+
 Details = Callable[[Any], dict[tuple[str, str], str]]
 """Takes a rejected document, and gives more words for its failures, by condition and place."""
 
@@ -24,13 +26,19 @@ def report(
 ) -> int:
     """Print the verdict on a certificate, and return the exit code. Raises `InputError` on a bad file.
 
-    With `every` the check goes on after a condition has failed, for as long as it can read on.
+    With `every` the check goes on after a condition has failed, while it can read on, up to MAX_FAILURES.
     """
     failures: list[Rejected] = []
     document: Any = None
+
+    def note(failure: Rejected) -> None:
+        if len(failures) + 1 >= MAX_FAILURES:
+            raise failure
+        failures.append(failure)
+
     try:
         document = read_document(path)
-        proof = verify(document, failures.append) if every else verify(document)
+        proof = verify(document, note) if every else verify(document)
         if model is not None:
             require_model(proof, model)
         if expect is not None:

@@ -66,7 +66,7 @@ def explain(
 ) -> int:
     """Walk through the proof, step by step, with the model's own numbers."""
     from ..api.explain import Explanation
-    from ..lessons.exercise import blanks
+    from ..lessons.exercise import blanks, shortened
 
     options: dict[str, Any] = {"one": one, "zero": zero, "finite_time": finite_time, "relative": relative}
     options |= {"almost_surely": almost_surely, "at_least": at_least, "at_most": at_most, "eps": eps}
@@ -85,6 +85,8 @@ def explain(
     if not explanation:
         paths = {what: path for what, path in paths.items() if what == "page"}
     blank = explanation.exercise() if "exercise" in paths else found
+    if "exercise" in paths and "certificate" in paths:  # The solution has the outline of the exercise.
+        found = replace(found, document=shortened(found.document))
     makers = {"page": explanation.html, "exercise": blank.file_text, "certificate": found.file_text}
     write_whole({path: makers[what]() for what, path in paths.items()})
 

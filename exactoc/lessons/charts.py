@@ -96,7 +96,7 @@ def bounds_chart(proof: Proof, question: Question, horizon: int) -> Picture:
     right = _reach(proof, question, min(max(10, horizon * 3 // 2), 10**12))
     right = question.counter if right < question.counter <= 10 * right else right
     found = {i: _bounds(proof, question, q, i) for i in _spread(1, right)}
-    high = max([x for pair in found.values() for x in pair if x < HUGE] + [0]) * 1.05 or 1 if timed else 1
+    high = max([x for pair in found.values() for x in pair if x < HUGE] + [0]) * 1.3 or 1 if timed else 1
     axes = _Axes(right, 0, high, "counter", f"{question.objective} value from {clipped(proof.game.names[q])}")
     lows, highs = ([axes.at(i, pair[end]) for i, pair in found.items()] for end in (0, 1))
     axes.parts.append(element("polygon", points=points([*lows, *highs[::-1]]), fill="#8894a2", opacity="0.2"))
@@ -119,7 +119,9 @@ def bounds_chart(proof: Proof, question: Question, horizon: int) -> Picture:
         x, y = axes.at(question.counter, _bounds(proof, question, q, question.counter)[0])
         axes.parts.append(element("circle", cx=x, cy=y, r=5, fill="#1c2128"))
         caption += " The dot is at the claim's counter."
-    caption += " An infinite bound is drawn along the top." * any(high >= HUGE for _, high in found.values())
+    if any(x >= HUGE for _, x in found.values()):
+        axes.parts.append(label(LEFT + WIDTH + 12, TOP, "∞", font_weight=700))
+        caption += " An infinite bound is drawn along the top."
     return axes.picture("The bounds against the counter", caption, legend)
 
 
@@ -199,13 +201,13 @@ def strategy_map(reading: Reading) -> Picture | None:
             room = x + len(words) * LETTER / 2 + 4
     parts.append(label(left + WIDTH / 2, y := y + 32, "counter"))
     for n, name in enumerate(names[: len(PALETTE)]):
-        if name in hidden:
+        if hidden:
             y += 22
             parts.append(
                 element("rect", x=left, y=y - 8, width=16, height=16, fill=PALETTE[n], fill_opacity="0.45")
             )
             parts.append(label(left + 24, y, clipped(name), "start"))
-    caption = "The move that this witness names, by state and counter."
+    caption = "The move that the witness names, by state and counter."
     caption += f" {len(counters)} counters are sampled." * (counters[-1] > len(counters))
     caption += f" These are {len(rows)} of {len(choosers):,} states." * (len(rows) < len(choosers))
     return Picture(canvas(parts, (0, 0, left + WIDTH + 30, y + 16), "The map of the strategy"), caption)
@@ -231,8 +233,13 @@ def sample_runs(reading: Reading, state: int, counter: int | None) -> Picture | 
     if (process := reading.process) is None:
         return None
     q, i = state if process.start is None else process.start, -(-min(counter or 1, 1000) // reading.stride)
-    runs = [_run(process, q, i, random.Random(seed)) for seed in range(RUNS)]
-    if len(values := {x for run in runs for x in run}) < 2 or all(run == runs[0] for run in runs):
+    tried = (tuple(_run(process, q, i, random.Random(seed))) for seed in range(4 * RUNS))
+    runs = list[tuple[float, ...]]()
+    for run in tried:
+        runs += [run] * (run not in runs)
+        if len(runs) == RUNS:
+            break
+    if len(runs) < 2 or len(values := {x for run in runs for x in run}) < 2:
         return None
     margin = (max(values) - min(values)) / 20
     axes = _Axes(
@@ -249,5 +256,5 @@ def sample_runs(reading: Reading, state: int, counter: int | None) -> Picture | 
     start = clipped(reading.lemma.game.names[q]) + f" with counter {i * reading.stride}" * (
         counter is not None
     )
-    caption = f"An illustration, and no part of the proof: {RUNS} random runs from {start}."
+    caption = f"An illustration, and no part of the proof: {len(runs)} different random runs from {start}."
     return axes.picture("Sample runs", caption + " Where several moves are allowed, one is drawn at random.")

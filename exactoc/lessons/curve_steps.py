@@ -3,12 +3,13 @@
 from copy import copy
 from fractions import Fraction
 from functools import lru_cache
+from inspect import getclosurevars
 
 from ..check import selective
 from ..check.curve import RECENT, Curve, Schedule, read_curve, read_patches
 from ..check.flat import Flat
 from ..check.game import Game, Move
-from ..check.lemma import ZERO, Lemma
+from ..check.lemma import ZERO, Fact, Lemma
 from ..check.numbers import scale
 from ..check.reading import natural, number
 from . import formulas as m
@@ -212,13 +213,25 @@ def _switch_step(lemma: Lemma, f: Curve, counter: int, loss: Fraction) -> Step:
     )
 
 
-def read_curve_lemma(lemma: Lemma) -> Reading:
+def _curve(lemma: Lemma, side: str, fact: Fact | None) -> Curve:
+    """The curve that an accepted lemma's bounds are read from, which saves reading a long table again.
+
+    A patched one will not do: most of its inequalities were checked before it was patched.
+    """
+    held = getclosurevars(fact.lower if side == "max" else fact.upper).nonlocals.values() if fact else ()
+    for f in held:
+        if isinstance(f, Curve) and not f.patches:
+            return f
+    if lemma.rule.startswith("selective"):
+        return selective._read(lemma, side)[0]
+    return read_curve(lemma, side, lemma.rule.startswith("time"))[0]
+
+
+def read_curve_lemma(lemma: Lemma, fact: Fact | None = None) -> Reading:
     kind, _, end = lemma.rule.rpartition("-")
     lower, timed, own = end == "lower", kind == "time", "max" if end == "lower" else "min"
     oriented, side = lemma.oriented()[0], real_side(lemma, own)
-    f, stride = (
-        (selective._read(lemma, own)[0], 1) if kind == "selective" else read_curve(oriented, own, timed)
-    )
+    f, stride = _curve(oriented, own, fact), lemma.fields.get("stride", 1)
     cited = lemma.cited("limit", "liminf-neg-lower") if "limit" in lemma.fields else None
     limit = [scale(nu, f.unit) for nu in cited.values] if cited else [0] * len(f.base)
     bound, top = Bound(f, lower, timed, limit, "L" if lower else "U"), f.height + f.game.largest_fall

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from decimal import ROUND_DOWN, Context, Decimal, Inexact
 from fractions import Fraction
+from functools import lru_cache
 from html import escape
 from typing import NamedTuple
 
@@ -50,8 +51,10 @@ def digits(value: Number, most: int = DIGITS) -> str:
     if top < 10**15 and (bottom == 1 or (top < 10**4 and bottom < 1000)):
         return str(value)
     context = Context(prec=most, rounding=ROUND_DOWN, Emin=-(10**9), Emax=10**9)
-    rounded = context.divide(Decimal(top), Decimal(bottom))
-    cut = bool(context.flags[Inexact])
+    places = most + 3 - (top.bit_length() - bottom.bit_length()) * 30103 // 100000
+    whole, rest = divmod(top * 10 ** max(places, 0), bottom * 10 ** max(-places, 0))
+    rounded = context.scaleb(Decimal(whole), -places)
+    cut = bool(rest or context.flags[Inexact])
     if cut and top < 10**5 and bottom < 10**5:
         return str(value)
     rounded = rounded if cut else rounded.normalize(context)
@@ -94,6 +97,11 @@ def _markup(token: str) -> str:
     return f'<mo stretchy="false">{token}</mo>' + "\n" * (token in ",;:")
 
 
+@lru_cache(1024)
+def _typeset(piece: str) -> str:
+    return "".join(map(_markup, _TOKEN.findall(piece)))
+
+
 def formula(template: str, *parts: Formula | Number) -> Formula:
     """The template is our own text, with `{}` for each part.
 
@@ -104,7 +112,7 @@ def formula(template: str, *parts: Formula | Number) -> Formula:
     for piece, part in zip(template.split("{}"), (*parts, Formula("", "")), strict=True):
         shown = part if isinstance(part, Formula) else number(part)
         text += [piece, shown.text]
-        markup += [*map(_markup, _TOKEN.findall(piece)), shown.markup]
+        markup += [_typeset(piece), shown.markup]
     return Formula("".join(text), "".join(markup))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from itertools import permutations
 from math import atan2, cos, hypot, pi, sin
 from typing import NamedTuple
 
@@ -20,10 +21,10 @@ from .drawing import (
     polyline,
 )
 from .formulas import digits
-from .overview import change
+from .overview import change, guard_words
 from .parts import Component
 
-MOST_STATES, MOST_LABELLED, LINE = 12, 22, 18
+MOST_STATES, MOST_LETTERS, LINE = 12, 260, 18
 
 
 class _Box(NamedTuple):
@@ -52,11 +53,24 @@ def _nearby(game: Game, start: int) -> list[int]:
     return found[:MOST_STATES]
 
 
-def _layout(game: Game, states: list[int], parts: Sequence[Component]) -> dict[int, _Box]:
-    """On an ellipse, with the states of a component side by side."""
-    home = {q: min(part) for part in parts for q in states if q in part}
-    order, n = sorted(states, key=lambda q: (home.get(q, q), q)), len(states)
-    widths = {q: max(22.0, len(clipped(game.names[q])) * LETTER / 2 + 14) for q in states}
+def _order(game: Game, states: list[int], parts: Sequence[Component]) -> list[int]:
+    """The states of a component come side by side. Among few, the arrows are made as short as can be."""
+    home, n = {q: min(part) for part in parts for q in states if q in part}, len(states)
+    order = sorted(states, key=lambda q: (home.get(q, q), q))
+    pairs = {(q, r) for q in states for x in game.moves[q].values() for _, _, r in x.outcomes if r in states}
+
+    def cost(tried: list[int]) -> tuple[int, int]:
+        at = {q: k for k, q in enumerate(tried)}
+        borders = sum(home.get(q, q) != home.get(tried[k - 1], tried[k - 1]) for q, k in at.items())
+        return borders, sum(min((at[q] - at[r]) % n, (at[r] - at[q]) % n) for q, r in pairs)
+
+    return min(([order[0], *rest] for rest in permutations(order[1:])), key=cost) if n <= 7 else order
+
+
+def _layout(game: Game, order: list[int]) -> dict[int, _Box]:
+    """On an ellipse."""
+    n = len(order)
+    widths = {q: max(22.0, len(clipped(game.names[q])) * LETTER / 2 + 14) for q in order}
     across = 0 if n == 1 else 90 + 16 * min(n, 8) + max(widths.values()) * (0.9 if n < 7 else 1.6)
     first = pi if n < 3 else pi + pi / n if n % 2 == 0 else 3 * pi / 2 - 2 * pi / n
     angles = {q: first + 2 * pi * k / n for k, q in enumerate(order)}
@@ -98,26 +112,33 @@ def _words(game: Game, q: int, r: int, move: Move) -> list[str]:
         for w, k in own[:3]
     ]
     shown += ["…"] * (len(own) > 3)
-    if len(game.moves[q]) == 1 or game.owners[q] == "random":
+    if len(game.moves[q]) == 1:
         return shown
-    return [": ".join(filter(None, (clipped(move.name), ", ".join(shown))))]
+    named = [clipped(move.name)] * (game.owners[q] != "random") + [guard_words(move)]
+    return [": ".join(filter(None, (" ".join(filter(None, named)), ", ".join(shown))))]
 
 
 def _place(path: list[Point], lines: list[str], loop: _Box | None, taken: list[_Box]) -> _Box:
-    """Beside the arrow, where it covers least of what is already there."""
+    """Beside the arrow or on it, where it covers least of what is already there."""
     w, h = max(map(len, lines)) * LETTER * 0.47 + 3, len(lines) * LINE / 2
     if loop:
         return _Box(loop.x, loop.y + (1 if loop.y > 1 else -1) * (60 + h), w, h)
-    spots = []
-    for share in (0.5, 0.38, 0.62, 0.25, 0.75):
+    spots, own = [], set(path)
+    (x0, y0), (x1, y1) = path[0], path[-1]
+    near = _Box(
+        (x0 + x1) / 2, (y0 + y1) / 2, abs(x1 - x0) * 0.3 + 2 * w + 34, abs(y1 - y0) * 0.3 + 2 * h + 34
+    )
+    others = [box for box in taken if (box.x, box.y) not in own and near.overlap(box)]
+    for share in (0.5, 0.38, 0.62, 0.28, 0.72, 0.2):
         n = int(share * (len(path) - 1))
         (x, y), (dx, dy) = path[n], (path[-1][0] - path[0][0], path[-1][1] - path[0][1])
         nx, ny = (d / (hypot(dx, dy) or 1) for d in (dy, -dx))
         away = abs(nx) * w + abs(ny) * h + 4
-        for side in (1, -1):
+        for side in (1, -1, 0):
             spot = _Box(x + side * nx * away, y + side * ny * away, w, h)
-            crowding = sum(map(spot._replace(w=w + 10, h=h + 10).overlap, taken))
-            spots.append((crowding + 300 * abs(share - 0.5) + 20 * (side < 0), spot))
+            crowding = sum(map(spot._replace(w=w + 14, h=h + 14).overlap, others)) if side else 0
+            crowding += 3 * sum(map(spot.overlap, others))
+            spots.append((crowding + 300 * abs(share - 0.5) + (150, 0, 120)[side], spot))
     return min(spots)[1]
 
 
@@ -155,7 +176,7 @@ def graph(
 ) -> Picture:
     """`bold` says whose moves the chosen ones are."""
     states = list(range(len(game.names))) if len(game.names) <= MOST_STATES else _nearby(game, start)
-    boxes, edges = _layout(game, states, parts), dict[tuple[int, int], list[Move]]()
+    boxes, edges = _layout(game, _order(game, states, parts)), dict[tuple[int, int], list[Move]]()
     for q in states:
         for move in game.moves[q].values():
             for r in dict.fromkeys(r for _, _, r in move.outcomes if r in boxes):
@@ -163,15 +184,21 @@ def graph(
     picked = {q: move.name for q, move in chosen.items() if q in boxes and len(game.moves[q]) > 1}
     paths = {(q, r): _path(boxes[q], boxes[r], 16 * ((r, q) in edges)) for q, r in edges}
     taken = [*boxes.values(), *(_Box(x, y, 3, 3) for path in paths.values() for x, y in path[::3])]
-    shades, arrows, labels = [], [], []
+    letters = sum(
+        len(x) for (q, r), moves in edges.items() for move in moves for x in _words(game, q, r, move)
+    )
+    shades, arrows, labels, labelled = [], [], [], letters <= MOST_LETTERS
     for (q, r), moves in sorted(edges.items(), key=lambda edge: edge[0][0] != edge[0][1]):
         colour = SIDE_COLOURS[game.owners[q]]
         pairs = [(line, move.name == picked.get(q)) for move in moves for line in _words(game, q, r, move)]
         arrows.append(_arrow(paths[q, r], *((colour, 3.2) if any(x for _, x in pairs) else ("#7b828b", 1.4))))
         pairs[4:] = [("…", False)] * (len(pairs) > 4)
         lines = [line for line, _ in pairs]
-        if any(lines) and len(edges) <= MOST_LABELLED:
+        if any(lines) and labelled:
             taken.append(spot := _place(paths[q, r], lines, boxes[q] if q == r else None, taken))
+            if any(spot.holds(point) for point in paths[q, r]) and q != r:
+                size = {"x": spot.x - spot.w, "y": spot.y - spot.h, "width": 2 * spot.w, "height": 2 * spot.h}
+                labels.append(element("rect", "", rx=5, fill="#fff", fill_opacity="0.9", **size))
             for n, (line, strong) in enumerate(pairs):
                 style = {"fill": colour, "font_weight": 700} if strong else {}
                 labels.append(
@@ -193,7 +220,7 @@ def graph(
     nodes = [_node(game, q, box) for q, box in boxes.items()]
     shapes = {"max": "Boxes are Max's.", "min": "Hexagons are Min's.", "random": "Rounded states are random."}
     caption = [words for owner, words in shapes.items() if any(game.owners[q] == owner for q in states)]
-    caption += ["An arrow shows its probability and its change."] * (len(edges) <= MOST_LABELLED)
+    caption += ["An arrow shows its probability and its change."] * labelled
     caption += ["End components are shaded."] * bool(shades) + [f"Bold: {bold}."] * bool(picked)
     caption += [f"These are {len(states)} of {len(game.names):,} states."] * (len(states) < len(game.names))
     svg = canvas(

@@ -3,7 +3,9 @@
 from .parts import MOST_LINES, Condition, Line, Lines
 from .walk import Walk
 
-LOW_COUNTERS, MOST_CONFIGURATIONS = 12, 240
+LOW_COUNTERS, MOST_CONFIGURATIONS = 12, 120
+ALL_STATES = 40
+"""Up to this size, every state can be picked."""
 
 
 def counters_to_pick(walk: Walk) -> list[int]:
@@ -23,7 +25,7 @@ def states_to_pick(walk: Walk, counters: int) -> list[int]:
     """Those of the claims come first."""
     size = len(walk.proof.game.names) if walk.proof else 0
     states = dict.fromkeys([*(question.state for _, question in walk.questions), *range(size)])
-    return list(states)[: max(12, MOST_CONFIGURATIONS // (counters + 1))]
+    return list(states)[: size if size <= ALL_STATES else max(6, MOST_CONFIGURATIONS // (counters + 1))]
 
 
 def _instances(condition: Condition, q: int, i: int | None) -> list[Line]:

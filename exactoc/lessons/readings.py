@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from ..check.errors import Rejected
-from ..check.lemma import Lemma
+from ..check.lemma import Fact, Lemma
 from .azuma_steps import read_azuma
 from .curve_steps import read_curve_lemma, read_flat
 from .formulas import Formula
@@ -13,7 +13,7 @@ from .parts import Reading
 from .region_steps import read_region
 from .threshold_steps import WORDS, read_thresholds
 
-_PAIRS = {
+_PAIRS: dict[str, Callable[[Lemma], Reading]] = {
     "liminf-neg": read_limit,
     "liminf-pos": read_limit,
     "termination": read_curve_lemma,
@@ -34,8 +34,10 @@ READERS: dict[str, Callable[[Lemma], Reading]] = {
 }
 
 
-def read(lemma: Lemma) -> Reading:
-    reading = READERS[lemma.rule](lemma)
+def read(lemma: Lemma, fact: Fact | None = None) -> Reading:
+    """`fact` is the checker's conclusion from the lemma, if it has accepted it."""
+    reader = READERS[lemma.rule]
+    reading = read_curve_lemma(lemma, fact) if reader is read_curve_lemma else reader(lemma)
     for step in reading.steps:
         step.reading = reading
     return reading

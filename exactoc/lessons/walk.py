@@ -94,7 +94,7 @@ def _lemmas(walk: Walk, proof: Proof, failures: list[Rejected]) -> list[Step]:
             about.facts = lemma.earlier
             own = _up_to_failure(lemma, failures) if whole else [_unread(failures)]
         else:
-            walk.readings.append(read(lemma))
+            walk.readings.append(read(lemma, about.facts[fields["name"]]))
             own = walk.readings[-1].steps
         steps += [
             replace(step, title=step.title + ", about the strategy" * (about is not proof)) for step in own

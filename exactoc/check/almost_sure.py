@@ -27,6 +27,7 @@ class _Region:
         if not stem or not loop or self.checked * len(game.names) > MAX_CONFIGURATIONS:
             cause = f"stem and loop need a column each, and at most {MAX_CONFIGURATIONS:,} configurations"
             raise malformed(lemma.get("stem")[1], cause)
+        lemma.spend(3 * self.checked * (sum(game.sizes) + len(game.names)))
         given, place = lemma.get("moves")
         self.moves = {
             q: Schedule(x, f"{place}.{game.names[q]}", "play", partial(game.move, q), len(stem), len(loop))

@@ -1,5 +1,6 @@
 """The rule of Brázdil, Brožek, Etessami and Kučera's own argument. Proof: `proofs/azuma.md`."""
 
+from collections.abc import Iterator
 from fractions import Fraction
 
 from .curve import MAX_PRECISION, Curve
@@ -7,6 +8,7 @@ from .lemma import ONE, Bound, Fact, Lemma
 from .numbers import brief, power, scale
 from .reading import integer, number, record
 from .steps import check_above, check_below, check_limit_moves
+from .work import product_steps
 
 
 def azuma(lemma: Lemma) -> Fact:
@@ -23,6 +25,7 @@ def azuma(lemma: Lemma) -> Fact:
 
     c, error = number(*lemma.get("rate")), number(*lemma.get("error"))
     height, bits = integer(*lemma.get("height"), 1), integer(*lemma.get("precision", 256), 16, MAX_PRECISION)
+    lemma.spend(height.bit_length() * product_steps(bits) // 2)
     step = span + abs(x) + max(1, *map(abs, game.changes))
     if not 1 / (1 + x**2 / (2 * step**2)) <= c < 1:
         lemma.fail("rate", "the rate", f"{brief(c)} is not in [1 / (1 + x^2 / (2 (s + x + K)^2)), 1)")
@@ -68,19 +71,23 @@ def _check_cut(lemma: Lemma, below: Fact, height: int) -> Curve:
     """The table is the value of the game in which a counter of `height` or more pays the limit value."""
     (cut, place), nu = lemma.get("cut"), below.values
     record(cut, place, "table max min", "ranks")
-    f = Curve(lemma.game, height, 1, 16, place)
+    f = Curve(lemma.game, height, 1, 16, place, lemma.work)
     f.base = [[value] for value in nu]
     f.read_table(cut["table"], f"{place}.table")
     f.read_ranks(cut.get("ranks", {}), f"{place}.ranks")
     limit = [scale(value, f.unit) for value in nu]
-    configurations = [(q, i) for q in range(len(nu)) for i in range(1, height)]
     f.read_moves(cut["max"], f"{place}.max", "max")
     check_limit_moves(lemma, f, below)
-    for q, i in configurations:
+    for q, i in _configurations(f):
         lemma.tick()
         check_below(lemma, f, limit, q, i)
     f.read_moves(cut["min"], f"{place}.min", "min")
-    for q, i in configurations:
+    for q, i in _configurations(f):
         lemma.tick()
         check_above(lemma, f, q, i)
+    f.forget()
     return f
+
+
+def _configurations(f: Curve) -> Iterator[tuple[int, int]]:
+    return ((q, i) for q in range(len(f.base)) for i in range(1, f.height))

@@ -11,6 +11,7 @@ from .fixing import fixed_claim, fixed_game, held_strategy
 from .game import read_game
 from .lemma import Bound, Fact, Lemma
 from .reading import integer, items, mapping, one_of, record, text
+from .work import Work
 
 FORMAT, VERSION = "exactoc-certificate", 1
 MAX_LEMMAS = 64
@@ -66,10 +67,18 @@ class Proof:
         self.game, self.reject, self.tick = read_game(model), reject, tick
         self.facts: dict[str, Fact] = {}
         self.fixed: Proof | None = None
+        self.work = Work(len(self.game.names))
+
+    def __copy__(self) -> "Proof":
+        """A copy counts its further work on its own."""
+        other = object.__new__(Proof)
+        vars(other).update(vars(self), work=copy(self.work))
+        return other
 
     def fix(self, strategy: Any) -> None:
         self.fixed = copy(self)
         self.fixed.game, self.fixed.facts = fixed_game(self.game, strategy), {}
+        self.fixed.work = self.work
 
     def add(self, lemma: Any) -> None:
         place = f"witness[{len(self.facts)}]"
@@ -80,7 +89,8 @@ class Proof:
         rule = RULES[one_of(lemma.get("rule"), f"{place}.rule", RULES)]
         if name in self.facts or len(self.facts) >= MAX_LEMMAS:
             raise malformed(place, f"a witness has at most {MAX_LEMMAS} lemmas, with different names")
-        self.facts[name] = rule(Lemma(self.game, lemma, self.facts, self.reject, self.tick))
+        self.work.spend(10 * sum(self.game.sizes), place)  # A strategy can multiply the model's moves.
+        self.facts[name] = rule(Lemma(self.game, lemma, self.facts, self.reject, self.tick, self.work))
 
     def bounds(self, question: Question) -> tuple[Bound, Bound]:
         return best_bounds(self.facts.values(), question)

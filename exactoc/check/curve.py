@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from fractions import Fraction
 from functools import lru_cache, partial
+from itertools import chain
 from typing import Any, Generic
 
 from .errors import malformed
@@ -10,11 +11,12 @@ from .game import Game, Move
 from .lemma import INF, ZERO, Lemma
 from .numbers import Exact, Interval, common_unit, power, scale
 from .reading import Reader, T, integer, items, natural, number, record
+from .work import Work, product_steps
 
 MAX_CONFIGURATIONS = 20_000_000
 MAX_PRECISION = 1 << 18
-MAX_WORK = 200_000_000
 RECENT = 1 << 16  # So many numbers are remembered; a check reads the same few levels again and again.
+RECENT_BITS = 1 << 30  # Long ones are forgotten sooner.
 
 FAILS, HOLDS, STRICT = -1, 0, 1
 
@@ -49,15 +51,18 @@ class Schedule(Generic[T]):
 class Curve:
     """Every number that a curve returns is an interval, multiplied by `unit`.
 
-    `endless` has the configurations, up to one period of the tail, with an infinite time; they read as 0.
+    `endless` has the configurations of the table and of one period with an infinite time; they read as 0.
     `payoff` is the number at counter 0, and `at_zero` has the allowed moves and the rank where that is live.
     """
 
-    def __init__(self, game: Game, height: int, period: int, precision: int, place: str) -> None:
+    def __init__(
+        self, game: Game, height: int, period: int, precision: int, place: str, work: Work | None = None
+    ) -> None:
         if (height + game.largest_fall + period) * len(game.names) > MAX_CONFIGURATIONS:
             raise malformed(place, f"more than {MAX_CONFIGURATIONS:,} configurations would be checked")
         self.game, self.height, self.period, self.precision = game, height, period, precision
-        self.unit = 1
+        self.spend = partial((work or Work()).spend, place=place)
+        self.unit, self.held = 1, 0
         self.table: dict[int, list[Exact]] = {}
         self.base: list[list[Fraction]] = []
         self.rates: list[Fraction] = []
@@ -69,7 +74,7 @@ class Curve:
         self.endless: set[tuple[int, int]] = set()
         self.payoff: list[Exact] = []
         self.at_zero: dict[int, tuple[list[Move], int]] = {}
-        self.power = lru_cache(RECENT)(lambda m, j: power(self.rates[m], j, precision))
+        self.power = lru_cache(RECENT)(self._power)
         self.terms = lru_cache(RECENT)(self._terms)
         self.value = lru_cache(RECENT)(self._value)
 
@@ -77,33 +82,41 @@ class Curve:
         """Read the table and fix the unit. The tail has been read before."""
         table = self.game.sparse(value, place, partial(_numbers, length=self.height - 1, timed=timed))
         for q, base in enumerate(self.base) if timed else ():
-            entries = [*table.get(q, base[:1] * (self.height - 1)), *base]
-            self.endless.update((q, i) for i, x in enumerate(entries, 1) if x is INF)
-            entries = [ZERO if x is INF else x for x in entries]
-            table[q], self.base[q] = entries[: self.height - 1], entries[self.height - 1 :]
+            for first, column in [(1, table.get(q, [])), (self.height, base)]:
+                self.endless.update((q, i) for i, x in enumerate(column, first) if x is INF)
+                column[:] = [ZERO if x is INF else x for x in column]
         seen = [x for column in (*table.values(), *self.base, *self.slopes.values()) for x in column]
         near = [w[0] * self.power(m, 2)[0] for terms in self.weights for m, w in terms]
-        self.unit = common_unit(seen + near)
+        costs = list({move.cost for own in self.game.moves for move in own.values()}) if timed else []
+        self.unit = common_unit(seen + near + costs)
         self.table = {q: [scale(x, self.unit) for x in column] for q, column in table.items()}
         self.payoff = [0 if timed else self.unit] * len(self.base)
-        if self._unwritten_work(set(value)) > MAX_WORK:
-            raise malformed(place, "the levels that are not written out would take too long to check")
+        self.spend(self._unwritten_work())
 
-    def _unwritten_work(self, written: set[str]) -> int:
+    def _unwritten_work(self) -> int:
         """About how many steps the levels take for which the file has no numbers, and so pays nothing."""
-        game, levels = self.game, self.game.largest_fall + self.period
-        given = [*self.base, *self.slopes.values(), *(w for terms in self.weights for _, w in terms)]
-        longest = max(x.numerator.bit_length() + x.denominator.bit_length() for own in given for x in own)
-        words = 1 + (longest + self.unit.bit_length() + self.precision * bool(self.rates)) // 2048
-        outcomes = {
-            q: sum(len(m.outcomes) for m in own.values())
-            for q, own in zip(game.names, game.moves, strict=True)
-        }
-        steps = len(game.changes) * (levels + max(map(abs, game.changes))).bit_length() + sum(
-            outcomes.values()
-        )
-        flat = self.height * sum(count for q, count in outcomes.items() if q not in written)
-        return levels * steps * (1 + len(self.rates)) * words**2 + flat * words
+        game, rise = self.game, max(0, *self.game.changes)
+        moves = [move for own in game.moves for move in own.values()]
+        weights = [column for terms in self.weights for _, column in terms]
+        given = chain(*self.base, *self.slopes.values(), *weights, (move.cost / move.total for move in moves))
+        bits = self.unit.bit_length() + max((x.numerator * x.denominator).bit_length() for x in given)
+        flat = self.height * sum(size + 2 for q, size in enumerate(game.sizes) if q not in self.table)
+        levels = game.largest_fall + self.period + min(self.height, rise)
+        read = min(levels * (1 + len(game.changes)), levels + rise)  # So many levels of the tail.
+        summands = sum(game.sizes) + len(moves) + 2 * len(game.names)
+        tail = summands * (levels + 2 * self.period * len(self.rates))
+        tail += read * (6 * len(weights) + len(self.rates) * (levels + rise).bit_length() // 2)
+        each = 4 + product_steps(bits + self.precision * bool(self.rates))
+        return tail * each + flat * (1 + bits // 256 + product_steps(bits))
+
+    def _power(self, m: int, j: int) -> tuple[Fraction, Fraction]:
+        self.spend(j.bit_length() * product_steps(self.precision) // 2)
+        return power(self.rates[m], j, self.precision)
+
+    def forget(self) -> None:
+        self.held = 0
+        for remembered in (self.power, self.terms, self.value):
+            remembered.cache_clear()
 
     def read_moves(self, value: Any, place: str, side: str) -> None:
         self.moves = {
@@ -126,6 +139,9 @@ class Curve:
             first = scale(weights[j % self.period] * low, self.unit)
             second = first if high is low else scale(weights[j % self.period] * high, self.unit)
             terms.append((m, min(first, second), max(first, second)))
+            self.held += 1000 + self.unit.bit_length() + second.denominator.bit_length()
+        if self.held > RECENT_BITS:
+            self.forget()
         return terms
 
     def _slope(self, state: int, j: int) -> Exact:
@@ -135,6 +151,8 @@ class Curve:
         return counter <= 0 and state not in self.at_zero
 
     def infinite(self, state: int, counter: int) -> bool:
+        if 0 < counter < self.height and state not in self.table:
+            counter = self.height
         return (state, min(counter, self.height + (counter - self.height) % self.period)) in self.endless
 
     def patch(self, patches: Patches) -> None:
@@ -198,13 +216,14 @@ def read_curve(lemma: Lemma, side: str, timed: bool = False) -> tuple[Curve, int
     game = lemma.game.divided(stride)
     height, period = integer(*lemma.get("height"), 1), integer(*lemma.get("period", 1), 1)
     precision = integer(*lemma.get("precision", 256), 16, MAX_PRECISION)
-    curve = Curve(game, height, period, precision, lemma.get("height")[1])
+    curve = Curve(game, height, period, precision, lemma.get("height")[1], lemma.work)
     if any(g.settled > height or (g.last is None and period % g.every) for g in game.guards):
         lemma.fail("guards", "the tail", "it must begin above the guards' ends, and repeat with their steps")
 
     def by_phase(value: Any, place: str, timed: bool = False) -> list[Fraction]:
         if isinstance(value, list):
             return _numbers(value, place, period, timed)
+        curve.spend(50 * period)
         return _numbers([value], place, 1, timed) * period
 
     curve.base = game.vector(*lemma.get("base"), partial(by_phase, timed=timed))

@@ -40,6 +40,11 @@ class Game:
         return {k for moves in self.moves for move in moves.values() for _, k, _ in move.outcomes}
 
     @cached_property
+    def sizes(self) -> list[int]:
+        """The number of outcomes of each state."""
+        return [sum(len(move.outcomes) for move in moves.values()) for moves in self.moves]
+
+    @cached_property
     def largest_fall(self) -> int:
         """D, which is at least 1."""
         return max(1, -min(self.changes))

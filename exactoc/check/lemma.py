@@ -8,6 +8,7 @@ from typing import Any
 from .errors import Rejected, malformed
 from .game import Game, Move
 from .reading import one_of, record
+from .work import Work
 
 Bound = tuple[Any, bool]
 """A `Fraction` or `INF`, and whether the value is proved to differ from it."""
@@ -50,6 +51,7 @@ class Lemma:
     earlier: dict[str, Fact]
     reject: Callable[[Rejected], None]
     tick: Callable[[], None]
+    work: Work = field(default_factory=Work)
 
     @property
     def rule(self) -> str:
@@ -69,6 +71,9 @@ class Lemma:
         return (
             (replace(self, game=self.game.swapped()), "swapped ") if "swapped" in self.fields else (self, "")
         )
+
+    def spend(self, steps: int) -> None:
+        self.work.spend(steps, f"lemma {self.fields.get('name')!r}")
 
     def refuse_guards(self) -> None:
         if self.game.guards:

@@ -11,6 +11,7 @@ from .errors import malformed
 from .lemma import INF, ZERO, Bound, Fact, Lemma, no_lower, no_upper
 from .numbers import brief
 from .reading import integer, number
+from .work import product_steps
 
 MAX_STATES, MAX_PLACES = 1000, 100_000
 
@@ -59,6 +60,9 @@ class _Chain:
 
     def dual_power(self, base: Dual, exponent: int) -> Dual:
         """No entry of a power of G is above 1, so none here need be."""
+        size, products = len(base[0]), exponent.bit_length() + exponent.bit_count() - 1
+        each = size**2 * (2 + (size + 1) * product_steps(self.unit.bit_length()))
+        self.lemma.spend(products * each * (1 if base[1] is None else 3))  # With the product that uses it.
         result = base
         for digit in bin(exponent)[3:]:
             result = self.dual_times(result, result)

@@ -13,6 +13,7 @@ from .lemma import INF, ZERO, Bound, Bounds, Fact, Lemma
 from .matrix import Grid, _Chain, _cited_matrix
 from .reading import items, number
 from .times import check_cost_ranks
+from .work import product_steps
 
 MAX_SIZE, MAX_WORK = 3 * 10**9, 10**14
 
@@ -39,6 +40,7 @@ class _Ladder:
 
     def _leap(self, n: int, v: list[int]) -> list[int]:
         self.chain.lemma.tick()
+        self.chain.lemma.spend(len(v) * (len(v) + 1) * product_steps(self.unit.bit_length()))
         carry, (matrix, paid) = (self.unit - 1) * self.up, self.leaps[n]
         return [t + (sum(map(mul, row, v)) + carry) // self.unit for t, row in zip(paid, matrix, strict=True)]
 

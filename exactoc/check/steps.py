@@ -53,7 +53,7 @@ def check_below(
 
 def check_limit_moves(lemma: Lemma, f: Curve, limit: Fact) -> None:
     """Where a lower curve may be at or below a positive limit value, it names the limit move."""
-    for q, i in [*((q, i) for q in f.moves for i in range(1, f.height + f.period)), *f.patches]:
+    for q, i in chain(((q, i) for q in f.moves for i in range(1, f.height + f.period)), f.patches):
         if q in f.moves and limit.values[q] > 0:
             nu, name = scale(limit.values[q], f.unit), limit.moves[q].name
             tail = f.height <= i < f.height + f.period

@@ -26,6 +26,7 @@ def termination_upper(lemma: Lemma) -> Fact:
     def onward(state: int, counter: int | None) -> Bound:
         """With guards the value may rise with the counter, so every later counter is looked at."""
         first = counter or 1
+        f.spend(3 * f.height * (state not in f.table) + 30 * (f.period - 1) * (1 + len(f.rates)))
         table = [f.value(state, i)[1] for i in range(first, f.height)]
         phases = (f.terms(state, max(first - f.height, 0) + j) for j in range(f.period))
         sums = [running for terms in phases for running in accumulate(high for _, _, high in terms)]
@@ -109,6 +110,7 @@ def check_lower_curve(lemma: Lemma, f: Curve, limit: list[Exact]) -> None:
 
 
 def _patch(lemma: Lemma, f: Curve, patches: Patches) -> None:
+    f.forget()
     check_available(lemma, f)
     if patches:
         f.patch(patches)

@@ -91,6 +91,7 @@ def _check_steps(lemma: Lemma, f: Curve, sign: int) -> None:
                 cost, endless = sign * move.total * scale(move.cost, f.unit), _endless(f, height + j, move)
                 if sign < 0 if endless else f.test(gain(q, j, move, sign), cost) == FAILS:
                     lemma.fail("tail-step", tail_of(f, q, j, move), "the running-sum test of the step fails")
+    f.forget()
 
 
 def _check_step(lemma: Lemma, f: Curve | Flat, q: int, i: int, sign: int) -> None:

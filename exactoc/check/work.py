@@ -1,0 +1,22 @@
+"""The limit on work that a certificate does not pay for by its length. No proof depends on it."""
+
+from .errors import malformed
+
+MAX_WORK, MORE_WORK = 200_000_000, 20_000
+
+
+class Work:
+    """Counts steps of about a microsecond. A model of n states is allowed MORE_WORK * n**2 more of them."""
+
+    def __init__(self, states: int = 1_000_000) -> None:
+        self.limit, self.steps = MAX_WORK + MORE_WORK * states**2, 0
+
+    def spend(self, steps: int, place: str) -> None:
+        self.steps += steps
+        if self.steps > self.limit:
+            raise malformed(place, f"the check would take more than {self.limit:,} steps")
+
+
+def product_steps(bits: int) -> int:
+    """For a product and a division of numbers of this length. Short ones count 0."""
+    return bits**2 >> 19

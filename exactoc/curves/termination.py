@@ -13,6 +13,7 @@ from .search import Search
 from .solving import Arithmetic
 
 FLOAT_DIGITS = 13
+SHORT_TRIES = 4
 
 
 def propose_curves(
@@ -58,6 +59,16 @@ class _Search(Search):
             or excess.rise > SNAP_NODES
         ):
             return None
-        shape = tails.snapped(excess, self.decay, self.width)
-        found = shape and self.round(shape, height, Arithmetic(digits, self.floats, True))
+        if not (shape := tails.snapped(excess, self.decay, self.width)):
+            return None
+        arithmetic, least = Arithmetic(digits, self.floats, True), max(excess.certain.values())
+        for short in range(least, min(least + SHORT_TRIES, height)):  # Such a proof can be read whole.
+            if (found := self.round(shape, short, arithmetic)) and self._is_the_value(found):
+                return found
+        found = self.round(shape, height, arithmetic)
         return found if found and found.proposal.promising else None
+
+    @staticmethod
+    def _is_the_value(found: Round) -> bool:
+        lower, upper = found.proposal.curves() if found.gap == 0 else (None, None)
+        return bool(lower and upper and (lower.table, lower.terms) == (upper.table, upper.terms))

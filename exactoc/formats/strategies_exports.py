@@ -15,7 +15,7 @@ from .strategies import Draft, Where
 from .values_keys import Keys, Place, storm_places
 from .values_tables import at, in_entry
 
-_PRISM_LINE = re.compile(r"\s*(\([^()]*\)|\d+)\s*[:=]\s*(\S*)\s*")
+_PRISM_LINE = re.compile(r"\s*(\([^()]*\)|\d+)\s*[:=]\s*+(\S*+)\s*+")
 _UNDEFINED = ("?", "*", "-")
 _RANDOMISED = "the strategy is randomised or has memory; only one move for each state can be audited"
 

@@ -38,7 +38,7 @@ def read_strategy(source: Any, model: Model, questions: Sequence[Question], side
         with opened(source) as text:
             if is_json(text):
                 return fitting.fit(from_data(parse(text)), side)
-            if re.match(r"\s*(#.*\s*)*(digraph|_____|\d+ \d+( \d+)?\n)", text):
+            if re.match(r"(?:\s*+#.*+)*+\s*+(digraph|_____|\d+ \d+( \d+)?\n)", text):
                 raise InputError("export PRISM's strategy with type=actions, and Storm's to a .json file")
             return fitting.fit(exports.prism(text) if is_action_list(text) else from_csv(text), side)
     with at("strategy"):

@@ -17,7 +17,7 @@ from .values_tables import at, in_entry, is_json, json_lines, opened, table
 
 _STATE, _VALUE = ("state", "from", "valuation"), ("value", "approx")
 _PLAIN = (("state", "counter", "value"), ("state", "value"))
-_PRISM_LINE = re.compile(r"\s*(\d+)\s*(?::\s*(\(.*\))\s*=|[:=])\s*([^\s(]*)\s*")
+_PRISM_LINE = re.compile(r"\s*(\d+)\s*(?::\s*(\(.*\))\s*=|[:=])\s*+([^\s(]*+)\s*+")
 
 
 class Scope(NamedTuple):

@@ -4,7 +4,8 @@ import csv
 import io
 import os
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -81,13 +82,14 @@ def table(text: str, known: Collection[str], plain: Sequence[Sequence[str]]) -> 
     """The rows of a CSV text, each with its place and its cells by column.
 
     The first row is the header if it has a `known` word, which is then put into small letters. Otherwise the
-    columns are those of the list in `plain` that has as many.
+    columns are those of the list in `plain` that has as many. A title above a header is passed over.
 
     >>> list(table("State; Value\\n'=a; 0,5", ["state", "value"], []))
     [('row 2', {'state': '=a', 'value': '0.5'})]
     """
     lines = text.split("\n")
     skipped = next((n for n, x in enumerate(lines) if not re.match(r"\s*$|#|//|sep=.$", x.strip())), 0)
+    skipped += _title_lines(lines[skipped : skipped + 10], known)
     bare = re.sub(r'"[^"]*"', "", lines[skipped])
     delimiter = max(_DELIMITERS, key=lambda mark: (mark != "," and mark in bare, bare.count(mark)))
     if delimiter not in bare and " " in bare.strip():
@@ -108,6 +110,8 @@ def table(text: str, known: Collection[str], plain: Sequence[Sequence[str]]) -> 
                 hint = "; put a name or a number with a comma in quotes" * (delimiter == ",")
                 raise InputError(f"{place}: it has {len(cells)} cells for {len(header)} columns{hint}")
             row = dict(zip(header, [*map(_uncovered, cells), *[""] * len(header)], strict=False))
+            with at(place):
+                _require_clear_marks(row, delimiter)
             if delimiter != "," and "value" in row:
                 row["value"] = row["value"].replace(",", ".")
             yield place, row
@@ -115,12 +119,32 @@ def table(text: str, known: Collection[str], plain: Sequence[Sequence[str]]) -> 
         raise InputError(f"row {skipped + rows.line_num}: not CSV: {error}") from None
 
 
+def _title_lines(lines: Sequence[str], known: Collection[str]) -> int:
+    """How many lines stand above one with two `known` columns, unless a number shows that they are data."""
+    for n, line in enumerate(lines):
+        cells = [cell.strip(' "').lower() for cell in re.split(f"[{_DELIMITERS}]", line)]
+        if any(re.fullmatch(r"[0-9.][0-9.e/+-]*", cell) for cell in cells):
+            break
+        if len({*cells}.intersection(known)) > 1:
+            return n
+    return 0
+
+
+def _require_clear_marks(row: Mapping[str, str], delimiter: str) -> None:
+    """A counter `1.000` may be 1 or 1000, and so may a value `1,000` unless semicolons explain the comma."""
+    for column, mark in {"counter": r"\.", "from": r"\.", "to": r"\.", "value": ","}.items():
+        entry = row.get(column, "").strip()
+        if re.fullmatch(rf"[1-9][0-9]{{0,2}}{mark}[0-9]{{3}}", entry) and (mark, delimiter) != (",", ";"):
+            cause = f"the mark in {quoted(entry)} may set off decimals or thousands"
+            raise InputError(f"{column}: {cause}; save counters as plain digits, and values with a point")
+
+
 def _header(
     cells: list[str], known: Collection[str], plain: Sequence[Sequence[str]]
 ) -> tuple[Sequence[str], bool]:
     words = [word.lower() if word.lower() in known else word for word in map(str.strip, cells)]
     if sum(word in known for word in words) >= 1 + (words[0] in known and words[-1][:1].isdigit()):
-        if repeated := [word for word in words if word and words.count(word) > 1]:
+        if repeated := [word for word, times in Counter(words).items() if word and times > 1]:
             raise InputError(f"the column {quoted(repeated[0])} is repeated")
         return words, True
     for columns in plain:

@@ -5,8 +5,10 @@ from functools import partial
 
 from check import false_certificates
 from check.certificate_parts import (
+    FAIR,
     FALLS,
     RISES,
+    always,
     at_zero,
     claim,
     curve,
@@ -187,3 +189,96 @@ witness = through("passage-time", ONWARD, times=dict.fromkeys("qr", ["0", "1"]))
 case("passage-time/upper", model(q="1 r 0", r="1 r -1"), witness, claim("q", 1, "time", upper="1"), 2)
 game = model(q="1/2 q -1, 1/2 r 0", r="1 r -1")
 case("passage-time/closed", game, timed(ONWARD, "0", "1"), claim("q", 1, "time", upper="1"), "3/2")
+
+# An outcome that keeps the excess climbs only by a lower rank. From (q, 1) the run ends almost surely.
+for game, potential, ranks in [
+    (model(q="1/2 q 0, 1/2 up -1", up="1 up +1"), {"q": "-2"}, {}),
+    (model(q="1 r 0", r="1/2 q 0, 1/2 up -1", up="1 up +1"), {"q": "-4", "r": "-3"}, {"r": 1}),
+]:
+    thresholds = dict.fromkeys(game["states"], 1)
+    witness = [
+        limit("liminf-neg-upper", dict.fromkeys(thresholds, "0"), potential=potential),
+        lemma("value-below-one", limit="liminf-neg-upper", thresholds=thresholds, ranks=ranks),
+    ]
+    case("value-below-one/climb", game, witness, claim("q", 1, below="1"), 1)
+
+witness = [limit("liminf-neg-upper", {"q": "0"}, variance={"q": "1"})]
+case("liminf-neg-upper/variance", FAIR, witness, claim("q", None, "liminf-neg", upper="0"), 1)
+
+# A run bounces between two levels. Progress is judged where it lands, and not at a neighbour.
+BOUNCES, NONE = model(q="1 r +1", r="1 q -1"), {"q": "0", "r": "0"}
+witness = [curve("termination-lower", NONE, 3, table={"q": ["1", "0"], "r": ["0", "1"]})]
+case("termination-lower/progress", BOUNCES, witness, claim("q", 1, lower="1"), 0)
+witness = [
+    curve("termination-lower", NONE, terms=[term("1/2", q="1/2", r="1")], ranks={"q": always(1, "rank")})
+]
+case("termination-lower/tail-progress", BOUNCES, witness, claim("q", 1, lower="1/2"), 0)
+
+LEAVES = {f"at {n}": f"1 {'q -1' if n == 2 else 'w 0'}; min_counter {n}; every 3" for n in (1, 2, 3)}
+game = model(q="1 r +1", r=("random", LEAVES), w="2/3 w +1, 1/3 w -1")
+for beside in ("0", "1/8"):
+    terms = [term("1/2", q=["0", "1/64", "0"], r=[beside, beside, "1/32"], w="1/8")]
+    given = {
+        "ranks": {"q": always(2, "rank"), "r": always([1, 3, 1], "rank")},
+        "table": {"w": ["1/2", "1/4"]},
+    }
+    witness = [curve("termination-lower", NONE | {"w": "0"}, 3, period=3, terms=terms, **given)]
+    case("termination-lower/tail-progress", game, witness, claim("q", 4, lower="1/128"), 0)
+
+# A bound onward begins at its own counter, even if that is the height.
+STEP = "2/3 q +1, 1/3 q -1"
+game = model(q=("random", {"first": f"{STEP}; max_counter 1", "later": f"{STEP}; min_counter 2"}))
+witness = [curve("termination-upper", {"q": "0"}, 2, table={"q": ["1/2"]}, terms=[term("1/2", q="1/4")])]
+case("claim/upper", game, witness, claim("q", 2, onward=True, upper="1/8"), "1/4")
+
+# An infinite phase excuses no other, and a move that escapes excuses no other.
+witness = [curve("time-upper", {"q": ["inf", "1"]}, 2, period=2, slopes={"q": "-1/2"})]
+case("time-upper/tail-nonnegative", model(q="1 q +2"), witness, claim("q", 3, "time", upper="1/2"), NEVER)
+game = model(q=("min", {"away": "1 rest 0", "go": "1 goal 0"}), rest="1 rest 0", goal="1 goal 0")
+GOAL, MISSED = {"final": ["goal"]}, {"q": "1", "rest": "0", "goal": "1"}
+witness = [
+    lemma("reach-upper", swapped=True, values=MISSED, **GOAL),
+    lemma("reach-time-lower", values={"q": "5", "rest": "inf", "goal": "0"}, missed="reach-upper", **GOAL),
+]
+case("reach-time-lower/step", game, witness, claim("q", None, "reach-time", lower="5", **GOAL), 1)
+
+
+def unsure(condition, game, start, final, stem, loop, **fields):
+    witness = [lemma("almost-sure", final=final, stem=stem, loop=loop, **fields)]
+    case(f"almost-sure/{condition}", game, witness, claim(*start, "almost-surely", final=final, lower="1"), 0)
+
+
+# A fall below 0 lands in the first column.
+game, ranks = model(q="1 x -2", x="1 f -1", f="1 f -1"), [{"x": 0}, dict.fromkeys("qxf", 1), {"x": 2, "f": 2}]
+unsure("closed", game, ("q", 1), ["f"], [["f"]], [["q", "x", "f"], ["x", "f"]], ranks=ranks)
+
+# The loop bounces. Its potential is read at the state and the phase of each end, and nowhere else.
+for potential in [
+    [{"q": "-5", "r": "-5"}, {"q": "1"}, {}],
+    [{}, {"q": "1", "r": "5"}, {"q": "5"}],
+    [{}, {"q": "1", "r": "-5"}, {"q": "-5"}],
+    [{}, {"q": "6"}, {"r": "5"}],
+]:
+    given = {"potential": potential, "loop_ranks": [{}, {"q": 1}, {}]}
+    unsure("progress", BOUNCES, ("q", 2), [], [[]], [[], ["q"], ["r"]], **given)
+
+# The highest rank must descend too, and only a final state at counter 0 is a win.
+REFLECTS = at_zero(FAIR, q="1 q +1")
+for ranks in ([{"q": 2}, {"q": 1}, {"q": 0}], [{"q": 2}, {"q": 1}]):
+    unsure("descent", REFLECTS, ("q", 1), [], [["q"]], [["q"]], ranks=ranks)
+game = at_zero(model(q="1 f 0", f="1 q -1"), q="1 f +1")
+given = {"ranks": [{"q": 1}, {"q": 1, "f": 2}], "loop_ranks": [{"q": 1}]}
+unsure("descent", game, ("q", 1), ["f"], [["q"]], [["q", "f"]], **given)
+
+# Matrices: a cost that is a fraction, one entry among nulls, and an infinite time beside the diagonal
+witness = [lower(alone("0.9")), upper(alone("1")), times("lower", alone("0.8"))]
+case("matrix-time-lower/step", model(q="1 q -1; cost 1/2"), witness, entry("matrix-time", lower="0.8"), "1/2")
+CHAIN, NULLS = model(q="1 s 0", s="1 r -1", r="1 r -1"), dict.fromkeys("qsr", dict.fromkeys("qsr"))
+witness = [lower({}), upper(NULLS | {"q": {"q": None, "s": None}})]
+case("matrix-upper/step", CHAIN, witness, claim("q", 1, "matrix", final=["r"], upper="0"), 1)
+witness = [
+    lower({"q": {"r": "0.98"}, "s": {"r": "0.99"}}),
+    upper(dict.fromkeys("qsr", {"r": "1"})),
+    times("upper", NULLS | {"q": {"q": None, "s": None, "r": "1"}}),
+]
+case("matrix-time-upper/finite", CHAIN, witness, claim("q", 1, "matrix-time", final=["r"], upper="1.1"), 2)

@@ -78,7 +78,12 @@ def acyclic_matrices(order):
 
 TWO, FREE_DIP = {"q": 2, "up": 1}, model(q="1 up -1; cost 0", up="1 up +1")
 NONE = {"q": "0", "up": "0"}
+ONE_STEP = model(q="0.1 q -1, 0.9 r -1", r="0.3 q -1, 0.2 r -1, 0.5 c 0; cost 3", c="1 c 0")
+X = {"q": {"q": "0.09", "r": "0.89"}, "r": {"q": "0.1", "r": "0.19"}}
+Y = {"q": {"q": "0.1", "r": "0.9"}, "r": {"q": "0.3", "r": "0.2"}}
 LONE_LEMMAS = [
+    (ONE_STEP, [lower(X), upper(dict.fromkeys("qr", dict.fromkeys("qr")))]),
+    (ONE_STEP, [lower(X), upper(Y), times("lower", X), times("upper", Y | {"r": {"q": "0.9", "r": "0.6"}})]),
     (
         DIPS,
         [
@@ -109,6 +114,7 @@ LONE_LEMMAS = [
     (FALLS, [curve("selective-upper", {"q": "2"}, final=["q"])]),
     (FALLS, through("passage", alone("1"), alone("0.9"))),
     (RISES, through("passage", {})),
+    (model(q="1 q -3"), [curve("time-upper", {"q": ["inf", "inf", "1/3"]}, period=3, slopes={"q": "1/3"})]),
     (RISES, [curve("time-upper", {"q": "inf"})]),
     (RISES, [curve("termination-upper", {"q": "0"}, swapped=True)]),
     (FALLS, [curve("time-upper", {"q": "1"}, slopes={"q": "1"}, swapped=True)]),
@@ -133,6 +139,16 @@ def test_a_selective_bound_below_one_is_a_no():
     witness = [curve("selective-upper", {"q": "0"}, terms=[term("1/2", q="1/2")], final=["q"])]
     made = claim("q", 1, "almost-surely", final=["q"], upper="0")
     assert not failed_conditions(certificate(WALK, witness, made))
+
+
+def test_phases_are_counted_from_the_height_and_a_missing_table_has_the_first():
+    witness = [curve("termination-upper", {"q": ["0", "1", "1"]}, 2, period=3)]
+    assert not failed_conditions(certificate(IDLES, witness, claim("q", 1, upper="0")))
+    witness = [
+        lemma("almost-sure", final=["q"], stem=[["q"]], loop=[[], [], ["q"]], ranks=[{}, {}, {}, {"q": 0}])
+    ]
+    made = claim("q", 6, "almost-surely", final=["q"], lower="1")
+    assert not failed_conditions(certificate(model(q="1 q -3"), witness, made))
 
 
 # Witnesses that break a condition by a hair. Their claims are true, so only the verdict tells.
@@ -189,6 +205,26 @@ def test_the_limit_move_is_named_in_the_table(other, value):
     given = {"table": {"q": [value]}, "moves": moves, "limit": "liminf-neg-lower", "switch": None}
     lower = curve("termination-lower", {"q": "1"}, 2, **given)
     assert failing(game, limit("liminf-neg-lower", {"q": "1"}, moves={"q": "fall"}), lower) == {"limit-move"}
+
+
+def test_the_limit_move_is_asked_of_the_first_phase_too():
+    moves = {"walk": "2/3 q +1, 1/3 q -1", "toss": "1/2 down 0, 1/2 up 0"}
+    game, values = (
+        model(q=("max", moves), down="1 down -1", up="1 up +1"),
+        {"q": "1/2", "down": "1", "up": "0"},
+    )
+    given = {
+        "moves": {"q": always("walk")},
+        "limit": "liminf-neg-lower",
+        "switch": {"counter": 9, "loss": "1"},
+    }
+    lower = curve("termination-lower", values | {"q": "0.4"}, terms=[term("1/2", q="0.3")], **given)
+    assert failing(game, limit("liminf-neg-lower", values, moves={"q": "toss"}), lower) == {"limit-move"}
+
+
+def test_the_support_of_a_time_is_asked_entry_by_entry():
+    witness = [lower(alone("0.9")), upper(alone("1")), times("lower", {"q": {"r": "1"}})]
+    assert failing(model(q="1 q -1", r="1 r 0"), *witness) == {"support", "step"}
 
 
 def test_the_loss_of_a_switch_covers_the_greatest_weight_at_its_high_end():

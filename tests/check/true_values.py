@@ -34,6 +34,15 @@ def _scheduled(intervals, counter):
     return play[(counter - interval["from"]) // interval.get("each", 1) % len(play)]
 
 
+def _positive(matrix, paid, signs):
+    """Where Max has a chance to be paid. Floats cannot tell a tiny value from 0."""
+    found, before = np.zeros(len(signs), bool), None
+    while before is None or (found != before).any():
+        pays = paid + matrix @ found > 0
+        before, found = found, np.where(signs > 0, pays.any(0), pays.all(0))
+    return found
+
+
 def _best_play(matrix, paid, signs):
     """Strategy iteration, for a game that stops with a tiny chance in each step. Rows are (move, node)."""
     nodes = np.arange(len(signs))
@@ -43,7 +52,7 @@ def _best_play(matrix, paid, signs):
         worth = signs * (paid + GOES_ON * (matrix @ values))
         better = worth.max(0) > worth[choice, nodes] + 1e-13 * (1 + abs(values))
         if not better.any():
-            return values
+            return np.where(_positive(matrix, paid, signs), np.maximum(values, 1e-300), 0)
         replies = better & (signs < 0)
         choice = np.where(replies if replies.any() else better, worth.argmax(0), choice)
     return values * np.nan  # Rounding has made it go in circles, so nothing is known.
@@ -84,7 +93,7 @@ class Truth:
             return 0, 0
         if objective == "time":
             return tall - slack, tall + slack if abs(tall - short) < 1e-6 and self._costs_count() else inf
-        if abs(tall) < 1e-15 or (tall > 1 - 1e-6 and abs(tall - short) < 1e-6):
+        if tall == 0 or (tall > 1 - 1e-6 and abs(tall - short) < 1e-6):
             return (round(tall),) * 2
         return tall - slack, tall + slack + 20 * abs(tall - short)
 

@@ -5,8 +5,8 @@ from fractions import Fraction
 from time import process_time
 
 import exactoc
+from exactoc.formats.families import ring
 
-from .families import ring
 from .isolation import isolated
 from .rows import Row
 

@@ -241,7 +241,7 @@ def test_a_closed_pipe_ends_it_quietly():
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, env=ENVIRONMENT
     ) as process:
         process.stdout.close()
-        assert (process.stderr.read(), process.wait()) == (b"", 3)
+        assert (process.stderr.read(), process.wait()) == (b"", 0)
     assert len(exactoc.verify("proof.json")) == 3000
 
 

@@ -14,6 +14,7 @@ from ..check.report import printable
 from ..model.model import Model
 from ..model.numbers import exact, short
 from ..model.strategy import Guarantee, Strategy, span
+from .codes import silence
 from .saving import Outputs
 
 MOST_LINES = 12
@@ -31,8 +32,12 @@ def deliver(model: Model, answers: Sequence[Answer], outputs: Outputs, as_json: 
         lines = (json.dumps(answer.to_json()) for answer in answers)
     else:
         lines = (printable(line) for line in _for_people(model, answers, saved))
-    for line in lines:
-        print(line)
+    try:
+        for line in lines:
+            print(line)
+        sys.stdout.flush()
+    except BrokenPipeError:  # The reader has had enough, and the verdict stands.
+        silence()
     if failure:
         raise failure
     for what, path in outputs.files():
@@ -75,7 +80,7 @@ def _goals(model: Model, answer: Answer) -> Iterator[str]:
         getattr(answer, "final", None),
     )
     if final:
-        event += f" ({', '.join(final[:MOST_LINES])}{', ...' * (len(final) > MOST_LINES)})"
+        event += f" ({' or '.join(final)})" if len(final) <= 3 else f" (there are {len(final):,})"
     yield f"The value is {event}."
     wishes = [
         f"{side} makes it as {size} as possible"

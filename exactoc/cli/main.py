@@ -14,7 +14,7 @@ from ..check.errors import InputError
 from ..check.report import printable
 from ..model.errors import Unsettled
 from . import auditing, checking, converting, describing, explaining, matrices, solving, sweeping
-from .codes import BAD_INPUT, FAULT, UNSETTLED
+from .codes import BAD_INPUT, FAULT, UNSETTLED, silence
 
 app = typer.Typer(
     help="Certified rational bounds for one-counter Markov chains, MDPs and stochastic games.\n\n"
@@ -61,7 +61,7 @@ def _guarded(command: Callable[..., int]) -> Callable[..., None]:
         except MemoryError:
             code = _fail(UNSETTLED, "stopped: memory ran out")
         except OSError as error:  # Files are read and written elsewhere, so this is standard output.
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            silence()
             closed = isinstance(error, BrokenPipeError)
             code = UNSETTLED if closed else _fail(BAD_INPUT, f"error: cannot print: {error.strerror}")
         except Exception as error:

@@ -157,7 +157,11 @@ class Strategy:
             hidden = 0 if most is None else len(texts) - most
             return texts if hidden <= 1 else [*texts[:most], f"... and {hidden:,} more {noun}"]
 
-        lines = some((f"{q}: {'; '.join(some(own, 'intervals'))}" for q, own in self.moves.items()), "states")
+        def schedule(own: tuple[Interval, ...]) -> str:
+            words = "; ".join(some(own, "intervals"))
+            return words.replace("at every counter", "from 1 on") if own[0].first == 0 else words
+
+        lines = some((f"{q}: {schedule(own)}" for q, own in self.moves.items()), "states")
         if self.switch:
             moves = "; ".join(some((f"{q}: {move}" for q, move in self.switch.moves.items()), "states"))
             where = (

@@ -1,1 +1,0 @@
-from exactoc.formats.families import *  # noqa: F403

@@ -10,7 +10,7 @@ from ..check.errors import InputError
 from ..check.guards import ALWAYS
 from ..check.numbers import MAX_DIGITS
 from .errors import PlacedError, quoted, unknown
-from .moves import Move, MoveReader, converted, fields, listed, name_of, state_number, writable
+from .moves import Move, MoveReader, converted, fields, listed, name_of, state_number
 from .numbers import spelled, whole
 
 OWNERS = ("max", "min", "random")
@@ -84,7 +84,7 @@ class Model:
         self.start = self._read_start({} if start is None else start)
         if not isinstance(description, str):
             raise PlacedError(("description",), f"expected text, found {quoted(description)}")
-        self._describe(converted(lambda _: writable(description), None, ("description",)), reader.repaired)
+        self._describe(description, reader.repaired)
         self.rewards, self.notes = {}, reader.watch.notes
 
     @classmethod

@@ -62,19 +62,10 @@ def converted(convert: Callable[[object], T], value: object, path: Path) -> T:
         raise PlacedError(path, str(error)) from None
 
 
-def writable(text: str) -> str:
-    """JSON's escapes can spell half of a character, which no file could hold."""
-    try:
-        text.encode()
-    except UnicodeEncodeError:
-        raise ValueError(f"{quoted(text)} has half of a character (a lone surrogate)") from None
-    return str(text)
-
-
 def name_of(value: object) -> str:
     """The name of a state, a move or a label. An integer stands for its digits."""
     if isinstance(value, str) and value.strip():
-        return writable(value)
+        return str(value)
     if hasattr(value, "__index__") and not isinstance(value, bool):
         return str(whole(value))
     raise ValueError(f"{quoted(value)} is not a name")

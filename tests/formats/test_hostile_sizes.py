@@ -28,18 +28,12 @@ def doubling(first, operator):
     return f"formula f0={first};" + "".join(f"formula f{n + 1}=f{n}{operator}f{n};" for n in range(60))
 
 
-def loop(name="s", **more):
-    return json.dumps({"states": {name: "random"}, "rules": [{"from": name, "to": name}], **more})
-
-
 COINS = "".join(
     f"module m{n} x{n} : bool;" + f"[a] true -> 0.5 : (x{n}'=true) + 0.5 : true;" * 2 + "endmodule\n"
     for n in range(18)
 )
 REFUSED = {
     "deep.json": ('{"states":' + "[" * LONG, "nested too deeply"),
-    "name.json": (loop("\ud800"), "half of a character"),
-    "description.json": (loop(description="\udc00"), "half of a character"),
     "exponent.oc": ("random s\n 1e999999999 -> s", "line 2: an exponent lies between"),
     "tower.oc": ("random s\n 9^9^9^9 -> s", "line 2: a number would have more than 1,000,000 bits"),
     "change.oc": ("random s\n -> s +1e1000", "line 2: an integer has at most 1,000 digits"),

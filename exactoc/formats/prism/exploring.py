@@ -133,7 +133,8 @@ class Explorer:
             {v: len(set(map(itemgetter(n), self.valuations))) for n, v in enumerate(self.program.variables)}
         )
         for variable, size in sizes.most_common(1):
-            hint = "" if self.program.counter else f"; a counter needs no range: {variable.name} : int"
+            counts = size > 2 and not self.program.counter
+            hint = f"; a counter needs no range: {variable.name} : int" if counts else ""
             message = f"line {variable.line}: {message}; {variable.name} alone takes {size:,} values{hint}"
         return InputError(message)
 

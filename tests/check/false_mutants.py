@@ -282,3 +282,19 @@ witness = [
     times("upper", NULLS | {"q": {"q": None, "s": None, "r": "1"}}),
 ]
 case("matrix-time-upper/finite", CHAIN, witness, claim("q", 1, "matrix-time", final=["r"], upper="1.1"), 2)
+
+# Only a bound below 1 says that a run can fail, and then that the answer is 0, not less.
+for bound in ("1", "2"):
+    witness = [curve("selective-upper", {"q": bound}, final=["q"])]
+    case("claim/upper", FALLS, witness, claim("q", 1, "almost-surely", final=["q"], upper="0"), 1)
+    witness = [curve("termination-upper", {"q": bound}, swapped=True)]
+    case("claim/lower", FALLS, witness, claim("q", 1, "time", lower="inf"), 1)
+witness = [curve("selective-upper", {"q": "0"}, final=["q"])]
+case("claim/below", RISES, witness, claim("q", 1, "almost-surely", final=["q"], below="0"), 0)
+
+# A stride of 2 halves the changes as well as the counter.
+witness = [curve("time-upper", {"q": ["1", "1/2"]}, period=2, slopes={"q": "1/2"}, stride=2)]
+case("time-upper/tail-step", model(q="1 q -2"), witness, claim("q", 4, "time", upper="1"), 2)
+
+game = model(q=("random", {"always": "1 q -1", "also": "1 q 0; min_counter 2; max_counter 3"}))
+case("model/moves", game, [], claim("q", 1, upper="1"), None, among=NOT_GAMES)

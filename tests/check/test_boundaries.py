@@ -114,6 +114,7 @@ LONE_LEMMAS = [
     (FALLS, [curve("selective-upper", {"q": "2"}, final=["q"])]),
     (FALLS, through("passage", alone("1"), alone("0.9"))),
     (RISES, through("passage", {})),
+    (model(q="1 q -2"), [curve("time-upper", {"q": "inf"}, 4, table={"q": ["inf", "1", "inf"]})]),
     (model(q="1 q -3"), [curve("time-upper", {"q": ["inf", "inf", "1/3"]}, period=3, slopes={"q": "1/3"})]),
     (RISES, [curve("time-upper", {"q": "inf"})]),
     (RISES, [curve("termination-upper", {"q": "0"}, swapped=True)]),
@@ -133,6 +134,11 @@ def test_every_bound_of_a_sound_witness_is_true(n):
     for question in questions(SOUND[n], truth_of(SOUND[n])):
         (low, above), (high, below) = proof.bounds(question)
         assert low < high or (low, above, below) == (high, False, False), question
+
+
+def test_counter_zero_needs_no_witness():
+    made = claim("q", 0, lower="1"), claim("q", 0, "time", upper="0")
+    assert not failed_conditions(certificate(RISES, [], *made))
 
 
 def test_a_selective_bound_below_one_is_a_no():
@@ -298,6 +304,7 @@ BREACHES = [
     ("table", (*LOWER, "moves", "q", 1, "from"), 1),
     ("switch", (*LOWER, "switch", "unknown"), 1),
     ("azuma", (*AZUMA, "precision"), 15),
+    ("azuma-cut", (*AZUMA, "cut", "ranks"), []),
     ("almost-sure", (*FIRST, "stem"), []),
     ("almost-sure", (*FIRST, "loop"), []),
     ("almost-sure", (*FIRST, "zero"), {}),
@@ -436,6 +443,12 @@ def test_a_switch_needs_a_counter_and_keeps_the_final_states():
     assert not failed_conditions(document | {"witness": [witness | {"fixed": True}]})
 
 
+@pytest.mark.parametrize(("side", "other"), [("max", "min"), ("min", "max")])
+def test_a_switch_names_no_move_of_the_opponent(side, other):
+    strategy = {"side": side, "moves": {}, "switch": {"counter": 1, "moves": {"q": "go"}}}
+    assert failed_conditions(about(strategy, model(q=(other, {"go": "1 q 0"})))) == MALFORMED
+
+
 def test_another_strategy_is_not_the_expected_one():
     made, other = (about({"side": "max", "moves": {"q": x}}) for x in (always("pay"), WAITS))
     require_expected(verify(made), made, made)
@@ -445,3 +458,14 @@ def test_another_strategy_is_not_the_expected_one():
         require_expected(verify(plain := made | {"claims": [ANY]}), plain, made)
     with pytest.raises(Rejected, match="unknown key"):
         require_expected(verify(made), made, made | {"unknown": 1})
+
+
+def test_a_claim_starts_before_the_switch_whatever_the_names_are():
+    """From `before a` the value is 1, and from `a`, whose first copy has that name, it is 0."""
+    game = model(**{"a": "1 a 0", "before a": "1 a -1"})
+    strategy = {"side": "max", "moves": {}, "switch": {"counter": 1, "moves": {}}}
+    thresholds = {"before a": 1, "after a": 1, "before before a": 2, "after before a": 2}
+    witness = [lemma("value-zero", thresholds=thresholds, fixed=True)]
+    for state, failed in [("a", set()), ("before a", {"claim/upper"})]:
+        made = claim(state, 1, upper="0", strategy=strategy)
+        assert failed_conditions(certificate(game, witness, made)) == failed

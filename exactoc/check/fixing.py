@@ -8,7 +8,7 @@ from .game import Game, Move
 from .guards import ALWAYS, Guard
 from .reading import integer, items, mapping, one_of, record
 
-MAX_TURNS, MAX_OUTCOMES = 1_000_000, 5_000_000
+MAX_TURNS, MAX_OUTCOMES = 1_000_000, 2_000_000
 SAME, BEFORE, AFTER = "same", "before ", "after "
 
 
@@ -25,7 +25,7 @@ def fixed_game(game: Game, strategy: Any) -> Game:
     record(strategy, "strategy", "side moves", "switch")
     side = one_of(strategy["side"], "strategy.side", ("max", "min"))
     moves, zero_moves = [list(own.values()) for own in game.moves], list(game.zero_moves)
-    turns = outcomes = 0
+    turns, outcomes, most = 0, 0, MAX_OUTCOMES // (4 if "switch" in strategy else 1)
     for q, given in game.owned(strategy["moves"], "strategy.moves", side).items():
         intervals, moves[q] = items(given, place := f"strategy.moves.{game.names[q]}"), []
         if zero_moves[q]:
@@ -37,8 +37,8 @@ def fixed_game(game: Game, strategy: Any) -> Game:
         for move in _schedule(game, q, intervals, place):
             if (turns := turns + bool(moves[q])) > MAX_TURNS:
                 raise malformed(place, f"the strategy has more than {MAX_TURNS:,} further turns")
-            if (outcomes := outcomes + len(move.outcomes) * bool(moves[q])) > MAX_OUTCOMES:
-                raise malformed(place, f"its further turns have more than {MAX_OUTCOMES:,} outcomes")
+            if (outcomes := outcomes + len(move.outcomes) * bool(moves[q])) > most:
+                raise malformed(place, f"its further turns have more than {most:,} outcomes")
             moves[q].append(move)
     names, owners = game.names, ["random" if owner == side else owner for owner in game.owners]
     if "switch" in strategy:

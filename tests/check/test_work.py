@@ -119,12 +119,19 @@ def test_a_larger_model_is_allowed_more_and_a_copy_counts_alone():
     assert proof.work.steps == 0
 
 
-@pytest.mark.parametrize(("name", "most"), [("MAX_TURNS", 3), ("MAX_OUTCOMES", 6)])
-def test_the_turns_of_a_strategy_are_limited(monkeypatch, name, most):
+@pytest.mark.parametrize(
+    ("name", "most", "more"),
+    [
+        ("MAX_TURNS", 3, {}),
+        ("MAX_OUTCOMES", 6, {}),
+        ("MAX_OUTCOMES", 24, {"switch": {"counter": 1, "moves": {}}}),
+    ],
+)
+def test_the_turns_of_a_strategy_are_limited(monkeypatch, name, most, more):
     monkeypatch.setattr(fixing, name, most)
     game = model(q=("max", {"a": "1/2 q 0, 1/2 q 1"}))
     for turns, failed in [(4, set()), (5, {"certificate/format"})]:
-        made = ANY | {"strategy": {"side": "max", "moves": {"q": always(["a"] * turns)}}}
+        made = ANY | {"strategy": {"side": "max", "moves": {"q": always(["a"] * turns)}} | more}
         assert failed_conditions(certificate(game, [], made)) == failed
 
 

@@ -66,9 +66,10 @@ class _Bracket(NamedTuple):
     def doubt(self) -> int:
         return 0 if self.never else (self.safe or HIGHEST**2) - self.unsafe - 1
 
-    def probes(self) -> list[int]:
+    def probes(self, guess: int) -> list[int]:
         middle = 2 * self.unsafe + 1 if self.safe is None else (self.unsafe + self.safe) // 2
-        return [counter for counter in (self.unsafe, middle, self.safe) if counter]
+        inside = [guess] if self.unsafe < guess < (self.safe or 0) else []
+        return sorted({counter for counter in (self.unsafe, middle, self.safe, *inside) if counter})
 
 
 def threshold(
@@ -128,7 +129,9 @@ def threshold(
                 before = doubt(driver.proof)
                 targets = [(q, counter) for q, counters in probes.items() for counter in counters]
                 yield from attempts_to(solvers, targets, accuracy)
-                probes.update({q: b.probes() for q, b in brackets(driver.proof).items() if not b.never})
+                for q, bracket in brackets(driver.proof).items():
+                    if not bracket.never:
+                        probes[q] = bracket.probes(_secant(driver.proof, q, bound, probes[q]))
                 if 3 * doubt(driver.proof) > 2 * before or not accuracy.relative:
                     break
 
@@ -190,6 +193,13 @@ def _bracket(proof: Proof, state: int, bound: Fraction, probes: list[int]) -> _B
     if proof.game.guards and high:  # The value may rise with the counter, so a later one may be unsafe too.
         low = next((c for c in range(high - 1, max(low, high - MOST_ROUNDS), -1) if safe(c) is False), low)
     return _Bracket(low, high)
+
+
+def _secant(proof: Proof, state: int, bound: Fraction, probes: list[int]) -> int:
+    """Where the line through the two closest probes meets the bound. It serves states with several rates."""
+    errors = {c: proof.bounds(Question("termination", state, c))[1][0] - bound for c in probes}
+    a, b, *_ = *sorted(errors, key=lambda counter: abs(errors[counter])), probes[0]
+    return a if errors[a] == errors[b] else round(a - errors[a] * (b - a) / (errors[b] - errors[a]))
 
 
 def _boundary(holds: Callable[[int], bool], low: int, high: int) -> int:

@@ -225,6 +225,17 @@ for beside in ("0", "1/8"):
     witness = [curve("termination-lower", NONE | {"w": "0"}, 3, period=3, terms=terms, **given)]
     case("termination-lower/tail-progress", game, witness, claim("q", 4, lower="1/128"), 0)
 
+ENTERS = {f"at {n}": f"1 {'r +1' if n == 1 else 'w 0'}; min_counter {n}; every 3" for n in (1, 2, 3)}
+game = model(q=("random", ENTERS), r=("random", LEAVES), w="2/3 w +1, 1/3 w -1")
+terms = [term("1/2", q=["1/8", "1/64", "1/8"], r=["1/8", "1/8", "1/32"], w="1/8")]
+witness = [curve("termination-lower", NONE | {"w": "0"}, 3, period=3, terms=terms, **given)]
+case("termination-lower/tail-progress", game, witness, claim("q", 4, lower="1/128"), 0)
+
+# `limsup-pos` negates the changes, and does nothing else to them.
+witness = [limit("liminf-neg-lower", {"q": "1"}) | {"objective": "limsup-pos"}]
+made = claim("q", None, "limsup-pos", lower="1")
+case("liminf-neg-lower/drift", model(q="1/3 q +1, 2/3 q -1"), witness, made, 0)
+
 # A bound onward begins at its own counter, even if that is the height.
 STEP = "2/3 q +1, 1/3 q -1"
 game = model(q=("random", {"first": f"{STEP}; max_counter 1", "later": f"{STEP}; min_counter 2"}))

@@ -74,7 +74,7 @@ def storm_on_cut(model: exactoc.Model) -> Peer:
     height = exactoc.threshold(model, at_most=EPS * Fraction(95, 100) / (1 - value)).counter
     best = Peer(CAP_SECONDS, None, height)
     building = 5 + height * len(model.states) / 5000
-    for method in STORM_METHODS:
+    for method in STORM_METHODS[: 2 if height > 1000 else None]:  # Value iteration has lost long before.
         run = isolated(building + best.seconds, storm.on_cut, model, height, method)
         if run and abs(Fraction(run[1]) - value) <= EPS and run[0] < best.seconds:
             best = Peer(run[0], method, height)

@@ -136,8 +136,10 @@ def in_words(claim: dict[str, Any]) -> str:
     if claim["counter"] is not None:
         start += f" with counter {claim['counter']}" + (" or more" if "onward" in claim else "")
     event = OBJECTIVES[claim["objective"]].words + (f" (one of {claim['final']})" if "final" in claim else "")
-    said = [f"{words} {claim[key]}" for key, words in RELATIONS.items() if key in claim]
-    if len(said) == 2 and "lower" in claim and claim["lower"] == claim.get("upper"):
+    stricter = {"lower": "above", "upper": "below"}  # "At most 1" adds nothing to "less than 1".
+    keys = [key for key in RELATIONS if key in claim and claim[key] != claim.get(stricter.get(key, ""))]
+    said = [f"{RELATIONS[key]} {claim[key]}" for key in keys]
+    if keys == ["lower", "upper"] and claim["lower"] == claim["upper"]:
         said = [f"exactly {claim['lower']}"]
     play, strategy = "best play", claim.get("strategy")
     if strategy is not None:

@@ -38,6 +38,7 @@ class Fact:
     final: frozenset[int] | None = None
     values: list[Fraction] = field(default_factory=list)  # A limit lemma's, for those that cite it.
     moves: dict[int, Move] = field(default_factory=dict)
+    curve: Any = None  # What the bounds are read from, for explanations.
     onward: Bounds | None = None  # An upper bound from a counter on, where `upper` is none.
     others: dict[tuple[str, frozenset[int] | None], "Fact"] = field(default_factory=dict)  # By objective.
 

@@ -25,24 +25,24 @@ def read_bytes(path: str) -> bytes:
     """A file's contents, unpacked if they are compressed. The path `-` is standard input."""
     try:
         if path == "-":
-            data = sys.stdin.buffer.read(MAX_BYTES + 1)
+            data = _all_of(sys.stdin.buffer.read)
         else:
             with open(path, "rb") as file:
-                data = b"".join(_chunks(file.read))
-        if data.startswith(b"\x1f\x8b"):
-            data = b"".join(_chunks(gzip.GzipFile(fileobj=BytesIO(data)).read))
+                data = _all_of(file.read)
+        return _all_of(gzip.GzipFile(fileobj=BytesIO(data)).read) if data.startswith(b"\x1f\x8b") else data
+    except OverflowError:
+        raise InputError(f"{path}: larger than the limit of {MAX_BYTES:,} bytes") from None
     except (OSError, EOFError, ValueError, zlib.error) as error:
         raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{path}: larger than the limit of {MAX_BYTES:,} bytes")
-    return data
 
 
-def _chunks(read: Callable[[int], bytes]) -> list[bytes]:
-    chunks: list[bytes] = []
-    while len(chunks) << 20 <= MAX_BYTES and (chunk := read(1 << 20)):
+def _all_of(read: Callable[[int], bytes]) -> bytes:
+    chunks, size = [], 0
+    while chunk := read(1 << 20):
+        if (size := size + len(chunk)) > MAX_BYTES:
+            raise OverflowError
         chunks.append(chunk)
-    return chunks
+    return b"".join(chunks)
 
 
 def read_document(path: str) -> Any:

@@ -55,7 +55,7 @@ def report(
     print("VERIFIED")
     for claim in document["claims"]:
         print(printable(in_words(claim)))
-    print(f"Rules used: {', '.join(fact.rule for fact in proof.facts.values()) or 'none'}.")
+    print(f"Rules used: {', '.join(lemma['rule'] for lemma in document['witness']) or 'none'}.")
     if show_model:
         print(json.dumps(document["model"], indent=1))
     return 0

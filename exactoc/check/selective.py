@@ -22,7 +22,7 @@ def selective_upper(lemma: Lemma) -> Fact:
     def upper(state: int, counter: int | None) -> Bound:
         return ONE if counter is None else Fraction(f.value(state, counter)[1], f.unit), False
 
-    return Fact(lemma.rule, "selective", upper=upper, final=final)
+    return Fact(lemma.rule, "selective", upper=upper, final=final, curve=f)
 
 
 def selective_lower(lemma: Lemma) -> Fact:
@@ -34,7 +34,7 @@ def selective_lower(lemma: Lemma) -> Fact:
     def lower(state: int, counter: int | None) -> Bound:
         return ZERO if counter is None else Fraction(f.value(state, counter)[0], f.unit), False
 
-    return Fact(lemma.rule, "selective", lower=lower, final=final)
+    return Fact(lemma.rule, "selective", lower=lower, final=final, curve=f)
 
 
 def _read(lemma: Lemma, side: str) -> tuple[Curve, frozenset[int]]:

@@ -32,7 +32,9 @@ def termination_upper(lemma: Lemma) -> Fact:
         sums = [running for terms in phases for running in accumulate(high for _, _, high in terms)]
         return Fraction(max(table + sums), f.unit), False
 
-    return Fact(lemma.rule, prefix + "termination", upper=upper, onward=onward if f.game.guards else None)
+    return Fact(
+        lemma.rule, prefix + "termination", upper=upper, curve=f, onward=onward if f.game.guards else None
+    )
 
 
 def check_upper_curve(lemma: Lemma, f: Curve) -> None:
@@ -78,7 +80,7 @@ def termination_lower(lemma: Lemma) -> Fact:
             bounds.append((Fraction(f.value(state, -(-counter // stride))[0], f.unit), False))
         return max(bounds, default=(ZERO, False))
 
-    return Fact(lemma.rule, "termination", lower=lower)
+    return Fact(lemma.rule, "termination", lower=lower, curve=f)
 
 
 def check_lower_curve(lemma: Lemma, f: Curve, limit: list[Exact]) -> None:

@@ -32,7 +32,7 @@ def time_upper(lemma: Lemma) -> Fact:
             if not f.infinite(q, f.height + j) and f.test([(1, q, j)]) == FAILS:
                 lemma.fail("tail-nonnegative", tail_of(f, q, j), "the running-sum test of U >= 0 fails")
     _check_steps(lemma, f, -1)
-    return Fact(lemma.rule, prefix + "time", upper=_bounds(f, stride, 1))
+    return Fact(lemma.rule, prefix + "time", upper=_bounds(f, stride, 1), curve=f)
 
 
 def time_lower(lemma: Lemma) -> Fact:
@@ -45,7 +45,7 @@ def time_lower(lemma: Lemma) -> Fact:
             if f.infinite(q, i) and not (endless and endless.lower(q, i * stride)[0] == INF):
                 lemma.fail("infinite", place_of(f, q, i), "no cited lemma shows that the time is infinite")
     _check_steps(lemma, f, 1)
-    return Fact(lemma.rule, "time", lower=_bounds(f, stride, 0))
+    return Fact(lemma.rule, "time", lower=_bounds(f, stride, 0), curve=f)
 
 
 def reach_time_upper(lemma: Lemma) -> Fact:

@@ -3,7 +3,6 @@
 from copy import copy
 from fractions import Fraction
 from functools import lru_cache
-from inspect import getclosurevars
 
 from ..check import selective
 from ..check.curve import RECENT, Curve, Schedule, read_curve, read_patches
@@ -218,10 +217,8 @@ def _curve(lemma: Lemma, side: str, fact: Fact | None) -> Curve:
 
     A patched one will not do: most of its inequalities were checked before it was patched.
     """
-    held = getclosurevars(fact.lower if side == "max" else fact.upper).nonlocals.values() if fact else ()
-    for f in held:
-        if isinstance(f, Curve) and not f.patches:
-            return f
+    if fact and isinstance(fact.curve, Curve) and not fact.curve.patches:
+        return fact.curve
     if lemma.rule.startswith("selective"):
         return selective._read(lemma, side)[0]
     return read_curve(lemma, side, lemma.rule.startswith("time"))[0]

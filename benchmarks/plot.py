@@ -34,9 +34,10 @@ def draw(targets: Targets, path: Path) -> None:
         note = f"{run.height:,} levels" + ("" if run.method else f", over {CAP_SECONDS} s")
         axes.annotate(note, (drift, run.seconds), (8, -9), textcoords="offset points", fontsize=8)
     axes.invert_xaxis()
+    axes.margins(y=0.1)
     axes.set(xlabel="drift", ylabel="seconds", title="Termination value of a 30-state MDP, to within 1e-9")
     axes.grid(alpha=0.25)
-    axes.legend(loc="upper right", frameon=False)
+    axes.legend(loc="center right", frameon=False)
     with rc_context({"svg.hashsalt": "exactoc", "svg.fonttype": "none"}):
         figure.savefig(
             path, dpi=150, metadata={"Date": None} if path.suffix == ".svg" else {"Software": None}

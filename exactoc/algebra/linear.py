@@ -96,8 +96,9 @@ class Elimination:
             self._solve_core(x)
         for u, _, _ in reversed(self.steps):
             tick()
-            for v, a in self.rows[u].items():
-                x[u] += a * x[v]
+            terms = [a * x[v] for v, a in self.rows[u].items()]
+            if terms:  # Adding 0 to a long exact number costs as much as any other sum.
+                x[u] = sum(terms, x[u]) if x[u] else sum(terms[1:], terms[0])
         return x
 
     def _solve_core(self, x: list[Any]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from math import lcm
 
 from ..check.guards import ALWAYS
@@ -88,13 +88,10 @@ class Side:
         return self.solved.spell.moves(self.role, choice)
 
     def strategy(self, choice: Choice) -> Strategy:
-        named = self.named(choice)
+        named, always = self.named(choice), cache(lambda name: (Interval(1, None, (name,)),))
         return Strategy(
             self.side,
-            {
-                q: (Interval(1, None, (named[q],)),) if q in named else tuple(_any_move(moves))
-                for q, moves in self.own.items()
-            },
+            {q: always(named[q]) if q in named else tuple(_any_move(moves)) for q, moves in self.own.items()},
         )
 
     @property

@@ -43,7 +43,8 @@ class Speller:
         """A list gives every state. A mapping leaves out its zeros."""
         if isinstance(entries, Mapping):
             return {self.names[q]: text(entries[q]) for q in sorted(entries) if entries[q]}
-        return {name: text(x) for name, x in zip(self.names, entries, strict=True)}
+        texts = {id(x): text(x) for x in {id(x): x for x in entries}.values()}  # Many states share a value.
+        return {name: texts[id(x)] for name, x in zip(self.names, entries, strict=True)}
 
     def ranks(self, entries: Mapping[int, int]) -> dict[str, int]:
         return {self.names[q]: entries[q] for q in sorted(entries) if entries[q]}

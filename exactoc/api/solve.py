@@ -1,17 +1,21 @@
 """`solve`: proved bounds on a value."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from fractions import Fraction
 from typing import Any
 
 from ..check.certificate import Proof
-from ..model.accuracy import LEAST_EXPONENT, SMALLEST, gap
+from ..check.claims import OBJECTIVES
+from ..model.accuracy import LEAST_EXPONENT, SMALLEST, Accuracy, gap
 from ..model.model import Model
 from ..model.numbers import Number
 from ..model.output import FilePath
 from .attempts import Solvers
 from .driver import Driver, Progress
 from .guarantees import guaranteed, rounded_bounds
-from .options import Counters, States, read_accuracy, read_request, read_timeout
+from .options import Counters, Request, States, read_accuracy, read_request, read_timeout
 from .results import Result, Results, bound_texts
 
 
@@ -51,6 +55,25 @@ def solve(
         swap=swap,
     )
     accuracy, seconds = read_accuracy(eps, relative), read_timeout(timeout)
+    with nullcontext() if OBJECTIVES[request.objective].counted else _rare_collections():
+        results = _solve(request, accuracy, seconds, progress)
+    return results if request.several else results[0]
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """A finite game makes millions of small lists and no cycles, which the collector would scan in vain."""
+    usual = gc.get_threshold()
+    gc.set_threshold(usual[0] and max(usual[0], 1_000_000), *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+def _solve(
+    request: Request, accuracy: Accuracy, seconds: float | None, progress: Progress | None
+) -> Results[Result]:
     driver, solvers = Driver(request.model, progress), Solvers(request)
     targets = [(question.state, question.counter or 0) for question in request.questions]
     if request.method == "azuma":
@@ -75,7 +98,7 @@ def solve(
     reported = [rounded_bounds(driver, question, accuracy) for question in request.questions]
     claims = [driver.claim(question, **bound_texts(lower, upper)) for question, lower, upper in reported]
     certificate, strategies = driver.certificate(claims), guaranteed(driver, reported)
-    results = Results(
+    return Results(
         Result(
             objective=request.objective,
             state=claim["from"],
@@ -93,4 +116,3 @@ def solve(
         )
         for (question, lower, upper), claim in zip(reported, claims, strict=True)
     )
-    return results if request.several else results[0]

@@ -26,7 +26,8 @@ def reach(arena: Arena, goal: Collection[int], *, floats: bool = True) -> Reach:
     """Graph analysis finds the values 0 and 1; the rest is solved one component after another."""
     owners, choices = arena.owners, dict(enumerate(arena.targets))
     possible = positive_attractor(choices, lambda q: owners[q] == "max", goal)
-    sure, _ = almost_sure_attractor(choices, lambda q: owners[q] == "max", goal)
+    hopeful = {q: choices[q] for q in possible.move}
+    sure, _ = almost_sure_attractor(hopeful, lambda q: owners[q] == "max", goal)
     values = [ONE if q in sure.rank else ZERO for q in choices]
     strategy = [sure.move.get(q, possible.move.get(q, 0)) for q in choices]
     for q, moves in choices.items():

@@ -190,11 +190,10 @@ class Solvers:
             }
             return Witness([*proved, below, self.spell.curve(upper, "time", **ranks)], strategies)
 
-        targets = [(q, i) for q, i in targets if i > 0]
+        if not (targets := [(q, i) for q, i in targets if i > 0]):
+            return
         named = {self.model.index[q]: move for q, move in maximal.named(maximal.solved.ones.strategy).items()}
         moves = {q: [move.name for move in self.model.moves[q]].index(name) for q, name in named.items()}
-        if not targets:
-            return
         timed = Timed(self.model, {q for q, _ in targets}, endless, moves, self.floats)
         for proposal in propose_times(timed, targets, accuracy, self.floats):
             if proposal.promising and proposal.doubtful:

@@ -3,7 +3,6 @@
 from ..finite.reach import ranks, reach
 from ..finite.reach_time import reach_time
 from ..model.arena import Arena, rational
-from ..model.model import OTHER
 from .lemmas import Lemma, Speller, filled, text
 
 
@@ -24,9 +23,7 @@ def reach_time_witness(
     values = {name: text(finite[q]) if q in finite else "inf" for q, name in enumerate(spell.names)}
     cited: list[Lemma] = []
     if len(finite) < len(arena):
-        chances, avoiding = reach(
-            Arena([OTHER[owner] for owner in arena.owners], arena.moves), final, floats=floats
-        )
+        chances, avoiding = reach(arena.swapped(), final, floats=floats)
         strategy = [
             own if q in finite else other
             for q, (own, other) in enumerate(zip(strategy, avoiding, strict=True))

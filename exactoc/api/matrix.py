@@ -1,6 +1,5 @@
 """`matrix`: proved bounds on the G matrix of a chain, and on its conditional times."""
 
-import os
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,10 +11,9 @@ from typing import TYPE_CHECKING, Any, cast
 from ..chains.enclosure import Enclosure, Entry, magnitude, scaled_text, ten_to
 from ..chains.scope import require_chain
 from ..check.certificate import Proof
-from ..check.errors import InputError
 from ..check.matrix import Grid, MatrixFact
 from ..check.report import printable
-from ..formats.loading import load
+from ..formats.loading import as_model
 from ..model.accuracy import LEAST_EXPONENT, Accuracy
 from ..model.model import Model
 from ..model.numbers import Number, decimal
@@ -135,9 +133,7 @@ def matrix(
     from     to       probability         conditional time
     gambler  gambler  [0.66666, 0.66667]  [4.99999, 5.00001]
     """
-    if not isinstance(model, Model | str | os.PathLike):
-        raise InputError(f"expected a Model or a path, found {type(model).__name__}")
-    model = model if isinstance(model, Model) else load(model)
+    model = as_model(model)
     require_chain(model, time)
     accuracy, seconds = read_accuracy(eps, relative), read_timeout(timeout)
     driver, work = Driver(model, progress), MatrixWork(model, accuracy, bool(time))

@@ -1,6 +1,5 @@
 """The options that the public functions share, checked and put into one shape."""
 
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,7 +7,7 @@ from typing import TypeVar
 
 from ..check.claims import OBJECTIVES, Question
 from ..check.errors import InputError
-from ..formats.loading import load
+from ..formats.loading import as_model
 from ..model.accuracy import LEAST_EXPONENT, SMALLEST, Accuracy
 from ..model.errors import quoted, unknown
 from ..model.model import Model, keyword
@@ -51,9 +50,7 @@ def read_request(
     property: FilePath | None = None,
     azuma: bool = True,
 ) -> Request:
-    if not isinstance(model, Model | str | os.PathLike):
-        raise InputError(f"expected a Model or a path, found {type(model).__name__}")
-    model = model if isinstance(model, Model) else load(model)
+    model = as_model(model)
     objective, method = keyword("objective", objective, SOLVED), keyword("method", method, METHODS)
     if property is None:
         model = model.with_sides(optimize=optimize, swap=swap)

@@ -9,10 +9,9 @@ from typer import Argument, Option
 
 from ..check.errors import InputError
 from ..check.report import printable
-from ..model.errors import Unsettled
 from ..model.model import Model
 from . import options as o
-from .codes import UNSETTLED, YES
+from .codes import YES
 
 Out = Annotated[
     str | None,
@@ -64,20 +63,15 @@ def convert(
     from ..formats.block_files import file_of
     from ..model.cutting import TERMINATED
 
-    if out is None and (
-        given.down or given.local or given.up
-    ):  # Blocks take the place of MODEL, so the one argument is OUT.
+    # Blocks take the place of MODEL, so the one argument is OUT.
+    if out is None and (given.down or given.local or given.up):
         given, out = replace(given, source=None), given.source
     if out is None:
         raise InputError("the file to write is missing: exactoc convert MODEL OUT")
     kind = converting.output_format(out, [file_of(name)[0] for name in given.files()])
     model, notes = _as_asked(given.read_asking(asked))
     model = converting.started(model, state, counter)
-    try:
-        notes += converting.convert(model, out, cut=cut, boundary=boundary)
-    except Unsettled as error:
-        print(printable(f"stopped: {error}"), file=sys.stderr)
-        return UNSETTLED
+    notes += converting.convert(model, out, cut=cut, boundary=boundary)
     for note in notes:
         print(printable(f"note: {note}"), file=sys.stderr)
     hint = f" Its termination value is that of reaching the label {TERMINATED}." if cut else ""

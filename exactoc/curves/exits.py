@@ -62,12 +62,10 @@ class ExitCut(Cut):
             strategy[s] if s in self.bases and far.owners[s] == "min" else m
             for s, m in enumerate(limit.strategy)
         ]
-        waiting = replace(
-            limit, values=[ONE if site in worth else ZERO for site in range(size)], strategy=chosen
-        )
+        falling = [ONE if site in worth else ZERO for site in range(size)]
         excess = Excess(
             far.fixing("min", chosen),
-            replace(waiting, strategy=[0] * size),
+            replace(limit, values=falling, strategy=[0] * size),
             Thresholds(dict.fromkeys(range(size), 1), {}, {}),
             mixed,
             strided=False,

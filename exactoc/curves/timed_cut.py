@@ -11,7 +11,7 @@ from ..limits.slopes import time_slopes
 from ..limits.thresholds import value_one
 from ..model.arena import ONE, ZERO, Arena, Rational, rational
 from ..model.clock import tick
-from ..model.model import OTHER, Model
+from ..model.model import Model
 from .cut import Cut
 from .periods import tied_period
 from .setting import Guarded
@@ -45,7 +45,7 @@ class Timed(Guarded):
         self.ending = dict.fromkeys(self.live, ZERO)
         self.unguarded_chain = model.kind == "chain" and not model.guarded
         far, size = self.eventual, len(arena)
-        swapped = Arena([OTHER[owner] for owner in far.owners], far.moves)
+        swapped = far.swapped()
         self.falls = limit_game(swapped, "limsup-neg", floats=floats)
         costs = [
             [rational(model.moves[s % size][m].cost) for m in own] for s, own in enumerate(self.numbering)

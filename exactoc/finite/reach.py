@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arena import ONE, ZERO, Arena, Rational, mean
-from .attractors import almost_sure_attractor, positive_attractor
+from .attractors import Attractor, almost_sure_attractor, positive_attractor
 from .components import components, graph_of
 from .equations import Builder, Equations, Policy
 from .improvement import propose, solve_exactly
@@ -55,7 +55,8 @@ def _solve_component(
     policy = Policy(first + [strategy[q] for q in part], np.ones(len(part), bool))
     if floats and PROPOSAL_SIZE <= len(part) < len(equations.constant):
         proposal = propose(equations, policy)
-        if _leaves(arena, dict(zip(part, (proposal.row - first).tolist(), strict=True))):
+        moves = dict(zip(part, (proposal.row - first).tolist(), strict=True))
+        if len(way_out(arena, "max", moves).move) == len(part):
             policy = proposal
     x, policy = solve_exactly(equations, policy)
     for q, value, move in zip(part, x.tolist(), (policy.row - first).tolist(), strict=True):
@@ -73,14 +74,13 @@ def _equations(arena: Arena, part: list[int], values: Sequence[Rational]) -> Equ
     return builder.equations()
 
 
-def _leaves(arena: Arena, strategy: dict[int, int]) -> bool:
-    """Whether Max's moves lead out of these states, whatever Min does."""
+def way_out(arena: Arena, side: str, strategy: dict[int, int]) -> Attractor:
+    """Where the side's moves lead out of these states, whatever its opponent does."""
     choices = {
-        q: [arena.targets[q][m]] if arena.owners[q] == "max" else arena.targets[q]
-        for q, m in strategy.items()
+        q: [arena.targets[q][m]] if arena.owners[q] == side else arena.targets[q] for q, m in strategy.items()
     }
     exits = {r for moves in choices.values() for ends in moves for r in ends if r not in choices}
-    return len(positive_attractor(choices, lambda q: False, exits).move) == len(choices)
+    return positive_attractor(choices, lambda q: False, sorted(exits))
 
 
 def ranks(arena: Arena, goal: Collection[int], strategy: Sequence[int]) -> dict[int, int]:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.arena import ZERO, Arena, Rational
-from .attractors import Attractor, almost_sure_attractor, positive_attractor
+from .attractors import almost_sure_attractor
 from .components import components, graph_of
 from .equations import Builder, Policy
 from .improvement import eliminating, improve, propose
-from .reach import PROPOSAL_SIZE
+from .reach import PROPOSAL_SIZE, way_out
 
 
 class ReachTime(NamedTuple):
@@ -49,18 +49,8 @@ def reach_time(
         if floats and PROPOSAL_SIZE <= len(part) < len(equations.constant):
             proposal = propose(equations, policy)
             moves = {q: safe[q][n] for q, n in zip(part, (proposal.row - first).tolist(), strict=True)}
-            policy = proposal if len(_descent(arena, moves).move) == len(part) else policy
+            policy = proposal if len(way_out(arena, "min", moves).move) == len(part) else policy
         x, policy = improve(equations, None, policy, eliminating(equations))
         for q, value, n in zip(part, x.tolist(), (policy.row - first).tolist(), strict=True):
             values[q], strategy[q] = -value, safe[q][n]
-    return ReachTime(values, strategy, _descent(arena, {q: strategy[q] for q in safe}).rank)
-
-
-def _descent(arena: Arena, strategy: dict[int, int]) -> Attractor:
-    """Where Min's moves lead out of these states, whatever Max does."""
-    choices = {
-        q: [arena.targets[q][m]] if arena.owners[q] == "min" else arena.targets[q]
-        for q, m in strategy.items()
-    }
-    exits = {r for moves in choices.values() for ends in moves for r in ends if r not in choices}
-    return positive_attractor(choices, lambda q: False, sorted(exits))
+    return ReachTime(values, strategy, way_out(arena, "min", {q: strategy[q] for q in safe}).rank)

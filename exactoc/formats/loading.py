@@ -76,6 +76,13 @@ def load(
     return model.with_sides(optimize=optimize, swap=swap)
 
 
+def as_model(model: Model | FilePath) -> Model:
+    """The public functions take a model, or where to find one."""
+    if not isinstance(model, Model | str | os.PathLike):
+        raise InputError(f"expected a Model or a path, found {type(model).__name__}")
+    return model if isinstance(model, Model) else load(model)
+
+
 def _path(source: object) -> str:
     if not isinstance(source, str | os.PathLike):
         hint = "; Model.from_blocks takes arrays" if hasattr(source, "__len__") else ""

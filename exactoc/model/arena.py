@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
-from .model import Model
+from .model import OTHER, Model
 
 Rational: TypeAlias = Any
 """An `fmpq`, or an `int` where that is exact."""
@@ -66,6 +66,9 @@ class Arena:
             return self
         moves = [[[(p, k // divisor, r) for p, k, r in move] for move in own] for own in self.moves]
         return Arena(self.owners, moves)
+
+    def swapped(self) -> "Arena":
+        return Arena([OTHER[owner] for owner in self.owners], self.moves)
 
     def fixing(self, side: str, strategy: Sequence[int] | Mapping[int, int]) -> "Arena":
         """The side keeps only the moves of its strategy."""

@@ -19,7 +19,7 @@ import exactoc
 from exactoc.chains import linearised
 from exactoc.check.certificate import Proof
 from exactoc.check.lemma import Lemma
-from exactoc.check.matrix import _Chain
+from exactoc.check.matrix import RoundedSeries
 from exactoc.cli.main import app
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -199,7 +199,7 @@ def test_the_listed_selective_values(given, queries):
 @pytest.mark.parametrize("up", [False, True])
 def test_the_checkers_packed_product_is_the_rounded_one(up):
     chance, unit = random.Random(1), 1000
-    rounding = _Chain(Lemma(Proof(WALK).game, {}, {}, print, lambda: None), unit, up)
+    rounding = RoundedSeries(Lemma(Proof(WALK).game, {}, {}, print, lambda: None), unit, up)
     for _ in range(200):
         a, b = (
             np.array(chance.choices([0, 255, 256, 65535, chance.getrandbits(90)], k=9), dtype=object).reshape(

@@ -13,7 +13,7 @@ from .numbers import brief
 from .reading import Reader, T, items, natural, number, one_of
 
 
-class _Region:
+class Region:
     """The set X, as a column of states for each counter, and Max's strategy on it."""
 
     def __init__(self, lemma: Lemma) -> None:
@@ -69,7 +69,7 @@ def almost_sure(lemma: Lemma) -> Fact:
     """Max's strategy stays in X, comes down again and again, and then has a chance to win each time."""
     lemma.expect("final stem loop moves", "zero potential loop_ranks ranks")
     lemma.refuse_guards()
-    x = _Region(lemma)
+    x = Region(lemma)
     _check_closure(lemma, x)
     _check_loop(lemma, x)
     _check_ranks(lemma, x)
@@ -80,7 +80,7 @@ def almost_sure(lemma: Lemma) -> Fact:
     return Fact(lemma.rule, "almost-surely", lower=lower, final=x.final)
 
 
-def _check_closure(lemma: Lemma, x: _Region) -> None:
+def _check_closure(lemma: Lemma, x: Region) -> None:
     for q in sorted(x.columns[0] - x.final - x.at_zero.keys()):
         lemma.fail("end", x.game.place(q, None, 0), "the run has ended here, and not in a final state")
     for q, i, move in x.moves_at(0, x.checked):
@@ -88,7 +88,7 @@ def _check_closure(lemma: Lemma, x: _Region) -> None:
             lemma.fail("closed", x.game.place(q, move, i), "an outcome leaves the set")
 
 
-def _check_loop(lemma: Lemma, x: _Region) -> None:
+def _check_loop(lemma: Lemma, x: Region) -> None:
     """The conditions of `liminf-neg-lower` with the value 1, on the pairs of a state and a phase."""
     z, rank = x.rows("potential", number, x.period), x.rows("loop_ranks", natural, x.period)
     for q, i, move in x.moves_at(x.height, x.height + x.period):
@@ -104,7 +104,7 @@ def _check_loop(lemma: Lemma, x: _Region) -> None:
             )
 
 
-def _check_ranks(lemma: Lemma, x: _Region) -> None:
+def _check_ranks(lemma: Lemma, x: Region) -> None:
     rank = {(q, i): n for i, row in enumerate(x.rows("ranks", natural)) for q, n in row.items()}
     low = x.height + x.game.largest_fall
     for q, i, move in x.moves_at(0, max([low, *(i + 1 for _, i in rank)])):

@@ -132,7 +132,7 @@ class Curve:
 
     def _terms(self, state: int, j: int) -> list[tuple[int, Exact, Exact]]:
         """The summands of the tail at height + j, as (place in the order of rates, low, high)."""
-        base = scale(self.base[state][j % self.period], self.unit) + j * self._slope(state, j)
+        base = scale(self.base[state][j % self.period], self.unit) + j * self.slope_at(state, j)
         terms = [(-1, base, base)]
         for m, weights in self.weights[state]:
             low, high = self.power(m, j)
@@ -144,7 +144,7 @@ class Curve:
             self.forget()
         return terms
 
-    def _slope(self, state: int, j: int) -> Exact:
+    def slope_at(self, state: int, j: int) -> Exact:
         return scale(self.slopes[state][j % self.period], self.unit) if state in self.slopes else 0
 
     def ended(self, state: int, counter: int) -> bool:
@@ -190,7 +190,7 @@ class Curve:
 
         `parts` holds the triples (factor, state, j), and the result holds for every n >= 0.
         """
-        if self.slopes and sum(factor * self._slope(state, j) for factor, state, j in parts) < 0:
+        if self.slopes and sum(factor * self.slope_at(state, j) for factor, state, j in parts) < 0:
             return FAILS
         sums: dict[int, Exact] = {-1: constant}
         for factor, state, j in parts:

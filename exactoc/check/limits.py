@@ -14,7 +14,7 @@ LIMINF_NEG = {"liminf-neg": 1, "limsup-pos": -1}
 LIMINF_POS = {"liminf-pos": 1, "mean-pos": 1, "limsup-neg": -1}
 
 
-class _Witness:
+class LimitWitness:
     """The values, the potential and the strategy that all four rules share."""
 
     def __init__(self, lemma: Lemma, objectives: dict[str, int], side: str, extra: str = "") -> None:
@@ -68,7 +68,7 @@ class _Witness:
 
 def liminf_neg_lower(lemma: Lemma) -> Fact:
     """Under Max's strategy the level moves do not rise, and cannot idle."""
-    witness = _Witness(lemma, LIMINF_NEG, "max", "ranks")
+    witness = LimitWitness(lemma, LIMINF_NEG, "max", "ranks")
     rank = lemma.game.vector(*lemma.get("ranks", {}), natural, 0)
     for q, move, steps, drift in witness.level_moves():
         if drift > 0:
@@ -81,7 +81,7 @@ def liminf_neg_lower(lemma: Lemma) -> Fact:
 
 def liminf_neg_upper(lemma: Lemma) -> Fact:
     """Under Min's strategy the level moves do not fall, and cannot swing."""
-    witness = _Witness(lemma, LIMINF_NEG, "min", "variance")
+    witness = LimitWitness(lemma, LIMINF_NEG, "min", "variance")
     y = lemma.game.vector(*lemma.get("variance", {}), number, ZERO)
     for q, move, steps, drift in witness.level_moves():
         if drift < 0:
@@ -97,7 +97,7 @@ def liminf_neg_upper(lemma: Lemma) -> Fact:
 
 def liminf_pos_lower(lemma: Lemma) -> Fact:
     """Under Max's strategy every level move rises."""
-    witness = _Witness(lemma, LIMINF_POS, "max", "swapped")
+    witness = LimitWitness(lemma, LIMINF_POS, "max", "swapped")
     for q, move, _, drift in witness.level_moves():
         if drift <= 0:
             witness.wrong_drift(q, move, drift, "positive")
@@ -106,7 +106,7 @@ def liminf_pos_lower(lemma: Lemma) -> Fact:
 
 def liminf_pos_upper(lemma: Lemma) -> Fact:
     """Under Min's strategy no level move rises."""
-    witness = _Witness(lemma, LIMINF_POS, "min", "swapped")
+    witness = LimitWitness(lemma, LIMINF_POS, "min", "swapped")
     for q, move, _, drift in witness.level_moves():
         if drift > 0:
             witness.wrong_drift(q, move, drift, "at most 0")

@@ -31,7 +31,7 @@ class MatrixFact(Fact):
     nulls: set[tuple[int, int]]
 
 
-class _Chain:
+class RoundedSeries:
     """Evaluates f and its derivative, with every product rounded in one direction."""
 
     def __init__(self, lemma: Lemma, unit: int, up: bool) -> None:
@@ -94,7 +94,7 @@ class _Chain:
                 yield q, r, (y - move.total * x) * bottom + (top * move.total * paid[q][r] if paid else 0)
 
 
-def _read_grid(lemma: Lemma, unit: int, nullable: bool = False) -> tuple[Grid, set[tuple[int, int]]]:
+def read_grid(lemma: Lemma, unit: int, nullable: bool = False) -> tuple[Grid, set[tuple[int, int]]]:
     def read_entry(value: Any, place: str) -> int | None:
         if value is None and nullable:
             return None
@@ -111,19 +111,19 @@ def _read_grid(lemma: Lemma, unit: int, nullable: bool = False) -> tuple[Grid, s
     return [[row.get(r) or 0 for r in range(len(rows))] for row in rows], nulls
 
 
-def _cited_matrix(lemma: Lemma, key: str) -> MatrixFact:
+def cited_matrix(lemma: Lemma, key: str) -> MatrixFact:
     return cast(MatrixFact, lemma.cited(key, f"matrix-{key}", "matrix"))
 
 
 def _both_cited(lemma: Lemma) -> tuple[int, Grid, Grid]:
     lemma.expect("lower upper entries")
-    lower, upper = _cited_matrix(lemma, "lower"), _cited_matrix(lemma, "upper")
+    lower, upper = cited_matrix(lemma, "lower"), cited_matrix(lemma, "upper")
     if lower.unit != upper.unit:
         raise malformed(lemma.get("upper")[1], "the two cited lemmas must have the same 'places'")
     return lower.unit, lower.entries, upper.entries
 
 
-def _entry(lemma: Lemma, q: int, r: int) -> str:
+def entry_place(lemma: Lemma, q: int, r: int) -> str:
     return f"the entry from {lemma.game.names[q]!r} to {lemma.game.names[r]!r}"
 
 
@@ -154,54 +154,54 @@ def matrix_lower(lemma: Lemma) -> Fact:
         cause = f"it needs a model with no choices, no fall above 1 and at most {MAX_STATES:,} states"
         raise malformed(f"lemma {lemma.fields['name']!r}", cause)
     unit = 10 ** integer(*lemma.get("places"), 0, MAX_PLACES)
-    (x, nulls), chain = _read_grid(lemma, unit), _Chain(lemma, unit, up=False)
+    (x, nulls), chain = read_grid(lemma, unit), RoundedSeries(lemma, unit, up=False)
     for q, row in enumerate(x):
         if sum(row) > unit:
             lemma.fail("rows", game.place(q), f"the row adds up to {brief(Fraction(sum(row), unit))}")
     for q, r, surplus in chain.surplus(x, chain.horner(x)):
         if x[q][r] and surplus <= 0:
-            lemma.fail("step", _entry(lemma, q, r), "it is positive, and not below that of f(X)")
+            lemma.fail("step", entry_place(lemma, q, r), "it is positive, and not below that of f(X)")
     return _entry_facts(lemma, unit, x, nulls, lambda q, r: Fraction(x[q][r], unit))
 
 
 def matrix_upper(lemma: Lemma) -> Fact:
     """f does not raise Y, except where Y is all that the other entries of the row leave."""
     lemma.expect("lower entries")
-    lower = _cited_matrix(lemma, "lower")
+    lower = cited_matrix(lemma, "lower")
     unit, x = lower.unit, lower.entries
-    (y, nulls), chain = _read_grid(lemma, unit, nullable=True), _Chain(lemma, unit, up=True)
+    (y, nulls), chain = read_grid(lemma, unit, nullable=True), RoundedSeries(lemma, unit, up=True)
     missing = [max(unit - sum(row), 0) for row in x]
     for q, r in nulls:
         y[q][r] = x[q][r] + missing[q]
     for q, r, surplus in chain.surplus(y, chain.horner(y)) if len(nulls) < len(y) ** 2 else ():
         if surplus > 0 and (q, r) not in nulls:
-            lemma.fail("step", _entry(lemma, q, r), "it is below that of f(Y)")
+            lemma.fail("step", entry_place(lemma, q, r), "it is below that of f(Y)")
     return _entry_facts(lemma, unit, y, nulls, lambda q, r: Fraction(y[q][r], unit))
 
 
 def matrix_time_lower(lemma: Lemma) -> Fact:
     """J is at most the cost that the derivative at X accounts for."""
     unit, x, y = _both_cited(lemma)
-    (j, nulls), chain = _read_grid(lemma, unit), _Chain(lemma, unit, up=False)
+    (j, nulls), chain = read_grid(lemma, unit), RoundedSeries(lemma, unit, up=False)
     for q, r, surplus in chain.surplus(j, chain.horner(x, j), x):
         if j[q][r] and not x[q][r]:
-            lemma.fail("support", _entry(lemma, q, r), "it is positive, and that of X is 0")
+            lemma.fail("support", entry_place(lemma, q, r), "it is positive, and that of X is 0")
         if surplus < 0:
-            lemma.fail("step", _entry(lemma, q, r), "it is above that of C X + f'(X) J")
+            lemma.fail("step", entry_place(lemma, q, r), "it is above that of C X + f'(X) J")
     return _entry_facts(lemma, unit, j, nulls, lambda q, r: Fraction(j[q][r], y[q][r]) if y[q][r] else ZERO)
 
 
 def matrix_time_upper(lemma: Lemma) -> Fact:
     """K is at least the cost that the derivative at Y accounts for. A null stands for infinity."""
     unit, x, y = _both_cited(lemma)
-    (k, nulls), chain = _read_grid(lemma, unit, nullable=True), _Chain(lemma, unit, up=True)
+    (k, nulls), chain = read_grid(lemma, unit, nullable=True), RoundedSeries(lemma, unit, up=True)
     states = range(len(k))
     reached = chain.horner(y, [[int((q, r) in nulls) for r in states] for q in states]) if nulls else None
     for q, r, surplus in chain.surplus(k, chain.horner(y, k), y):
         if reached and reached[q][r] and (q, r) not in nulls:
-            lemma.fail("finite", _entry(lemma, q, r), "it is finite, and that of f'(Y) K is not")
+            lemma.fail("finite", entry_place(lemma, q, r), "it is finite, and that of f'(Y) K is not")
         if surplus > 0 and (q, r) not in nulls:
-            lemma.fail("step", _entry(lemma, q, r), "it is below that of C Y + f'(Y) K")
+            lemma.fail("step", entry_place(lemma, q, r), "it is below that of C Y + f'(Y) K")
 
     def quotient(q: int, r: int) -> Any:
         return Fraction(k[q][r], x[q][r]) if x[q][r] and (q, r) not in nulls else INF

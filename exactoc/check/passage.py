@@ -10,7 +10,7 @@ from typing import Any
 from .errors import malformed
 from .game import Move
 from .lemma import INF, ZERO, Bound, Bounds, Fact, Lemma
-from .matrix import Grid, _Chain, _cited_matrix
+from .matrix import Grid, RoundedSeries, cited_matrix
 from .reading import items, number
 from .times import check_cost_ranks
 from .work import product_steps
@@ -18,14 +18,14 @@ from .work import product_steps
 MAX_SIZE, MAX_WORK = 3 * 10**9, 10**14
 
 
-class _Ladder:
+class Ladder:
     """The numbers at counter i are v(i) = paid + M v(i - 1). They are rounded one way, to the unit."""
 
     def __init__(
         self, lemma: Lemma, side: str, given: dict[int, list[Fraction]], ends: list[int] | None
     ) -> None:
-        cited, self.up = _cited_matrix(lemma, side), side == "upper"
-        self.unit, self.chain = cited.unit, _Chain(lemma, cited.unit, self.up)
+        cited, self.up = cited_matrix(lemma, side), side == "upper"
+        self.unit, self.chain = cited.unit, RoundedSeries(lemma, cited.unit, self.up)
         self.own = {
             q: ceil(high * self.unit) if self.up else floor(low * self.unit)
             for q, (low, high) in given.items()
@@ -69,7 +69,7 @@ class _Ladder:
         return bound
 
 
-def _pair(value: Any, place: str) -> list[Fraction]:
+def read_pair(value: Any, place: str) -> list[Fraction]:
     if min(pair := [number(x, place) for x in items(value, place, 2)]) < 0:
         raise malformed(place, "a bound is 0 or more")
     return pair
@@ -82,10 +82,10 @@ def passage(lemma: Lemma) -> Fact:
     final = game.states(*lemma.get("final")) if "final" in lemma.fields else None
     ends, given = (
         [int(final is None or q in final) for q in range(len(game.names))],
-        game.sparse(zero, place, _pair),
+        game.sparse(zero, place, read_pair),
     )
     game.require_states(given, {q for q, own in enumerate(game.zero_moves) if own and not ends[q]}, place)
-    below, above = (_Ladder(lemma, side, given, ends) for side in ("lower", "upper"))
+    below, above = (Ladder(lemma, side, given, ends) for side in ("lower", "upper"))
     for q in given:
         for move in game.zero_moves[q].values():
             if below.own[q] and below.surplus(q, move, 0, ZERO) <= 0:
@@ -100,8 +100,8 @@ def passage_time(lemma: Lemma) -> Fact:
     """The time from counter i is (1 + G + ... + G**(i - 1)) times the times from counter 1."""
     lemma.expect("lower upper times", "cost_ranks")
     check_cost_ranks(lemma)
-    game, given = lemma.game, lemma.game.sparse(*lemma.get("times"), _pair)
-    below, above = (_Ladder(lemma, side, given, None) for side in ("lower", "upper"))
+    game, given = lemma.game, lemma.game.sparse(*lemma.get("times"), read_pair)
+    below, above = (Ladder(lemma, side, given, None) for side in ("lower", "upper"))
     for q in given:
         for move in game.moves[q].values():
             if any(r not in given for _, _, r in move.outcomes):

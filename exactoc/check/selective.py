@@ -16,7 +16,7 @@ from .termination import CURVE, check_lower_curve, check_upper_curve
 def selective_upper(lemma: Lemma) -> Fact:
     """min(U, 1) is a supermartingale under Min's strategy."""
     lemma.expect("final height base moves", f"{CURVE} zero")
-    f, final = _read(lemma, "min")
+    f, final = read_selective(lemma, "min")
     check_upper_curve(lemma, f)
 
     def upper(state: int, counter: int | None) -> Bound:
@@ -28,7 +28,7 @@ def selective_upper(lemma: Lemma) -> Fact:
 def selective_lower(lemma: Lemma) -> Fact:
     """L is a submartingale under Max's strategy, and dies out as the counter grows."""
     lemma.expect("final height base moves", f"{CURVE} zero ranks")
-    f, final = _read(lemma, "max")
+    f, final = read_selective(lemma, "max")
     check_lower_curve(lemma, f, [0] * len(f.base))
 
     def lower(state: int, counter: int | None) -> Bound:
@@ -37,7 +37,7 @@ def selective_lower(lemma: Lemma) -> Fact:
     return Fact(lemma.rule, "selective", lower=lower, final=final, curve=f)
 
 
-def _read(lemma: Lemma, side: str) -> tuple[Curve, frozenset[int]]:
+def read_selective(lemma: Lemma, side: str) -> tuple[Curve, frozenset[int]]:
     """Counter 0 is live in the states that have zero rules and are not final."""
     f, _ = read_curve(lemma, side)
     game, final, (given, place) = f.game, f.game.states(*lemma.get("final")), lemma.get("zero", {})

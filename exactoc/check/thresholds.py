@@ -10,7 +10,7 @@ from .reading import integer, natural, number
 from .times import check_cost_ranks
 
 
-class _Witness:
+class ThresholdWitness:
     """The thresholds, with None for infinity, the ranks and the strategy."""
 
     def __init__(self, lemma: Lemma, side: str, required: str, optional: str) -> None:
@@ -54,19 +54,19 @@ def _threshold(value: Any, place: str) -> int | None:
 
 def value_one(lemma: Lemma) -> Fact:
     """Below the thresholds Max stays below them, and keeps gaining."""
-    witness = _Witness(lemma, "max", "limit", "ranks")
+    witness = ThresholdWitness(lemma, "max", "limit", "ranks")
     _check_descent(lemma, witness, lemma.cited("limit", "liminf-neg-lower").values)
     return Fact(lemma.rule, "termination", lower=witness.bounds((ONE, False), (ZERO, False)))
 
 
 def time_finite(lemma: Lemma) -> Fact:
     """`value_one` for Min, whose counter must fall at a steady pace."""
-    witness = _Witness(lemma, "min", "limit", "ranks")
+    witness = ThresholdWitness(lemma, "min", "limit", "ranks")
     _check_descent(lemma, witness, lemma.cited("limit", "liminf-pos-lower", "swapped limsup-neg").values)
     return Fact(lemma.rule, "time", upper=witness.bounds((INF, True), (INF, False)))
 
 
-def _check_descent(lemma: Lemma, witness: _Witness, limit: list[Fraction]) -> None:
+def _check_descent(lemma: Lemma, witness: ThresholdWitness, limit: list[Fraction]) -> None:
     for q, t in enumerate(witness.t):
         if t is None and limit[q] != 1:
             lemma.fail(
@@ -80,20 +80,20 @@ def _check_descent(lemma: Lemma, witness: _Witness, limit: list[Fraction]) -> No
 
 def value_below_one(lemma: Lemma) -> Fact:
     """From the thresholds on Min climbs with positive probability, or is safe for ever."""
-    witness = _Witness(lemma, "min", "limit", "ranks")
+    witness = ThresholdWitness(lemma, "min", "limit", "ranks")
     _check_climb(lemma, witness, lemma.cited("limit", "liminf-neg-upper").values)
     return Fact(lemma.rule, "termination", upper=witness.bounds((ONE, False), (ONE, True)))
 
 
 def time_endless(lemma: Lemma) -> Fact:
     """`value_below_one` for Max, for whom a counter that does not fall at a steady pace is enough."""
-    witness = _Witness(lemma, "max", "limit", "ranks cost_ranks")
+    witness = ThresholdWitness(lemma, "max", "limit", "ranks cost_ranks")
     check_cost_ranks(lemma)
     _check_climb(lemma, witness, lemma.cited("limit", "liminf-pos-upper", "swapped limsup-neg").values)
     return Fact(lemma.rule, "time", lower=witness.bounds((ZERO, False), (INF, False)))
 
 
-def _check_climb(lemma: Lemma, witness: _Witness, limit: list[Fraction]) -> None:
+def _check_climb(lemma: Lemma, witness: ThresholdWitness, limit: list[Fraction]) -> None:
     for q, t in enumerate(witness.t):
         if t is not None and limit[q] >= 1:
             lemma.fail("limit", lemma.game.place(q), "the threshold is finite, but the limit value is 1")
@@ -105,7 +105,7 @@ def _check_climb(lemma: Lemma, witness: _Witness, limit: list[Fraction]) -> None
 
 def value_positive(lemma: Lemma) -> Fact:
     """Below the thresholds some run comes down to 0."""
-    witness = _Witness(lemma, "max", "", "ranks potential")
+    witness = ThresholdWitness(lemma, "max", "", "ranks potential")
     game, z = lemma.game, lemma.game.vector(*lemma.get("potential", {}), number, ZERO)
     for q, move, pairs in witness.finite_moves(2):
         witness.require_gain(q, move, pairs)
@@ -119,7 +119,7 @@ def value_positive(lemma: Lemma) -> Fact:
 
 def value_zero(lemma: Lemma) -> Fact:
     """From the thresholds on Min keeps every run at or above them."""
-    witness = _Witness(lemma, "min", "", "")
+    witness = ThresholdWitness(lemma, "min", "", "")
     for q, move, pairs in witness.finite_moves(1):
         if any(g < 0 for g, _ in pairs):
             lemma.fail("closed", lemma.game.place(q, move), "an outcome can fall below its threshold")

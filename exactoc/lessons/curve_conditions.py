@@ -107,7 +107,7 @@ def running_sums(f: Curve, parts: Parts, constant: Exact, total: int, label: str
     """The function that the running-sum test is given, and the sums that it finds."""
     unit, n = f.unit * total, formula("n" if f.period == 1 else f"{f.period}n")
     sums = {key: Fraction(x, unit) for key, x in coefficients(f, parts, constant).items()}
-    slope = Fraction(f.period * sum(factor * f._slope(q, j) for factor, q, j in parts), unit)
+    slope = Fraction(f.period * sum(factor * f.slope_at(q, j) for factor, q, j in parts), unit)
     terms = [formula("{}·n", slope)] * bool(slope) + [m.operand(sums[-1])]
     terms += [
         formula("{}·{}", m.operand(x, 4), m.power(m.number(f.rates[k]), n)) for k, x in sums.items() if k >= 0

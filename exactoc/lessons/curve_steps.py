@@ -220,7 +220,7 @@ def _curve(lemma: Lemma, side: str, fact: Fact | None) -> Curve:
     if fact and isinstance(fact.curve, Curve) and not fact.curve.patches:
         return fact.curve
     if lemma.rule.startswith("selective"):
-        return selective._read(lemma, side)[0]
+        return selective.read_selective(lemma, side)[0]
     return read_curve(lemma, side, lemma.rule.startswith("time"))[0]
 
 

@@ -48,7 +48,7 @@ def descent(pairs: list[tuple[Fraction, int]], own: int) -> Formula:
 def read_limit(lemma: Lemma) -> Reading:
     lower, negative = lemma.rule.endswith("lower"), "-neg-" in lemma.rule
     objectives = limits.LIMINF_NEG if negative else limits.LIMINF_POS
-    witness = limits._Witness(lemma, objectives, "max" if lower else "min", "ranks variance swapped")
+    witness = limits.LimitWitness(lemma, objectives, "max" if lower else "min", "ranks variance swapped")
     game, nu, side = witness.game, witness.values, real_side(lemma, witness.side)
     z, sign = [Fraction(x, witness.unit) for x in witness.potential], objectives[witness.objective]
     rank = game.vector(*lemma.get("ranks", {}), natural, 0)

@@ -58,12 +58,12 @@ _WORDS = {
 def read_matrix(lemma: Lemma) -> Reading:
     game, (letter, title, claim, why, law) = lemma.game, _WORDS[lemma.rule]
     up, timed, size = lemma.rule.endswith("upper"), "time" in lemma.rule, len(lemma.game.names)
-    below = matrix._cited_matrix(lemma, "lower") if "lower" in lemma.fields else None
+    below = matrix.cited_matrix(lemma, "lower") if "lower" in lemma.fields else None
     unit = below.unit if below else 10 ** integer(*lemma.get("places"))
-    (grid, nulls), chain = matrix._read_grid(lemma, unit, up), matrix._Chain(lemma, unit, up)
+    (grid, nulls), chain = matrix.read_grid(lemma, unit, up), matrix.RoundedSeries(lemma, unit, up)
     for q, r in nulls if below and not timed else ():
         grid[q][r] = below.entries[q][r] + max(unit - sum(below.entries[q]), 0) if below else 0
-    point = matrix._cited_matrix(lemma, "upper" if up else "lower").entries if timed else grid
+    point = matrix.cited_matrix(lemma, "upper" if up else "lower").entries if timed else grid
     image = grid if len(nulls) == size**2 else chain.horner(point, grid if timed else None)
 
     def after(q: int, r: int) -> Fraction:
@@ -92,7 +92,7 @@ def read_matrix(lemma: Lemma) -> Reading:
     blocks += [f"{size - MOST_COLUMNS:,} more columns are left out."] * (size > MOST_COLUMNS)
     words, place = (
         f"Each entry, with products rounded {'up' if up else 'down'}",
-        partial(matrix._entry, lemma),
+        partial(matrix.entry_place, lemma),
     )
     conditions = [
         Condition("step support finite", words, formula(law), game, slack, show, range(size), place=place)
@@ -106,10 +106,10 @@ def read_matrix(lemma: Lemma) -> Reading:
 
 def read_passage(lemma: Lemma) -> Reading:
     game, timed = lemma.game, lemma.rule == "passage-time"
-    given = game.sparse(*lemma.get("times" if timed else "zero", {}), passage._pair)
+    given = game.sparse(*lemma.get("times" if timed else "zero", {}), passage.read_pair)
     final = game.states(*lemma.get("final")) if "final" in lemma.fields else None
     ends = None if timed else [int(final is None or q in final) for q in range(len(game.names))]
-    ladders = {side: passage._Ladder(lemma, side, given, ends) for side in ("lower", "upper")}
+    ladders = {side: passage.Ladder(lemma, side, given, ends) for side in ("lower", "upper")}
 
     def condition(side: str) -> Condition:
         ladder, i = ladders[side], int(timed)

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from ..check.almost_sure import _Region
+from ..check.almost_sure import Region
 from ..check.game import Move
 from ..check.lemma import ZERO, Lemma
 from ..check.reading import natural, number
@@ -15,7 +15,7 @@ from .sources import MDPS
 
 
 def read_region(lemma: Lemma) -> Reading:
-    x, game = _Region(lemma), lemma.game
+    x, game = Region(lemma), lemma.game
     z, loop_rank = x.rows("potential", number, x.period), x.rows("loop_ranks", natural, x.period)
     rank = {(q, i): n for i, row in enumerate(x.rows("ranks", natural)) for q, n in row.items()}
     paper, loop = f"Theorem 4.2 and Lemma 4.1 of {MDPS}", range(x.height, x.height + x.period)

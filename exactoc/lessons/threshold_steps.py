@@ -65,7 +65,7 @@ WORDS = {
 
 def read_thresholds(lemma: Lemma) -> Reading:
     words, game = WORDS[lemma.rule], lemma.game
-    witness = thresholds._Witness(lemma, words.side, "", "limit ranks potential cost_ranks")
+    witness = thresholds.ThresholdWitness(lemma, words.side, "", "limit ranks potential cost_ranks")
     t, rank, who = witness.t, witness.rank, words.side.title()
     descends = lemma.rule in ("value-one", "time-finite", "value-positive")
     pairs = {(q, move.name): found for q, move, found in witness.finite_moves(2 if descends else 1)}

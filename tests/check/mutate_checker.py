@@ -39,7 +39,7 @@ OPERATORS = re.compile(
 PAIRS = [("min", "max"), ("any", "all"), ("ceil", "floor"), ("ZERO", "ONE"), ("low", "high"), ("q", "r")]
 SWAPS = dict(PAIRS) | {b: a for a, b in PAIRS} | {"STRICT": "HOLDS", "HOLDS": "STRICT", "FAILS": "HOLDS"}
 MESSAGES = {"fail", "malformed", "Rejected", "InputError", "ValueError", "print", "wrong_drift"}
-WORDING = {"brief", "place", "place_of", "tail_of", "_compared", "_entry", "in_words", "_print_failures"}
+WORDING = {"brief", "place", "place_of", "tail_of", "_compared", "entry_place", "in_words", "_print_failures"}
 WORDING |= {"wrong_drift", "printable", "__str__"}
 
 

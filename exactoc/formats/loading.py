@@ -104,12 +104,13 @@ def _from_source(name: str, constants: Mapping[str, Number], normalize: bool) ->
     else:
         raise InputError(f"no such file, and {unknown('example', name, [*bundled, *FAMILIES])}")
     try:
-        return _read(data, name, constants, normalize)
+        return read_model(data, name, constants, normalize)
     except InputError as error:
         raise InputError(f"{'standard input' if name == '-' else name}: {error}") from None
 
 
-def _read(data: bytes, name: str, constants: Mapping[str, Number], normalize: bool) -> Model:
+def read_model(data: bytes, name: str, constants: Mapping[str, Number], normalize: bool) -> Model:
+    """The model in these bytes, which came from the file `name`. The caller adds the name to an error."""
     if (ending := ending_of(name)) in _NO_MODELS:
         raise InputError(f"this is not a model file; {_NO_MODELS[ending]}")
     if not (text := decode(data)).strip():
@@ -134,6 +135,9 @@ def _read(data: bytes, name: str, constants: Mapping[str, Number], normalize: bo
 
         return read_tra(text, None if name == "-" else name, normalize)
     return read_json(text, normalize)
+
+
+_read = read_model
 
 
 def ending_of(name: str) -> str:

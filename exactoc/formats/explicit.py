@@ -83,7 +83,7 @@ def _prism_header(header: str, text: str) -> tuple[Numbered, int | None, int]:
     if found.player_count > 1000:
         raise InputError("a game has at most 1,000 players")
     if kind == "dtmc" and not declared:
-        found.wrong_sum_hint = "; if they are rates, begin the file with the line '# Transitions (CTMC)'"
+        found.wrong_sum_hint = "if they are rates, begin the file with the line '# Transitions (CTMC)'"
     return found, natural(sizes[3], "choices") if sizes[3] else None, natural(sizes[4], "transitions")
 
 

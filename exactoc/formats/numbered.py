@@ -9,9 +9,9 @@ from fractions import Fraction
 from ..check.errors import InputError
 from ..model.errors import quoted
 from ..model.model import Model, Start, count
-from ..model.moves import ONE, Move, Outcome
+from ..model.moves import ONE, Move, Outcome, race
 from ..model.numbers import exact, short
-from ..model.rounding import ROUNDING, RoundingWatch, normalized
+from ..model.rounding import Normalizer
 from .text import filled_lines
 
 MOST_DEADLOCKS = 100_000
@@ -104,8 +104,7 @@ class Numbered:
 
 class _Assembly:
     def __init__(self, found: Numbered, normalize: bool) -> None:
-        self.found, self.normalize = found, normalize
-        self.notes, self.watch, self.repaired = list(found.notes), RoundingWatch(), 0
+        self.found, self.normalizer, self.notes = found, Normalizer(normalize), list(found.notes)
         self.known: dict[tuple[str, ...], tuple[list[Fraction], Fraction]] = {}
         self.structures = self._usable_rewards()
         self.costs: list[list[tuple[Fraction, ...]]] = [[] for _ in self.structures]
@@ -121,7 +120,7 @@ class _Assembly:
             moves,
             labels={label: tuple(names[q] for q in sorted({*some})) for label, some in found.labels.items()},
             start=Start(names[self._start()], 1),
-            repaired=self.repaired,
+            repaired=self.normalizer.repaired,
         )
         model.open_side = found.kind in ("mdp", "smg")
         if found.kind == "smg":  # Coalitions count from 1 where the file counts from 0.
@@ -132,7 +131,7 @@ class _Assembly:
             model.variables, model.valuations = found.valuations
         tables = zip(self.structures, self.costs, strict=True)
         model.rewards = {found.reward_names[n]: tuple(table) for n, table in tables}
-        model.notes = (*self.notes, *self.watch.notes)
+        model.notes = (*self.notes, *self.normalizer.notes)
         return model
 
     def _usable_rewards(self) -> list[int]:
@@ -170,9 +169,9 @@ class _Assembly:
 
     def _moves(self, q: int) -> tuple[Move, ...]:
         found = self.found
-        if q not in found.choices:
-            found.add(loop := Choice(0), q, "1")
-        choices = found.choices.get(q) or [loop]
+        if not (choices := found.choices.get(q)):
+            choices = [Choice(0)]
+            found.add(choices[0], q, "1")
         moves, costs = [], []
         for choice, name in zip(choices, _move_names(choices), strict=True):
             probabilities, stay = self._distribution(q, choice, name if len(choices) > 1 else None)
@@ -196,26 +195,19 @@ class _Assembly:
         if (key := tuple(choice.weights)) in self.known:
             return self.known[key]
         weights = [self.found.numbers[text] for text in key]
-        total, rates = sum(weights, ZERO), self.found.kind == "ctmc"
-        if rates and total:
-            self.known[key] = [rate / total for rate in weights], 1 / total
-        elif total == 1:
-            self.watch.see([p for p in weights if p])
-            self.known[key] = weights, ONE
-        elif self.normalize and abs(total - 1) <= ROUNDING:
-            self.repaired += 1
-            mended = iter(normalized([p for p in weights if p]))
-            return [p and next(mended) for p in weights], ONE
-        else:
-            place = f"line {choice.line}: state {q}" + (f", move {quoted(name)}" if name else "")
-            raise InputError(f"{place}: {'the rates add up to 0' if rates else self._wrong_sum(total)}")
-        return self.known[key]
-
-    def _wrong_sum(self, total: Fraction) -> str:
-        message = f"the probabilities add up to {short(total)}, not 1"
-        if abs(total - 1) <= ROUNDING:
-            return f"{message}; if that is rounding, --normalize (normalize=True) repairs it"
-        return message + self.found.wrong_sum_hint
+        try:
+            if self.found.kind == "ctmc":
+                probabilities, stay = race(weights)
+            else:
+                hint = self.found.wrong_sum_hint
+                positive = iter(self.normalizer.distribution([p for p in weights if p], hint))
+                probabilities, stay = [p and next(positive) for p in weights], ONE
+        except ValueError as error:
+            move = f", move {quoted(name)}" if name else ""
+            raise InputError(f"line {choice.line}: state {q}{move}: {error}") from None
+        if self.found.kind == "ctmc" or probabilities == weights:  # Each repair is counted.
+            self.known[key] = probabilities, stay
+        return probabilities, stay
 
 
 def _move_names(choices: list[Choice]) -> list[str]:

@@ -70,7 +70,7 @@ def _with_sides(model: Model, asked: Property, optimize: str | None) -> Model:
     if optimize and (asked.coalition is not None or side not in (None, optimize)):
         raise InputError(f"it sets the sides itself, so --optimize {optimize} must go")
     if asked.coalition is None:
-        if side and (model.kind == "game" or (model.open_side and len(model._choosers()) > 1)):
+        if side and (model.kind == "game" or model._needs_coalition()):
             first = (model.player_names or ("max",))[0]
             raise InputError(f"in a game it begins with a coalition, as in <<{first}>> {operator}{side}=?")
         model = model.with_sides(optimize=side or optimize)
@@ -89,12 +89,10 @@ def _with_sides(model: Model, asked: Property, optimize: str | None) -> Model:
             raise InputError(f"{unknown('player', member, names)} (or their numbers, from 1)")
     coalition = set(names) if "*" in asked.coalition else {known[member] for member in asked.coalition}
     result = copy(model)
-    result.open_side, result.owners = (
-        False,
-        tuple(
-            owner if owner == "random" else side if player in coalition else OTHER[side]
-            for owner, player in zip(model.owners, players, strict=True)
-        ),
+    result.open_side = False
+    result.owners = tuple(
+        owner if owner == "random" else side if player in coalition else OTHER[side]
+        for owner, player in zip(model.owners, players, strict=True)
     )
     return result
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from .errors import Path, PlacedError
 from .model import Model, count
-from .moves import ONE, Move, Outcome, converted, listed
+from .moves import ONE, Move, Outcome, converted, listed, race
 from .numbers import decimal, exact, short
-from .rounding import ROUNDING, RoundingWatch, normalized
+from .rounding import Normalizer
 
 Block = list[list[Fraction]]
 
@@ -17,10 +17,7 @@ DIAGONAL_SLACK = Fraction(1, 100)
 
 
 def from_blocks(*, down: Any, local: Any, up: Any, normalize: bool = False) -> Model:
-    """Entry [i][j] of a block leads from phase i to phase j, and the states are named 0, 1, 2, ...
-
-    `up` is one block, or a list of blocks for the changes +1, +2, ... `local` may be None for a block of
-    zeros. A negative diagonal in `local` means rates.
+    """See `Model.from_blocks`.
 
     >>> queue = from_blocks(down=[[4]], local=[[-7]], up=[[3]])
     >>> [(str(p), change) for p, change, _ in queue.moves[0][0].outcomes], str(queue.moves[0][0].cost)
@@ -42,7 +39,8 @@ def from_blocks(*, down: Any, local: Any, up: Any, normalize: bool = False) -> M
             raise PlacedError(given[change][0], cause)
     rows = _Rows(blocks, {change: path for change, (path, _) in given.items()}, normalize)
     moves = tuple((rows.move(i),) for i in range(size))
-    model = Model._assembled(tuple(map(str, range(size))), ("random",) * size, moves, repaired=rows.repaired)
+    states = tuple(map(str, range(size)))
+    model = Model._assembled(states, ("random",) * size, moves, repaired=rows.normalizer.repaired)
     model.notes = rows.notes()
     return model
 
@@ -87,9 +85,8 @@ class _Rows:
     """Makes a phase's move from its row in every block."""
 
     def __init__(self, blocks: dict[int, Block], paths: dict[int, Path], normalize: bool) -> None:
-        self.blocks, self.paths, self.normalize = blocks, paths, normalize
+        self.blocks, self.paths, self.normalizer = blocks, paths, Normalizer(normalize, _shown)
         self.rates = any(row[i] < 0 for i, row in enumerate(blocks.get(0, [])))
-        self.repaired, self.watch = 0, RoundingWatch()
         self.uncancelled: list[str] = []
         self.absorbing: list[int] = []
 
@@ -108,7 +105,7 @@ class _Rows:
             if not total:
                 self.absorbing.append(i)
                 return Move("#1", (Outcome(ONE, 0, i),))
-            shares, cost = [rate / total for rate in weights.values()], 1 / total
+            shares, cost = race(list(weights.values()))
         else:
             shares = self._probabilities(i, list(weights.values()), total)
         return Move("#1", tuple(Outcome(p, k, j) for p, (k, j) in zip(shares, weights, strict=True)), cost)
@@ -126,25 +123,15 @@ class _Rows:
             self.uncancelled.append(f"in phase {i} {cause}")
 
     def _probabilities(self, i: int, weights: list[Fraction], total: Fraction) -> list[Fraction]:
-        if total == 1:
-            self.watch.see(weights)
-            return weights
-        if abs(total - 1) > ROUNDING:
-            hint = (
-                "rates need their negative diagonal in the local block"
-                if total > 1
-                else "is a block missing?"
-            )
-        elif not self.normalize:
-            hint = "if that is rounding, --normalize (normalize=True) repairs it"
-        else:
-            self.repaired += 1
-            return normalized(weights)
-        cause = f"phase {i}: over all blocks, the probabilities add up to {_shown(total)}, not 1; {hint}"
-        raise PlacedError((*self.paths.get(0, self.paths[-1]), i), cause)
+        hint = "rates need their negative diagonal in the local block" if total > 1 else "is a block missing?"
+        try:
+            return self.normalizer.distribution(weights, hint)
+        except ValueError as error:
+            path = (*self.paths.get(0, self.paths[-1]), i)
+            raise PlacedError(path, f"phase {i}: over all blocks, {error}") from None
 
     def notes(self) -> tuple[str, ...]:
-        notes = list(self.watch.notes)
+        notes = list(self.normalizer.notes)
         if self.uncancelled:
             rows = count(len(self.uncancelled), "row")
             notes.append(

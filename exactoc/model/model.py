@@ -84,8 +84,8 @@ class Model:
         self.start = self._read_start({} if start is None else start)
         if not isinstance(description, str):
             raise PlacedError(("description",), f"expected text, found {quoted(description)}")
-        self._describe(description, reader.repaired)
-        self.rewards, self.notes = {}, reader.watch.notes
+        self._describe(description, reader.normalizer.repaired)
+        self.rewards, self.notes = {}, reader.normalizer.notes
 
     @classmethod
     def _assembled(
@@ -110,11 +110,16 @@ class Model:
         return model
 
     @staticmethod
-    def from_blocks(*, down: Any, local: Any, up: Any, normalize: bool = False, **more: Any) -> "Model":
-        """The chain of a QBD or M/G/1 process, from its blocks of probabilities or rates."""
+    def from_blocks(*, down: Any, local: Any = None, up: Any, normalize: bool = False) -> "Model":
+        """The chain of a QBD or M/G/1 process, from its blocks of probabilities or rates.
+
+        Entry [i][j] of a block leads from phase i to phase j, and the states are named 0, 1, 2, ... `up` is
+        one block, or a list of blocks for the changes +1, +2, ... Leave out `local` if it is all zeros; a
+        negative diagonal in it means rates.
+        """
         from .blocks import from_blocks
 
-        return from_blocks(down=down, local=local, up=up, normalize=normalize, **more)
+        return from_blocks(down=down, local=local, up=up, normalize=normalize)
 
     def _describe(self, description: str, repaired: int) -> None:
         note = f"Normalized: {count(repaired, 'move')} did not add up to 1." if repaired else ""
@@ -161,7 +166,7 @@ class Model:
             side = keyword("side", optimize, ("max", "min"))
             if self.kind == "game":
                 raise InputError("optimize is for models with one player, but max and min both have choices")
-            if self.open_side and len(self._choosers()) > 1:
+            if self._needs_coalition():
                 raise InputError(f"optimize is for models with one player; {self._ask_for_sides()}")
             owners = tuple(owner if owner == "random" else side for owner in owners)
         result = copy(self)
@@ -169,13 +174,15 @@ class Model:
         result.owners = tuple(OTHER[owner] for owner in owners) if swap else owners
         return result
 
-    def _choosers(self) -> set[str | None]:
-        """The players who have a choice somewhere."""
-        own = zip(self.players or (), self.owners, self.moves, self.zero_moves, strict=False)
-        return {p for p, o, moves, zero in own if o != "random" and max(len(moves), len(zero)) > 1}
+    def _needs_coalition(self) -> bool:
+        """Whether several of the file's players have choices, and nothing has put them on sides yet."""
+        if not (self.open_side and self.players):
+            return False
+        own = zip(self.players, self.owners, self.moves, self.zero_moves, strict=True)
+        return len({p for p, o, moves, zero in own if o != "random" and max(len(moves), len(zero)) > 1}) > 1
 
     def _ask_for_sides(self) -> str:
-        if len(self._choosers()) > 1:
+        if self._needs_coalition():
             example = f"--property '<<{self.player_names[0]}>> Pmax=? [F ...]'"
             return f"a coalition sets the sides of this game, as in {example}"
         return "give --optimize max or --optimize min (optimize= in Python), or a --property"
@@ -226,7 +233,7 @@ class Model:
         side = "maximising" if self.has_choices("max") else "minimising"
         kind = {"chain": "a Markov chain", "mdp": f"a {side} MDP", "game": "a two-player game"}[self.kind]
         if self.open_side and self.kind != "chain":
-            kind = f"a game of {len(self.player_names)} players" if len(self._choosers()) > 1 else "an MDP"
+            kind = f"a game of {len(self.player_names)} players" if self._needs_coalition() else "an MDP"
         moves = [move for own in self.moves for move in own]
         outcomes = count(sum(len(move.outcomes) for move in moves), "outcome")
         return f"{kind} with {count(len(self.states), 'state')}, {count(len(moves), 'move')} and {outcomes}"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 from ..check.guards import ALWAYS, MAX_GUARD_TESTS, Guard, situations
 from .errors import Path, PlacedError, quoted, unknown
 from .numbers import exact, short, whole
-from .rounding import ROUNDING, RoundingWatch, normalized
+from .rounding import Normalizer
 
 T = TypeVar("T")
 ONE = Fraction(1)
@@ -32,6 +32,13 @@ class Move(NamedTuple):
     outcomes: tuple[Outcome, ...]
     cost: Fraction = ONE
     guard: Guard = ALWAYS
+
+
+def race(rates: list[Fraction]) -> tuple[list[Fraction], Fraction]:
+    """The chance that each rate comes first, and the mean time until one does."""
+    if not (total := sum(rates, Fraction(0))):
+        raise ValueError("the rates add up to 0")
+    return [rate / total for rate in rates], 1 / total
 
 
 def fields(value: object, path: Path, known: tuple[str, ...]) -> dict[str, Any]:
@@ -102,11 +109,11 @@ def _guard(draft: _Draft) -> Guard:
 
 
 class MoveReader:
-    """Groups rules into moves. `repaired` counts the moves that `normalize` has changed."""
+    """Groups rules into moves."""
 
     def __init__(self, index: Mapping[str, int], owners: tuple[str, ...], normalize: bool) -> None:
-        self.index, self.names, self.owners, self.normalize = index, list(index), owners, normalize
-        self.repaired, self.watch = 0, RoundingWatch()
+        self.index, self.names, self.owners = index, list(index), owners
+        self.normalizer = Normalizer(normalize)
         self.fitting: set[tuple[bool, tuple[Guard, ...]]] = set()
         self.tried = 0
 
@@ -146,23 +153,27 @@ class MoveReader:
             return
         if key == "zero_rules":
             raise PlacedError(next(d.path for d in drafts if d.guard), "a zero rule has no guard")
-        for counter, moves in converted(
-            lambda _: self._first_misfit(tuple(guards), self.owners[q] == "random"), None, drafts[-1].path
-        ):
+        try:
+            counter = self._first_misfit(tuple(guards), self.owners[q] == "random")
+        except ValueError as error:
+            raise PlacedError(drafts[-1].path, str(error)) from None
+        if counter is not None:
             allowed = [d for d, guard in zip(drafts, guards, strict=True) if guard.allows(counter)]
-            cause = f"is random, but has {moves} moves" if moves else "has no move"
+            cause = f"is random, but has {len(allowed)} moves" if allowed else "has no move"
             raise PlacedError((allowed or drafts)[-1].path, f"{state} {cause} at counter {counter}")
 
-    def _first_misfit(self, guards: tuple[Guard, ...], random: bool) -> list[tuple[int, int]]:
-        """A counter with no move or too many, and their number. Guards that states share are tried once."""
-        for counter, moves in () if (random, guards) in self.fitting else situations(guards):
+    def _first_misfit(self, guards: tuple[Guard, ...], random: bool) -> int | None:
+        """A counter with no move or too many. Guards that states share are tried once."""
+        if (random, guards) in self.fitting:
+            return None
+        for counter, moves in situations(guards):
             if moves == 0 or (moves > 1 and random):
-                return [(counter, moves)]
+                return counter
             self.tried += 1
             if self.tried > MAX_GUARD_TESTS:
                 raise ValueError(f"the guards up to here would take more than {MAX_GUARD_TESTS:,} tests")
         self.fitting.add((random, guards))
-        return []
+        return None
 
     def _add(self, draft: _Draft, rule: dict[str, Any], path: Path) -> None:
         for key in filter(rule.__contains__, _GUARDS):
@@ -191,28 +202,17 @@ class MoveReader:
 
     def _finish(self, q: int, draft: _Draft) -> Move:
         weights, cost = list(draft.weights.values()), ONE if draft.cost is None else draft.cost
-        total = sum(weights[1:], weights[0]) if weights else Fraction(0)
-        if draft.kind == "rate" and total:
-            weights, cost = [rate / total for rate in weights], cost / total
-        elif total != 1:
-            if not (self.normalize and abs(total - 1) <= ROUNDING):
-                raise PlacedError(draft.path, self._wrong_sum(q, draft, total))
-            weights = normalized(weights)
-            self.repaired += 1
-        elif len(weights) > 1:
-            self.watch.see(weights)
+        unnamed, random = draft.name.startswith("#"), self.owners[q] == "random"
+        try:
+            if draft.kind == "rate":
+                weights, stay = race(weights)
+                cost *= stay
+            else:
+                alone = unnamed and not random and len(weights) == 1
+                hint = "a player's rules form one move only if they have the same 'action'" if alone else ""
+                weights = self.normalizer.distribution(weights, hint)
+        except ValueError as error:
+            move = "" if random and unnamed else f", move {quoted(draft.name)}"
+            raise PlacedError(draft.path, f"state {quoted(self.names[q])}{move}: {error}") from None
         outcomes = tuple(Outcome(p, k, r) for p, (k, r) in zip(weights, draft.weights, strict=True))
         return Move(draft.name, outcomes, cost, _guard(draft))
-
-    def _wrong_sum(self, q: int, draft: _Draft, total: Fraction) -> str:
-        unnamed, random = draft.name.startswith("#"), self.owners[q] == "random"
-        move = "" if random and unnamed else f", move {quoted(draft.name)}"
-        message = f"state {quoted(self.names[q])}{move}: the "
-        if draft.kind == "rate":
-            return message + "rates add up to 0"
-        message += f"probabilities add up to {short(total)}, not 1"
-        if abs(total - 1) <= ROUNDING:
-            return f"{message}; if that is rounding, --normalize (normalize=True) repairs it"
-        if unnamed and not random and len(draft.weights) == 1:
-            return f"{message}; a player's rules form one move only if they have the same 'action'"
-        return message

@@ -1,6 +1,6 @@
 """Undoing rounding: the simplest fraction in an interval, and probabilities that nearly add up."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from math import floor
 
@@ -45,20 +45,42 @@ def normalized(probabilities: list[Fraction]) -> list[Fraction]:
     return [p / total for p in probabilities]
 
 
-class RoundingWatch:
-    """Looks at distributions that add up, for the first that does so by luck.
+class Normalizer:
+    """Sees that probabilities add up to 1, for every reader.
 
-    >>> watch = RoundingWatch()
-    >>> watch.see([Fraction("0.3333333333"), Fraction("0.6666666667")])
-    >>> watch.notes
+    `repaired` counts the distributions that `normalize` has changed, and `notes` tells of the first that adds
+    up by luck. `show` spells a wrong sum.
+
+    >>> normalizer = Normalizer(normalize=False)
+    >>> _ = normalizer.distribution([Fraction("0.3333333333"), Fraction("0.6666666667")])
+    >>> normalizer.notes
     ('the probability 0.3333333333 looks rounded (from 1/3); it is taken as written',)
     """
 
-    def __init__(self) -> None:
+    def __init__(self, normalize: bool, show: Callable[[Fraction], str] = short) -> None:
+        self.normalize, self.show = normalize, show
+        self.repaired = 0
         self.notes: tuple[str, ...] = ()
         self._suspects: set[tuple[Fraction, ...]] = set()
 
-    def see(self, probabilities: Sequence[Fraction]) -> None:
+    def distribution(self, probabilities: list[Fraction], hint: str = "") -> list[Fraction]:
+        """The positive probabilities as they are, or repaired.
+
+        Raises ValueError with the cause, which ends in `hint` if the sum is off by more than rounding.
+        """
+        total = sum(probabilities[1:], probabilities[0]) if probabilities else Fraction(0)
+        if total == 1:
+            self._look_for_luck(probabilities)
+            return probabilities
+        if abs(total - 1) <= ROUNDING:
+            if self.normalize:
+                self.repaired += 1
+                return normalized(probabilities)
+            hint = "if that is rounding, --normalize (normalize=True) repairs it"
+        cause = f"the probabilities add up to {self.show(total)}, not 1"
+        raise ValueError(f"{cause}; {hint}" if hint else cause)
+
+    def _look_for_luck(self, probabilities: Sequence[Fraction]) -> None:
         if self.notes or len(self._suspects) >= MOST_SUSPECTS:
             return
         scale = max(p.denominator for p in probabilities)

@@ -223,12 +223,10 @@ class Explorer:
         return labels
 
     def _notes(self) -> tuple[str, ...]:
-        notes = list(self.stepper.watch.notes)
+        notes = list(self.stepper.notes)
         if self.deadlocks:
-            where, first = (
-                count(len(self.deadlocks), "state"),
-                self._name(next(iter(self.deadlocks.values()))),
-            )
+            where = count(len(self.deadlocks), "state")
+            first = self._name(next(iter(self.deadlocks.values())))
             notes.append(f"no command is enabled in {where}, such as {first}; as in PRISM, a run stays there")
         if self.falls:
             line = min(fall.line for fall in self.falls)

@@ -7,10 +7,9 @@ from itertools import product
 from math import prod
 from typing import Any, NamedTuple
 
-from ...model.errors import PlacedError
 from ...model.moves import ONE, Outcome
 from ...model.numbers import short
-from ...model.rounding import ROUNDING, RoundingWatch, normalized
+from ...model.rounding import Normalizer
 from .grammar import refusal
 from .program import Command, Program, Rewards, Update
 from .terms import State
@@ -39,8 +38,8 @@ class Stepper:
     """
 
     def __init__(self, program: Program, normalize: bool, number: Callable[[State], int]) -> None:
-        self.program, self.normalize, self.number = program, normalize, number
-        self.size, self.watch = len(program.variables), RoundingWatch()
+        self.program, self.normalizer, self.number = program, Normalizer(normalize), number
+        self.size, self.notes = len(program.variables), list[str]()
         self.fixed: dict[int, tuple[Branches, bool]] = {}
         self.player: tuple[str, int] | None = None
         self.stuck, self.falls = False, list[tuple[int, int, int]]()
@@ -82,20 +81,21 @@ class Stepper:
 
     def successors(self, state: State) -> list[State]:
         """The valuations that `steps` would lead to, at a fraction of its cost."""
-        found, valuation = [], state[: self.size]
-        for commands in self.choices(state):
-            for _, update in self._together(commands, state)[0]:
-                values = list(valuation)
-                for place, at, low, high in update.assignments:
-                    values[place] = value = at(state)
-                    if not low <= value <= high:
-                        raise self._out_of_range(place, value, update.line)
-                found.append(tuple(values))
-        return found
+        return [
+            self._after(update, state)
+            for commands in self.choices(state)
+            for _, update in self._together(commands, state)[0]
+        ]
 
-    def _out_of_range(self, place: int, value: int, line: int) -> PlacedError:
-        name, _, low, high, *_ = self.program.variables[place]
-        return refusal(line, f"{name} would become {short(Fraction(value))}, outside its range {low}..{high}")
+    def _after(self, update: Update, state: State) -> State:
+        """The valuation that the update leads to."""
+        values = list(state[: self.size])
+        for place, at, low, high in update.assignments:
+            values[place] = value = at(state)
+            if not low <= value <= high:
+                cause = f"would become {short(Fraction(value))}, outside its range {low}..{high}"
+                raise refusal(update.line, f"{self.program.variables[place].name} {cause}")
+        return tuple(values)
 
     def _step(self, commands: tuple[Command, ...], state: State, earned: list[Any]) -> Step:
         branches, repaired = self._together(commands, state)
@@ -151,15 +151,13 @@ class Stepper:
             )
         updates = [update for weight, update in zip(weights, command.updates, strict=True) if weight]
         weights = [weight for weight in weights if weight]
-        if not timed and (total := sum(weights, Fraction(0))) != 1:
-            close, repaired = abs(total - 1) <= ROUNDING, True
-            if not (close and self.normalize):
-                hint = "; if that is rounding, --normalize (normalize=True) repairs it" * close
-                raise refusal(command.line, f"the probabilities add up to {short(total)}, not 1{hint}")
-            weights = normalized(weights)
-        elif not timed and not self.watch.notes:
-            self.watch.see(weights)
-            self.watch.notes = tuple(f"line {command.line}: {note}" for note in self.watch.notes)
+        if not timed:
+            try:
+                written, weights = weights, self.normalizer.distribution(weights)
+            except ValueError as error:
+                raise refusal(command.line, str(error)) from None
+            repaired = weights != written
+            self.notes = self.notes or [f"line {command.line}: {note}" for note in self.normalizer.notes]
         result = list(zip(weights, updates, strict=True)), repaired
         if all(weight.constant for weight in command.weights):
             self.fixed[command.number] = result
@@ -167,16 +165,11 @@ class Stepper:
 
     def _outcomes(self, branches: Branches, state: State) -> tuple[Outcome, ...]:
         merged: dict[tuple[int, int], Fraction] = {}
-        for p, (assignments, change, stops, _, line) in branches:
-            values = list(state[: self.size])
-            for place, at, low, high in assignments:
-                values[place] = value = at(state)
-                if not low <= value <= high:
-                    raise self._out_of_range(place, value, line)
-            end = change, self.number(tuple(values))
+        for p, update in branches:
+            end = update.change, self.number(self._after(update, state))
             merged[end] = merged[end] + p if end in merged else p
-            if change < 0 and not stops:
-                self.falls.append((*end, line))
+            if update.change < 0 and not update.stops:
+                self.falls.append((*end, update.line))
         return tuple([Outcome(p, change, target) for (change, target), p in merged.items()])
 
     def _player(self, choices: list[tuple[Command, ...]]) -> tuple[str, int] | None:

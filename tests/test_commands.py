@@ -256,7 +256,7 @@ def test_long_work_shows_progress_and_ctrl_c_keeps_what_is_proved():
     ) as process:
         os.close(theirs)
         shown = b""
-        while b"limit values" not in shown and b"table" not in shown:
+        while b"Ctrl-C keeps" not in shown:
             shown += os.read(ours, 4096)
         process.send_signal(signal.SIGINT)
         row = json.loads(process.stdout.read())

@@ -13,7 +13,7 @@ from exactoc.formats.families import ring, walk
 def test_ctrl_c_keeps_the_best_bounds_so_far():
     def interrupt(note):
         seen.append(note)
-        if len(seen) == 3:
+        if len(seen) == 4:
             raise KeyboardInterrupt
 
     seen, model = [], ring(9, Fraction(1, 100), 0)

@@ -251,7 +251,7 @@ def test_an_interruption_keeps_what_was_found():
     notes = []
 
     def progress(note):
-        if notes:
+        if len(notes) == 2:
             raise KeyboardInterrupt
         notes.append(note)
 

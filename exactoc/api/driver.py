@@ -83,6 +83,7 @@ class Driver:
 
         try:
             with time_limit(timeout):
+                self.progress("looking for a proof")
                 for attempt in attempts:
                     self.progress(attempt.note)
                     waiting = attempt if attempt.can_wait else waiting

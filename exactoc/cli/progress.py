@@ -10,7 +10,10 @@ DELAY_SECONDS = 0.7
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[str], None] | None]:
-    """Yields the function that the solver tells what it is doing. Nobody knows ahead how long that takes."""
+    """Yields the function that the solver tells what it is doing. Nobody knows ahead how long that takes.
+
+    The delay runs from the first note, since only from then on does Ctrl-C keep what is proved.
+    """
     if not sys.stderr.isatty():
         yield None
         return
@@ -19,12 +22,18 @@ def progress_bar() -> Iterator[Callable[[str], None] | None]:
 
     text = TextColumn("{task.description} (Ctrl-C keeps what is proved)", markup=False)
     bar = Progress(BarColumn(20), TimeElapsedColumn(), text, console=Console(stderr=True), transient=True)
-    task, timer = bar.add_task("limit values", total=None), Timer(DELAY_SECONDS, bar.start)
-    timer.start()
+    task, timer = bar.add_task("", total=None), Timer(DELAY_SECONDS, bar.start)
+
+    def show(note: str) -> None:
+        bar.update(task, description=note)
+        if timer.ident is None:
+            timer.start()
+
     try:
-        yield lambda note: bar.update(task, description=note)
+        yield show
     finally:
         timer.cancel()
-        timer.join()
+        if timer.is_alive():
+            timer.join()
         if bar.live.is_started:
             bar.stop()

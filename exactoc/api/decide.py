@@ -52,11 +52,8 @@ class Decision(Bounded):
         return self.answer is True
 
     def to_json(self) -> dict[str, Any]:
-        row = {
-            "answer": self.answer,
-            "certified": self.certified,
-            "question": self.question,
-        } | super().to_json()
+        row: dict[str, Any] = {"answer": self.answer, "certified": self.certified, "question": self.question}
+        row |= super().to_json()
         row |= {"threshold": self.thresholds[self.state]} if self.thresholds else {}
         return row | ({"reason": self.reason} if self.reason else {})
 
@@ -109,14 +106,11 @@ def decide(
     if len(asked) != 1:
         known = "--one, --zero, --finite-time, --almost-surely, --at-least P or --at-most P"
         raise InputError(f"ask exactly one question: {known}")
-    if objective == "termination" and property is None:
-        objective = (
-            "selective"
-            if almost_surely
-            else ("time" if final is None else "reach-time")
-            if finite_time
-            else objective
-        )
+    if objective == "termination" and property is None:  # The default gives way to the question.
+        if almost_surely:
+            objective = "selective"
+        elif finite_time:
+            objective = "time" if final is None else "reach-time"
     request = read_request(
         model,
         objective=objective,

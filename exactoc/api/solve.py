@@ -88,16 +88,16 @@ def _solve(
         widest: Fraction | float = 0
         for question in request.questions:
             (lower, _), (upper, _) = proof.bounds(question)
-            if gap(lower, upper) > max(widest, SMALLEST) and not accuracy.met(
-                *accuracy.rounded(lower, upper)
-            ):
-                widest = gap(lower, upper)
+            width = gap(lower, upper)
+            if width > max(widest, SMALLEST) and not accuracy.met(*accuracy.rounded(lower, upper)):
+                widest = width
         return widest
 
     driver.run(attempts, shortfall, seconds)
     reported = [rounded_bounds(driver, question, accuracy) for question in request.questions]
     claims = [driver.claim(question, **bound_texts(lower, upper)) for question, lower, upper in reported]
     certificate, strategies = driver.certificate(claims), guaranteed(driver, reported)
+    reason = driver.reason or f"no bound is given more finely than 1e{LEAST_EXPONENT}"
     return Results(
         Result(
             objective=request.objective,
@@ -107,9 +107,7 @@ def _solve(
             lower=lower,
             upper=upper,
             converged=(converged := accuracy.met(lower, upper)),
-            reason=None
-            if converged
-            else driver.reason or f"no bound is given more finely than 1e{LEAST_EXPONENT}",
+            reason=None if converged else reason,
             details=driver.witness.details,
             certificate=certificate,
             _strategies=strategies,

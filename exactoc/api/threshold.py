@@ -107,10 +107,8 @@ def threshold(
     )
     if request.objective != "termination":
         raise InputError(f"a threshold is about termination, but the property asks for {request.objective}")
-    bound, finest = (
-        read_probability("at-most", at_most),
-        None if eps is None else read_accuracy(eps, relative),
-    )
+    bound = read_probability("at-most", at_most)
+    finest = None if eps is None else read_accuracy(eps, relative)
     driver, solvers = Driver(request.model, progress), Solvers(request)
     probes = {question.state: [1] for question in request.questions}
 
@@ -141,11 +139,8 @@ def threshold(
         ends = [(1, True, "above")] if never else [(unsafe, False, "above"), (safe, True, "upper")]
         for counter, onward, relation in ends:
             if counter:
-                claims.append(
-                    driver.claim(
-                        Question("termination", q, counter, onward=onward), **{relation: spelled(bound)}
-                    )
-                )
+                question = Question("termination", q, counter, onward=onward)
+                claims.append(driver.claim(question, **{relation: spelled(bound)}))
                 reported.append(separating(driver.proof, Question("termination", q, counter), bound))
     certificate = driver.certificate(claims or [driver.claim(request.questions[0], lower="0")])
     strategies = guaranteed(driver, reported)
@@ -168,19 +163,16 @@ def threshold(
 
 def _bracket(proof: Proof, state: int, bound: Fraction, probes: list[int]) -> _Bracket:
     """Bisect on the proved bounds, beginning at the probes, where the curves are tightest."""
-    if compare(proof, Question("termination", state, 1, onward=True), bound, at_least=False) is False:
-        return _Bracket(0, None, never=True)
+
+    def within(counter: int, onward: bool) -> bool | None:
+        return compare(proof, Question("termination", state, counter, onward=onward), bound, at_least=False)
 
     def safe(counter: int) -> bool | None:
-        if (
-            proof.game.guards
-            and compare(proof, Question("termination", state, counter), bound, False) is False
-        ):
-            return False
-        return compare(
-            proof, Question("termination", state, counter, onward=bool(proof.game.guards)), bound, False
-        )
+        here = within(counter, onward=False)
+        return within(counter, onward=True) if proof.game.guards and here is not False else here
 
+    if within(1, onward=True) is False:
+        return _Bracket(0, None, never=True)
     leaps = [2**2**n for n in range(HIGHEST.bit_length().bit_length())]
     high = next((counter for counter in [*probes, *leaps] if safe(counter)), None)
     low = max((c for c in probes if c < (high or c + 1) and safe(c) is False), default=0)

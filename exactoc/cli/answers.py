@@ -20,6 +20,8 @@ from .saving import Outputs
 MOST_LINES = 12
 """Longer lists are cut short; the saved strategy and the certificate have them whole."""
 
+_AROUND_THRESHOLD = {"1": ("1", "below 1"), "0": ("positive", "0"), "finite": ("finite", "infinite")}
+
 
 def deliver(model: Model, answers: Sequence[Answer], outputs: Outputs, as_json: bool) -> None:
     """The files come first, since a reader may close the pipe. If they fail, the answer is still printed."""
@@ -75,11 +77,8 @@ def _for_people(model: Model, answers: Sequence[Answer], saved: list[tuple[str, 
 
 
 def _goals(model: Model, answer: Answer) -> Iterator[str]:
-    event, final = (
-        OBJECTIVES[answer.objective.replace("almost-surely", "selective")].words,
-        getattr(answer, "final", None),
-    )
-    if final:
+    event = OBJECTIVES[answer.objective.replace("almost-surely", "selective")].words
+    if final := getattr(answer, "final", None):
         event += f" ({' or '.join(final)})" if len(final) <= 3 else f" (there are {len(final):,})"
     yield f"The value is {event}."
     wishes = [
@@ -106,9 +105,7 @@ def _azuma(details: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _thresholds(thresholds: Mapping[str, int | None], question: str) -> Iterator[str]:
-    before, after = {"1": ("1", "below 1"), "0": ("positive", "0"), "finite": ("finite", "infinite")}[
-        question
-    ]
+    before, after = _AROUND_THRESHOLD[question]
     yield ""
     yield "The value in each state"
     for state, t in list(thresholds.items())[:MOST_LINES]:

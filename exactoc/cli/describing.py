@@ -68,11 +68,8 @@ def _in_words(model: Model, facts: dict[str, Any]) -> Iterator[str]:
     yield f"It starts in {model.start.state} with counter {model.start.counter}."
     for label, members in model.labels.items():
         yield f"Label {label}: {_some(list(members))}"
-    parts, bottom = (
-        count(len(facts["components"]), "strongly connected component"),
-        facts["bottom_components"],
-    )
-    yield f"It has {parts}, {len(bottom):,} of them bottom."
+    parts = count(len(facts["components"]), "strongly connected component")
+    yield f"It has {parts}, {len(facts['bottom_components']):,} of them bottom."
     yield ""
     yield "Maximal end components, with the mean change of the counter per step"
     for part in facts["end_components"][:MOST_COMPONENTS]:

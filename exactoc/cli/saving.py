@@ -5,7 +5,7 @@ import os
 from ..api.results import Answer
 from ..check.errors import InputError
 from ..model.model import keyword
-from ..model.output import require_writable, write_whole
+from ..model.output import FilePath, require_writable, write_whole
 from .options import assignments
 
 
@@ -39,9 +39,11 @@ class Outputs:
 
     def write(self, answer: Answer) -> list[tuple[str, str]]:
         """Returns what was written where. Work that stopped early may have no strategy to write."""
-        texts = {} if self.certificate is None else {self.certificate: answer.certificate.file_text()}
+        texts: dict[FilePath, str] = {}
+        if self.certificate is not None:
+            texts[self.certificate] = answer.certificate.file_text()
         for side, path in self.strategies:
             if side in answer._strategies:
                 texts[path] = answer.strategy(side).file_text(path)
-        write_whole(dict(texts.items()))
+        write_whole(texts)
         return [(what, path) for what, path in self.files() if path in texts]

@@ -8,7 +8,6 @@ from typer import Option
 
 import exactoc
 
-from ..check.errors import InputError
 from ..model.errors import quoted
 from . import options as o
 from .answers import deliver
@@ -114,9 +113,6 @@ def threshold(
     """Find the least counter from which the value is at most P."""
     outputs = Outputs(given.files(), certificate, strategies, asked)
     model = given.read_asking(asked)
-    if model.question and model.question[0] != "termination":
-        raise InputError(f"threshold is about termination, but the property asks for {model.question[0]}")
-    model = o.Asked(model.posed, model.posed, {})
     effort = {"eps": eps, "relative": relative, "method": method, "timeout": timeout}
     rows = _run("threshold", model, outputs, as_json, at_most=at_most, state=state, **effort)
     return verdict(row.status != "unsettled" or None for row in rows)

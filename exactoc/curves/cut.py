@@ -25,14 +25,14 @@ class Cut(Strip):
 
     def __init__(
         self,
-        excess: Setting,
+        setting: Setting,
         side: str,
         tail: Tail,
         height: int,
         period: int,
         number: Callable[[Rational], Any],
     ) -> None:
-        super().__init__(excess, side, tail, range(excess.lowest, height), number)
+        super().__init__(setting, side, tail, range(setting.lowest, height), number)
         self.height, self.period = height, period
         self.rates = sorted(set(tail.rate.values()), reverse=True)
         term = {rate: n for n, rate in enumerate(self.rates)}
@@ -41,24 +41,24 @@ class Cut(Strip):
         self.power = cache(lambda term, j: rates[term] ** j if j else self.one)
         self.tail_moves: dict[int, Sequence[int]] = {}
         """For each of the tail's nodes, the moves among which the bound's own side chooses."""
-        if max(excess.certain.values(), default=1) <= height:
-            self.certain = excess.certain
+        if max(setting.certain.values(), default=1) <= height:
+            self.certain = setting.certain
         self.add_levels()
         self._add_tail()
         self.finish()
 
     def start_like(self, other: "Cut", policy: Policy) -> None:
         """Begin with another cut's moves in the table, where they cannot close an idle loop."""
-        if not self.excess.may_idle:
+        if not self.setting.may_idle:
             nodes = len(self.levels) * self.width
             self.policy.row[:nodes] = policy.row[:nodes]
 
     def tail_node(self, state: int, phase: int) -> int:
-        return (len(self.levels) + phase) * self.width + self.excess.slot[state]
+        return (len(self.levels) + phase) * self.width + self.setting.slot[state]
 
     def term(self, state: int, level: int) -> int:
         """The place of the site's rate among the rates. A site without one comes after them all."""
-        return self.terms.get(self.excess.site(state, level), len(self.rates))
+        return self.terms.get(self.setting.site(state, level), len(self.rates))
 
     def outside(self, state: int, level: int) -> Place:
         if (term := self.term(state, level)) == len(self.rates):
@@ -71,21 +71,21 @@ class Cut(Strip):
 
     def candidates(self, state: int, level: int) -> Sequence[int]:
         """The moves that the bound's own side may name in the tail. Min's do not lead to a slower rate."""
-        moves = self.excess.candidates(state, level)
+        moves = self.setting.candidates(state, level)
         return [m for m in moves if self.side == "max" or not self.slower(state, level, self.moves[state][m])]
 
     def tail_options(self, state: int, level: int) -> Sequence[int]:
-        return self.excess.options(state, level)
+        return self.setting.options(state, level)
 
     def slower(self, q: int, level: int, move: Iterable[tuple[Any, int, int]]) -> list[tuple[Any, int, int]]:
         return [(p, k, r) for p, k, r in move if self.term(r, level + k) < self.term(q, level)]
 
     def _add_tail(self) -> None:
         """Where the bound's own side has a choice, each candidate move gets a further node for its rows."""
-        excess, further = self.excess, list[tuple[int, int, int]]()
+        setting, further = self.setting, list[tuple[int, int, int]]()
         for level in range(self.height, self.height + self.period):
-            for q in excess.live:
-                own, node = excess.owners[q] == self.side, self.tail_node(q, level - self.height)
+            for q in setting.live:
+                own, node = setting.owners[q] == self.side, self.tail_node(q, level - self.height)
                 rated = self.term(q, level) < len(self.rates)
                 moves = (self.candidates if own else self.tail_options)(q, level) if rated else []
                 wanted, self.tail_moves[node] = self.first_move(q, level), moves
@@ -94,9 +94,9 @@ class Cut(Strip):
                     self.add_node(True, 0, False)
                     self.add_row((q, None, level), self.zero)
                 elif own and moves[1:]:
-                    self.add_node(self.side == "max", first, excess.site(q, level) in self.tail.sure)
+                    self.add_node(self.side == "max", first, setting.site(q, level) in self.tail.sure)
                     for m in moves:
-                        link = self.tail_node(excess.live[0], self.period) + len(further)
+                        link = self.tail_node(setting.live[0], self.period) + len(further)
                         self.add_row((q, None, level), self.zero, [link], [self.one])
                         further.append((q, level, m))
                 else:
@@ -106,9 +106,9 @@ class Cut(Strip):
 
     def _add_conditions(self, q: int, lowest: int, moves: Sequence[int], first: int) -> None:
         """A row for each j below D, and one for the running-sum test (from below, without faster terms)."""
-        clear, own = self.height + self.excess.fall, self.term(q, lowest)
+        clear, own = self.height + self.setting.fall, self.term(q, lowest)
         levels = range(lowest, clear + self.period, self.period)
-        self.add_node(self.side == "min", first * len(levels), self.excess.site(q, lowest) in self.tail.sure)
+        self.add_node(self.side == "min", first * len(levels), self.setting.site(q, lowest) in self.tail.sure)
         for m in moves:
             for level in levels:
                 tick()

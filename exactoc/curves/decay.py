@@ -103,8 +103,8 @@ class _Search:
         if key not in self.roots:
             root = find_root(inside, guess, self.width, self.digits, self.floats)
             with working(self.digits):
-                same = (u for u, _ in self.roots.values() if abs(u - root.low) <= 3 * self.width * u)
-                self.roots[key] = next(same, root.low), root.vector
+                same = (u for u, _ in self.roots.values() if abs(u - root.growth) <= 3 * self.width * u)
+                self.roots[key] = next(same, root.growth), root.vector
         return self.roots[key]
 
     def _switches(self, side: str) -> dict[int, int]:

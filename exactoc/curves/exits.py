@@ -83,13 +83,13 @@ class ExitCut(Cut):
 
     def offset(self, state: int, level: int) -> Any:
         return (
-            self.bases_as.get(self.excess.site(state, level), self.zero)
+            self.bases_as.get(self.setting.site(state, level), self.zero)
             if level >= self.height
             else self.zero
         )
 
     def candidates(self, state: int, level: int) -> list[int]:
-        site = self.excess.site(state, level)
+        site = self.setting.site(state, level)
         return [self.tail.strategy[site]] if site in self.bases else list(super().candidates(state, level))
 
     def add_move(
@@ -97,10 +97,12 @@ class ExitCut(Cut):
     ) -> None:
         """The bases are added exactly, since they often cancel."""
         super().add_move(q, m, level, outcomes, scale)
-        if level + self.excess.rise >= self.height:
-            ends = [(p, r, level + k) for p, k, r in self.excess.moves[q][m]] + [(-ONE, q, level)]
-            known = [p * self.bases.get(self.excess.site(r, i), ZERO) for p, r, i in ends if i >= self.height]
+        if level + self.setting.rise >= self.height:
+            ends = [(p, r, level + k) for p, k, r in self.setting.moves[q][m]] + [(-ONE, q, level)]
+            known = [
+                p * self.bases.get(self.setting.site(r, i), ZERO) for p, r, i in ends if i >= self.height
+            ]
             self.builder.constant[-1] += to_decimal(sum(known, ZERO)) * scale
 
     def repeats(self, level: int) -> bool:
-        return super().repeats(level) and level + self.excess.rise < self.height
+        return super().repeats(level) and level + self.setting.rise < self.height

@@ -19,7 +19,7 @@ class Loop(NamedTuple):
 
 def idle_loops(strip: Strip, x: Array, policy: Policy, tolerance: Decimal) -> list[Loop]:
     """The end components, under Min's policy, of the rows along which the solution `x` does not change."""
-    equations, may_idle = strip.equations, strip.excess.may_idle
+    equations, may_idle = strip.equations, strip.setting.may_idle
     values, nodes, chosen = x.tolist(), equations.node.tolist(), policy.row.tolist()
     maximises, idlers = equations.maximises.tolist(), {q for q, _ in may_idle}
     flat: dict[int, list[tuple[int, list[int]]]] = {}

@@ -70,9 +70,7 @@ class _Search(Search):
         rising = [site for site in payoff.sites if limit.values[site] == 0]
         excess = Excess(far, limit, value_one(far, limit), rising, strided=False)
         super().__init__(payoff, excess, targets, accuracy, floats)
-        self.schedule.patient = not any(
-            payoff.owners[q] != "random" and payoff.moves[q][1:] for q in payoff.live
-        )
+        self.schedule.patient = not (payoff.chooses("max") or payoff.chooses("min"))
 
     def arithmetic(self, digits: int, refusals: int) -> Arithmetic:
         """The lower tail's rate is no exact one, so nothing is gained by exact tables."""
@@ -88,9 +86,7 @@ class _Search(Search):
         def gap(lower: Solved[Cut], upper: Solved[Cut]) -> Decimal:
             return max(self.gaps(lower, upper).values())
 
-        if gap(lower, upper) <= 1 or not any(
-            payoff.owners[q] == "max" and payoff.moves[q][1:] for q in payoff.live
-        ):
+        if gap(lower, upper) <= 1 or not payoff.chooses("max"):
             return lower, upper
         tops = [(q, level) for q in payoff.live for level in range(height, height + period)]
         with suppress(Diverges):

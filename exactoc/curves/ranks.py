@@ -17,27 +17,25 @@ def curve_ranks(solved: Solved[Cut], excess: Excess, chosen: list[Any], exact: b
     top, step = max(cut.certain.values(), default=0), max(ones.max_ranks.values(), default=0) + 1
     for q, threshold in cut.certain.items():
         for level in range(1, threshold):
-            rank[cut.first_node[level] + cut.excess.slot[q]] = (
-                top + level - threshold
-            ) * step + ones.max_ranks[q]
+            node = cut.first_node[level] + excess.slot[q]
+            rank[node] = (top + level - threshold) * step + ones.max_ranks[q]
     ranked, count = sorted({u % cut.width for u, r in rank.items() if r}), cut.height - 1 + cut.period
     return {
-        cut.excess.live[n]: [rank.get(u, 0) for u in range(n, count * cut.width, cut.width)] for n in ranked
+        cut.setting.live[n]: [rank.get(u, 0) for u in range(n, count * cut.width, cut.width)] for n in ranked
     }
 
 
 def _flat_ranks(solved: Solved[Cut], chosen: list[Any]) -> dict[int, int]:
-    cut, excess = solved.strip, solved.strip.excess
+    cut, setting = solved.strip, solved.strip.setting
     flat: dict[int, list[list[int]]] = {}
-    for q in excess.live:
-        for level in range(cut.certain.get(q, 1), cut.height + excess.fall + cut.period):
+    for q in setting.live:
+        for level in range(cut.certain.get(q, 1), cut.height + setting.fall + cut.period):
             u = cut.place(q, level)[0]
             if u is None or not solved.x[u]:
                 continue
-            here = excess.nu[q] + solved.excess(q, level)
-            for move in (
-                [excess.arena.moves[q][chosen[u]]] if excess.owners[q] == "max" else excess.arena.moves[q]
-            ):
+            here = setting.nu[q] + solved.excess(q, level)
+            own = setting.arena.moves[q]
+            for move in [own[chosen[u]]] if setting.owners[q] == "max" else own:
                 if ends := _flat_ends(solved, move, level, here):
                     flat.setdefault(u, []).append(ends)
     free = {v for rows in flat.values() for ends in rows for v in ends if v not in flat}
@@ -49,8 +47,8 @@ def _flat_ends(solved: Solved[Cut], move: Any, level: int, here: Rational) -> li
     strip: Strip = solved.strip
     ends = []
     for _, k, r in move:
-        node, factor = strip.place(r, level + k) if r in strip.excess.slot else (None, None)
-        if node is None or not solved.x[node] or strip.excess.nu[r] + factor * solved.x[node] != here:
+        node, factor = strip.place(r, level + k) if r in strip.setting.slot else (None, None)
+        if node is None or not solved.x[node] or strip.setting.nu[r] + factor * solved.x[node] != here:
             return []
         ends.append(node)
     return ends

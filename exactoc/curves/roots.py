@@ -32,10 +32,9 @@ LEAST_GROWTH = Decimal("1e-3000")
 
 
 class Root(NamedTuple):
-    """A bracket of the growth, and the class's vector at its lower end."""
+    """The growth, from just below, and the class's vector there."""
 
-    low: Decimal
-    high: Decimal
+    growth: Decimal
     vector: dict[int, Decimal]
 
 
@@ -110,7 +109,7 @@ def find_root(chain: Chain, guess: Decimal, width: Decimal, digits: int, floats:
             else:
                 high = growth
             if high - low <= width * low:
-                return Root(low, high, vector)
+                return Root(low, vector)
             proposal = _secant(points, growth, low, high, width)
             if proposal is None or abs(proposal - growth) / min(proposal, growth) > max(
                 strides[-2] / 2, width

@@ -118,9 +118,8 @@ class Search:
         def curves() -> tuple[Curve, Curve]:
             farthest, (below, above) = max(level for _, level in self.targets), windows or (None, None)
             with working(arithmetic.digits):
-                return curve_of(lower, below, arithmetic, farthest), curve_of(
-                    upper, above, arithmetic, farthest
-                )
+                first = curve_of(lower, below, arithmetic, farthest)
+                return first, curve_of(upper, above, arithmetic, farthest)
 
         size, least = len(upper.strip.equations.column), min(filter(None, lows), default=Decimal(1))
         return Round(Proposal(gap <= 1, height * setting.stride, size, least, curves), gap)
@@ -148,9 +147,8 @@ class Search:
             nu = to_decimal(self.setting.nu[q])
             low, high = (_estimate(solved, q, level) for solved in (lower, upper))
             scale = (low if self.accuracy.of_excess else nu + low) if self.accuracy.relative else 1
-            gaps[q, level] = (min(high, to_decimal(1 - self.setting.nu[q])) - low) / max(
-                eps * scale, smallest
-            )
+            high = min(high, to_decimal(1 - self.setting.nu[q]))
+            gaps[q, level] = (high - low) / max(eps * scale, smallest)
         return gaps
 
     def _windows(
@@ -171,9 +169,8 @@ class Search:
             return None
         levels = around(far, height)
         with suppress(Diverges):
-            return with_margins(Window(lower, levels), arithmetic), with_margins(
-                Window(upper, levels), arithmetic
-            )
+            below, above = (with_margins(Window(curve, levels), arithmetic) for curve in (lower, upper))
+            return below, above
         return None
 
 
@@ -188,5 +185,4 @@ def _estimate(solved: Solved[Any], state: int, level: int) -> Decimal:
         j = level - strip.height
         weight = as_decimal(solved.x[strip.tail_node(state, j % strip.period)])
         return weight * to_decimal(strip.rates[term]) ** j + as_decimal(strip.offset(state, level))
-
     return as_decimal(solved.excess(state, level))

@@ -45,6 +45,10 @@ class Setting:
         self.certain: dict[int, int] = {}
         """Below these levels the value is 1."""
 
+    def chooses(self, side: str) -> bool:
+        """Whether the side has a choice in a live state."""
+        return any(self.owners[q] == side and self.moves[q][1:] for q in self.live)
+
     def level(self, counter: int) -> int:
         return -(-counter // self.stride)
 

@@ -54,18 +54,15 @@ def with_margins(strip: S, arithmetic: Arithmetic) -> Solved[S]:
     margin = Decimal(1 if strip.side == "min" else -1).scaleb(-digits)
     loops, start, whole = list[Loop](), None, np.zeros(len(equations), bool)
     options: dict[str, Any] = {"floats": arithmetic.floats, "refuge": strip.refuge}
-    if strip.side == "min" and strip.excess.may_idle:
+    if strip.side == "min" and strip.setting.may_idle:
         start, policy = refine(equations, policy, digits + SPARE_DIGITS, **options)
         loops = idle_loops(strip, start, policy, Decimal(1).scaleb(4 - digits))
     raised = equations.with_margin(margin, [row for loop in loops for row in loop.rows])
-    if (
-        start is not None and strip.excess.saturates
-    ):  # Where the bound is 1, Max could gather margins for ever.
+    # Where the bound is 1, Max could gather margins for ever.
+    if start is not None and strip.setting.saturates:
         whole = strip.unscaled() & (start >= 1 - Decimal(1).scaleb(-digits // 2))
-        raised, loops = (
-            raised.fixing(whole, Decimal(1)),
-            [loop for loop in loops if not whole[min(loop.ratios)]],
-        )
+        raised = raised.fixing(whole, Decimal(1))
+        loops = [loop for loop in loops if not whole[min(loop.ratios)]]
     x, policy = refine(
         raised, policy, digits + SPARE_DIGITS, start=start, frozen=start is not None, **options
     )
@@ -74,7 +71,7 @@ def with_margins(strip: S, arithmetic: Arithmetic) -> Solved[S]:
 
 
 def solve_cut(
-    excess: Setting,
+    setting: Setting,
     side: str,
     tail: Tail,
     height: int,
@@ -88,15 +85,15 @@ def solve_cut(
     """
     raised: dict[int, Rational] = {}
     while True:
-        tail = slowed(excess, tail, raised) if side == "min" and isinstance(excess, Excess) else tail
-        cut = Cut(excess, side, tail, height, period, to_decimal)
+        tail = slowed(setting, tail, raised) if side == "min" and isinstance(setting, Excess) else tail
+        cut = Cut(setting, side, tail, height, period, to_decimal)
         if like:
             cut.start_like(like.strip, like.policy)
         if arithmetic.exact:
             _, policy = refine(
                 cut.equations, cut.policy, arithmetic.digits, floats=arithmetic.floats, refuge=cut.refuge
             )
-            cut = Cut(excess, side, tail, height, period, lambda number: number)
+            cut = Cut(setting, side, tail, height, period, lambda number: number)
             solved = Solved(cut, *solve_exactly(cut.equations, policy, cut.refuge))
         else:
             solved = with_margins(cut, arithmetic)
@@ -107,8 +104,8 @@ def solve_cut(
 def _too_fast(solved: Solved[Cut]) -> dict[int, Rational]:
     """States where Max can give up limit value for a slower term that is worth more, with its rate."""
     cut, raised = solved.strip, dict[int, Rational]()
-    levels = range(cut.height + cut.excess.fall, cut.height + cut.excess.fall + cut.period)
-    for q in cut.excess.live if cut.rates[1:] else []:
+    levels = range(cut.height + cut.setting.fall, cut.height + cut.setting.fall + cut.period)
+    for q in cut.setting.live if cut.rates[1:] else []:
         for move, drop in zip(cut.moves[q], cut.drop[q], strict=True):
             if drop < 0 and (slower := cut.slower(q, cut.height, move)):
                 worth = max(sum(p * solved.excess(r, level + k) for p, k, r in slower) for level in levels)

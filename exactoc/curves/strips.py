@@ -7,7 +7,7 @@ import numpy as np
 
 from ..algebra.floats import Array
 from ..finite.equations import Builder, Equations, Policy
-from ..model.arena import ZERO, Rational
+from ..model.arena import ONE, ZERO, Rational
 from ..model.clock import tick
 from .setting import Setting
 from .tails import Tail
@@ -26,18 +26,23 @@ class Strip:
     """
 
     def __init__(
-        self, excess: Setting, side: str, tail: Tail, levels: Sequence[int], number: Callable[[Rational], Any]
+        self,
+        setting: Setting,
+        side: str,
+        tail: Tail,
+        levels: Sequence[int],
+        number: Callable[[Rational], Any],
     ) -> None:
-        self.excess, self.side, self.tail, self.levels, self.number = excess, side, tail, levels, number
-        self.width, self.zero, self.one = len(excess.live), number(ZERO), number(ZERO + 1)
+        self.setting, self.side, self.tail, self.levels, self.number = setting, side, tail, levels, number
+        self.width, self.zero, self.one = len(setting.live), number(ZERO), number(ONE)
         self.first_node = {level: n * self.width for n, level in enumerate(levels)}
         self.moves = {
-            q: [[(number(p), k, r) for p, k, r in move] for move in own] for q, own in excess.moves.items()
+            q: [[(number(p), k, r) for p, k, r in move] for move in own] for q, own in setting.moves.items()
         }
-        self.drop = {q: [number(drop) for drop in drops] for q, drops in excess.drop.items()}
-        self.ending = {q: number(ending) for q, ending in excess.ending.items()}
+        self.drop = {q: [number(drop) for drop in drops] for q, drops in setting.drop.items()}
+        self.ending = {q: number(ending) for q, ending in setting.ending.items()}
         self.certain: dict[int, int] = {}  # Below these levels the value is fixed at 1.
-        self.usual = max([excess.settled, *excess.certain.values()])
+        self.usual = max([setting.settled, *setting.certain.values()])
         self.builder, self.origins = Builder(self.zero), list[Origin]()
         self.first_rows, self.active = list[int](), list[bool]()
 
@@ -46,7 +51,7 @@ class Strip:
 
     def place(self, state: int, level: int) -> Place:
         if (level := max(level, 0)) in self.first_node:
-            return self.first_node[level] + self.excess.slot[state], self.one
+            return self.first_node[level] + self.setting.slot[state], self.one
         return self.outside(state, level) if level else (None, self.ending[state])
 
     def offset(self, state: int, level: int) -> Any:
@@ -55,25 +60,25 @@ class Strip:
 
     def options(self, state: int, level: int) -> Sequence[int]:
         """The moves that get a row. A node without any has the excess of an ended run."""
-        return [] if level < self.certain.get(state, 0) else self.excess.options(state, level)
+        return [] if level < self.certain.get(state, 0) else self.setting.options(state, level)
 
     def first_move(self, state: int, level: int) -> int:
-        return self.tail.strategy[self.excess.site(state, level)]
+        return self.tail.strategy[self.setting.site(state, level)]
 
     def repeats(self, level: int) -> bool:
         """Whether the level has the usual moves."""
-        return self.excess.cycle == 1 and level >= self.usual
+        return self.setting.cycle == 1 and level >= self.usual
 
     def shift(self, state: int, level: int) -> Rational:
         """The exact factor by which a node's number becomes the excess at this level."""
-        return ZERO + 1
+        return ONE
 
     def unscaled(self) -> Array:
         """Marks the nodes whose number is the excess itself, at every level that they stand for."""
         origins = (self.origins[row] for row in self.equations.first_row[:-1].tolist())
         return np.array(
             [
-                level in self.first_node or self.shift(q, level + self.excess.cycle) == 1
+                level in self.first_node or self.shift(q, level + self.setting.cycle) == 1
                 for q, _, level in origins
             ]
         )
@@ -106,11 +111,11 @@ class Strip:
 
     def add_levels(self) -> None:
         """Two levels in a row whose outcomes all stay inside have the same rows."""
-        excess, width, first_node = self.excess, self.width, self.first_node
+        setting, width, first_node = self.setting, self.width, self.first_node
         repeatable = False
         for level, base in first_node.items():
             tick()
-            ends = (-excess.fall, excess.rise)
+            ends = (-setting.fall, setting.rise)
             inner = self.repeats(level) and all(first_node.get(level + k) == base + k * width for k in ends)
             if inner and repeatable:
                 origins = self.origins[self.builder.first_row[-width] :]
@@ -123,13 +128,13 @@ class Strip:
             repeatable = inner
 
     def _add_level(self, level: int) -> None:
-        for q in self.excess.live:
+        for q in self.setting.live:
             if not (moves := self.options(q, level)):
                 self.add_node(True, 0, True)
                 self.add_row((q, None, level), self.ending[q])
                 continue
-            first, sure = self.first_move(q, level), self.excess.site(q, level) in self.tail.sure
-            self.add_node(self.excess.owners[q] != "min", moves.index(first) if first in moves else 0, sure)
+            first, sure = self.first_move(q, level), self.setting.site(q, level) in self.tail.sure
+            self.add_node(self.setting.owners[q] != "min", moves.index(first) if first in moves else 0, sure)
             for m in moves:
                 self.add_move(q, m, level, self.moves[q][m], self.one)
 

@@ -75,7 +75,7 @@ class Timed(Guarded):
 class TimedCut(Cut):
     """In the tail the time is W + slope * j, where the slopes are the game's own times `factor`."""
 
-    excess: Timed
+    setting: Timed
 
     def __init__(
         self,
@@ -86,13 +86,8 @@ class TimedCut(Cut):
         period: int,
         number: Callable[[Rational], Any],
     ) -> None:
-        self.excess, self.side, self.height, self.period, self.width = (
-            timed,
-            side,
-            height,
-            period,
-            len(timed.live),
-        )
+        self.setting, self.side, self.height, self.period = timed, side, height, period
+        self.width = len(timed.live)
         self.slope = {site: factor * slope for site, slope in timed.slopes.slope.items()}
         if side == "max":
             self.slope |= {
@@ -107,16 +102,16 @@ class TimedCut(Cut):
     def _node(self, state: int, level: int) -> int:
         if level <= 0:
             return _END
-        return (
-            min(level, self.height + (level - self.height) % self.period) - 1
-        ) * self.width + self.excess.slot[state]
+        folded = min(level, self.height + (level - self.height) % self.period)
+        return (folded - 1) * self.width + self.setting.slot[state]
 
     def _safe_moves(self) -> dict[int, int]:
         """Min's moves at the nodes from which she ends the run almost surely. Those of the tail come first.
 
         Max cannot stay in the tail for ever, where the counter falls: there she only has to stay safe.
         """
-        timed, safe = self.excess, {_END: 0}
+        timed, safe = self.setting, {_END: 0}
+        chooses = [timed.owners[q] == "min" for q in timed.live]
         for free in (False, True):
             choices, numbers = {}, {}
             for level in range(1, self.height + self.period):
@@ -135,21 +130,20 @@ class TimedCut(Cut):
                         [self._node(r, i + k) for i in levels for _, k, r in timed.moves[q][m]] for m in own
                     ]
                     choices[u], numbers[u] = ends, own
-            chooses = [timed.owners[q] == "min" for q in timed.live]
-            found, _ = almost_sure_attractor(choices, lambda u: chooses[u % self.width], safe)  # noqa: B023
+            found, _ = almost_sure_attractor(choices, lambda u: chooses[u % self.width], safe)
             safe |= {u: numbers[u][n] for u, n in found.move.items()}
         return safe
 
     def infinite(self, state: int, level: int) -> bool:
         if self.side == "min":
             return self._node(state, level) not in self.safe
-        return min(level, self.height) >= self.excess.endless.get(state, inf)
+        return min(level, self.height) >= self.setting.endless.get(state, inf)
 
     def offset(self, state: int, level: int) -> Any:
         """What the slope adds to the tail's node."""
         above = level - self.height
         return (
-            above * self.slope_as.get(self.excess.site(state, level), self.zero) if above > 0 else self.zero
+            above * self.slope_as.get(self.setting.site(state, level), self.zero) if above > 0 else self.zero
         )
 
     def repeats(self, level: int) -> bool:
@@ -157,14 +151,16 @@ class TimedCut(Cut):
 
     def first_move(self, state: int, level: int) -> int:
         usual = super().first_move(state, level)
-        return self.safe.get(self._node(state, level), usual) if self.excess.owners[state] == "min" else usual
+        return (
+            self.safe.get(self._node(state, level), usual) if self.setting.owners[state] == "min" else usual
+        )
 
     def options(self, state: int, level: int) -> Sequence[int]:
         """Min leaves out the moves that may lead to an infinite time."""
         if self.infinite(state, level):
             return []
-        own = self.excess.options(state, level)
-        if self.excess.owners[state] != "min":
+        own = self.setting.options(state, level)
+        if self.setting.owners[state] != "min":
             return own
         return [m for m in own if not self._doomed(state, m, level)] or own
 
@@ -172,13 +168,13 @@ class TimedCut(Cut):
         levels = (
             [level]
             if level < self.height
-            else range(level, self.height + self.excess.fall + self.period, self.period)
+            else range(level, self.height + self.setting.fall + self.period, self.period)
         )
         return any(self.infinite(r, i + k) for i in levels for _, k, r in self.moves[state][m])
 
     def candidates(self, state: int, level: int) -> Sequence[int]:
         """The moves that keep the slope, or change it in the bound's favour."""
-        timed, sign = self.excess, 1 if self.side == "max" else -1
+        timed, sign = self.setting, 1 if self.side == "max" else -1
 
         def keeps(m: int) -> bool:
             ends = [p * self.slope.get(timed.site(r, level + k), ZERO) for p, k, r in timed.moves[state][m]]
@@ -189,7 +185,7 @@ class TimedCut(Cut):
 
     def tail_options(self, state: int, level: int) -> Sequence[int]:
         """A move that is doomed far out still has rows that read the table."""
-        return [] if self.infinite(state, level) else self.excess.options(state, level)
+        return [] if self.infinite(state, level) else self.setting.options(state, level)
 
     def add_move(
         self, q: int, m: int, level: int, outcomes: Iterable[tuple[Any, int, int]], scale: Any
@@ -197,7 +193,7 @@ class TimedCut(Cut):
         constant, columns, weights = self.drop[q][m] - self.offset(q, level), [], []
         for p, k, r in outcomes:
             if self.side == "max" and self.infinite(r, level + k):
-                self.add_row((q, m, level), self.number(self.excess.steep * STEEP))
+                self.add_row((q, m, level), self.number(self.setting.steep * STEEP))
                 return
             if level + k > 0:
                 constant += p * self.offset(r, level + k)
@@ -206,7 +202,7 @@ class TimedCut(Cut):
         self.add_row((q, m, level), constant, columns, weights)
 
     def curve(self, solved: Solved[Any], arithmetic: Arithmetic) -> Curve:
-        timed, height = self.excess, self.height
+        timed, height = self.setting, self.height
         curve, phases = curve_of(solved, None, arithmetic, 0), range(height, height + self.period)
         for q in range(len(timed.arena)):
             unused = [q not in timed.slot and self.side == "min"] * (height - 1 + self.period)

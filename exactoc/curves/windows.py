@@ -20,7 +20,7 @@ NEGLIGIBLE = Decimal(1).scaleb(LEAST_EXPONENT - 100)
 class Window(Strip):
     def __init__(self, curve: Solved[Cut], levels: list[int]) -> None:
         cut = curve.strip
-        super().__init__(cut.excess, cut.side, cut.tail, levels, to_decimal)
+        super().__init__(cut.setting, cut.side, cut.tail, levels, to_decimal)
         self.curve = curve
         self.add_levels()
         self.finish()

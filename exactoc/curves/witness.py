@@ -57,7 +57,7 @@ def curve_of(
 ) -> Curve:
     """`farthest` is the highest level that is asked for."""
     cut: Cut = solved.strip
-    setting, upper, height = cut.excess, cut.side == "min", cut.height
+    setting, upper, height = cut.setting, cut.side == "min", cut.height
     unused = ONE if upper else ZERO
     base = [[nu if q in setting.slot else max(nu, unused)] * cut.period for q, nu in enumerate(setting.nu)]
     curve = Curve(
@@ -105,8 +105,8 @@ class _Numbers:
 
     def __init__(self, solved: Solved[Any], arithmetic: Arithmetic) -> None:
         self.x, self.digits = solved.x.tolist(), arithmetic.digits + SPARE_DIGITS + 2
-        self.bounded = solved.strip.excess.bounded
-        self.nu = nu = solved.strip.excess.nu
+        self.bounded = solved.strip.setting.bounded
+        self.nu = nu = solved.strip.setting.nu
         self.context = cache(lambda digits: Context(prec=digits, Emin=MIN_EMIN, Emax=MAX_EMAX))
         self.nu_to = cache(lambda q, digits: self.context(digits).divide(int(nu[q].p), int(nu[q].q)))
         for loop in solved.loops:
@@ -142,15 +142,15 @@ def chosen_moves(solved: Solved[Any]) -> list[Any]:
 
 def _precision(solved: Solved[Cut], arithmetic: Arithmetic, farthest: int) -> int:
     """The bits for the checker's powers. Where a condition holds with equality, they must be exact."""
-    cut, excess = solved.strip, solved.strip.excess
+    cut, setting = solved.strip, solved.strip.setting
     rate_bits = max((rate.denominator.bit_length() for rate in cut.rates), default=0)
-    bits, exponent = 4 * arithmetic.digits + 64 + (farthest + excess.rise).bit_length(), 0
+    bits, exponent = 4 * arithmetic.digits + 64 + (farthest + setting.rise).bit_length(), 0
     if arithmetic.exact:
-        exponent = excess.fall + cut.period + excess.rise
+        exponent = setting.fall + cut.period + setting.rise
         exponent = max(exponent, farthest) if farthest * rate_bits <= EXACT_BITS else exponent
     elif any(max(loop.ratios) >= len(cut.levels) * cut.width for loop in solved.loops):
-        rise = max(k for q, m in excess.may_idle for _, k, _ in excess.moves[q][m])
-        exponent = excess.fall + cut.period + max(rise, 0)
+        rise = max(k for q, m in setting.may_idle for _, k, _ in setting.moves[q][m])
+        exponent = setting.fall + cut.period + max(rise, 0)
     return min(max(bits, exponent * rate_bits), MAX_PRECISION)
 
 
@@ -159,7 +159,7 @@ def _patches(window: Solved[Window], arithmetic: Arithmetic) -> dict[tuple[int, 
     strip, numbers, chosen = window.strip, _Numbers(window, arithmetic), chosen_moves(window)
     share, patches = Decimal(1).scaleb(-arithmetic.digits) / 4, {}
     for level, first in strip.first_node.items():
-        for u, q in enumerate(strip.excess.live, first):
+        for u, q in enumerate(strip.setting.live, first):
             old, new = strip.curve.excess(q, level), as_decimal(numbers.x[u])
             if new < old * (1 - share) if strip.side == "min" else new > old * (1 + share):
                 patches[q, level] = numbers.value(q, u), chosen[u]

@@ -85,13 +85,10 @@ class Board:
         """Where Max almost surely wins or climbs out of the cut. One component is solved at a time."""
         won, graph = set[int](), graph_of(cut)
         for part in components(graph):
-            inside = set(part)
             goal = {v for u in part for v in graph[u] if v in won or (v != LOST and v not in cut)}
             if goal:
-                won |= (
-                    inside
-                    & almost_sure_attractor({u: cut[u] for u in part}, self.is_max, goal)[0].rank.keys()
-                )
+                sure, _ = almost_sure_attractor({u: cut[u] for u in part}, self.is_max, goal)
+                won |= sure.rank.keys() & part
         return won
 
     def chances(self, cut: Cut) -> Attractor:

@@ -4,14 +4,14 @@ Value iteration in floats proposes a potential, which is rounded and then tested
 the exact solves, whose numbers grow with the component.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from math import floor, log10
 from typing import NamedTuple
 
 import numpy as np
 
 from ..finite.equations import Builder
-from ..model.arena import ONE, ZERO, Outcomes, Rational
+from ..model.arena import ONE, ZERO, Moves, Rational
 from ..model.clock import tick
 
 SWEEPS = 600
@@ -25,7 +25,7 @@ class Clear(NamedTuple):
     strategy: dict[int, int]
 
 
-def clear_trend(moves: Mapping[int, Sequence[Outcomes]], pushes: Callable[[int], bool]) -> Clear | None:
+def clear_trend(moves: Moves, pushes: Callable[[int], bool]) -> Clear | None:
     """The side that `pushes` wants the counter to fall. No move may leave the given states."""
     builder, node = Builder(0.0), {q: u for u, q in enumerate(moves)}
     try:

@@ -5,18 +5,16 @@ with a small gain. Where she cannot make him stop almost surely, he wins with po
 the counter falls. A second cost, which decides ties between gains, lets him win in more ways.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 
-from ..algebra.linear import Elimination, Row
 from ..finite.attractors import almost_sure_attractor
 from ..finite.components import components, graph_of
-from ..model.arena import ONE, ZERO, Outcomes, Rational, mean
+from ..model.arena import ONE, ZERO, Moves, Outcomes, Rational, drift, mean
 from ..model.clock import tick
 from .clear import clear_trend
-
-Moves = Mapping[int, Sequence[Outcomes]]
+from .totals import Totals
 
 CLEAR_SIZE = 8
 """From this size on, a closed component is first tried in floats."""
@@ -111,10 +109,8 @@ class _Component:
         if not own or (len(own) == 1 and q in self.going):
             return False
         worths = [self._worth(q, move, ties) for move in own]
-        best, now = (
-            max(worths) if pusher else min(worths),
-            (False, self.gain[q], self.second[q] if ties else ZERO),
-        )
+        best = max(worths) if pusher else min(worths)
+        now = False, self.gain[q], self.second[q] if ties else ZERO
         if best > now if pusher or q not in self.going else best < now:
             self.strategy[q], self.going[q] = worths.index(best), None
             return True
@@ -150,16 +146,10 @@ class _Component:
                 return
 
     def _evaluate(self, values: dict[int, Rational], ties: bool) -> None:
-        node = {q: u for u, q in enumerate(self.going)}
-        rows, constants = list[Row](), []
-        for q in node:
-            move, row = self.moves[q][self.strategy[q]], Row()
-            constant = self._tie_cost(q, move) if ties else -sum([p * k for p, k, _ in move], ZERO)
-            for p, _, r in move:
-                if r in node:
-                    row[node[r]] = row.get(node[r], ZERO) + p
-                else:
-                    constant += p * values[r]
-            rows.append(row)
-            constants.append(constant)
-        values.update(zip(node, Elimination(rows).solve(constants), strict=True))
+        chain = {q: self.moves[q][self.strategy[q]] for q in self.going}
+        steps = [
+            (self._tie_cost(q, move) if ties else -drift(move))
+            + sum([p * values[r] for p, _, r in move if r not in chain], ZERO)
+            for q, move in chain.items()
+        ]
+        values.update(Totals(chain).of(steps))

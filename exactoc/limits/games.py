@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from ..finite.attractors import positive_attractor
 from ..finite.components import end_components
 from ..finite.reach import reach
-from ..model.arena import ONE, ZERO, Arena, Outcomes, Rational, mean
-from .escape import Escape, Moves, Tie, escape
+from ..model.arena import ONE, ZERO, Arena, Moves, Outcomes, Rational, mean, turned
+from .escape import Escape, Tie, escape
 
 OBJECTIVES = {
     "liminf-neg": (1, Tie.VARIANCE),
@@ -126,12 +126,12 @@ class _Solver:
     def lower_witness(self) -> LimitWitness:
         """Now Min pushes, and upwards: under Max's strategy she cannot make the counter rise."""
         level = self._level_moves("max", self.rest)
-        turned = {q: [[(p, -k, r) for p, k, r in move] for move in own] for q, own in level.items()}
+        upward = turned(level)
         if self.tie is Tie.NOTHING:
             return LimitWitness(
-                _strict_potential(turned, escape(turned, lambda q: True, Tie.STEPS, self.floats))
+                _strict_potential(upward, escape(upward, lambda q: True, Tie.STEPS, self.floats))
             )
-        z = escape(turned, lambda q: True, Tie.NOTHING, self.floats).gain
+        z = escape(upward, lambda q: True, Tie.NOTHING, self.floats).gain
         flat = {
             q: [[r for _, _, r in move] for move in own if all(k + z[r] == z[q] for _, k, r in move)]
             for q, own in level.items()

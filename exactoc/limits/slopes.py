@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from ..algebra.linear import Diverges, Elimination, Row
+from ..algebra.linear import Diverges
 from ..finite.components import bottom_components
-from ..model.arena import ZERO, Arena, Rational, mean
+from ..model.arena import ZERO, Arena, Rational, drift, mean
 from ..model.clock import tick
+from .totals import Totals
 
 
 class Slopes(NamedTuple):
@@ -78,26 +79,14 @@ class _Search:
         homes = {
             part[0] for part in bottom_components({q: [r for _, _, r in move] for q, move in chain.items()})
         }
-        node, rows = {q: u for u, q in enumerate(chain)}, [Row() for _ in chain]
-        for row, move in zip(rows, chain.values(), strict=True):
-            for p, _, r in move:
-                if r not in homes:
-                    row[node[r]] = row.get(node[r], ZERO) + p
-        system = Elimination(rows)
+        totals = Totals(chain, homes)
 
         def total(steps: list[Rational], at_home: Mapping[int, Rational]) -> dict[int, Rational]:
-            ends = [
-                sum([p * at_home[r] for p, _, r in move if r in at_home], ZERO) for move in chain.values()
-            ]
-            return dict(
-                zip(chain, system.solve([a + b for a, b in zip(steps, ends, strict=True)]), strict=True)
-            )
+            ends = (sum([p * at_home[r] for p, _, r in move if r in homes], ZERO) for move in chain.values())
+            return totals.of(a + b for a, b in zip(steps, ends, strict=True))
 
         costs = [self.costs[q][m] for q, m in self.strategy.items()]
-        change, cost = (
-            total([sum([p * k for p, k, _ in move], ZERO) for move in chain.values()], {}),
-            total(costs, {}),
-        )
+        change, cost = totals.of(map(drift, chain.values())), totals.of(costs)
         if any(change[home] >= 0 for home in homes):
             raise Diverges
         slope = total([ZERO] * len(chain), {home: -cost[home] / change[home] for home in homes})

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from math import inf
 
 from ..finite.attractors import Attractor, almost_sure_attractor, positive_attractor
-from ..model.arena import ONE, Arena, Outcomes, Rational
+from ..model.arena import ONE, Arena, Moves, Outcomes, Rational
 from .games import Limit
 
 _GAIN, _LOST = -1, -2
@@ -63,7 +63,7 @@ def _of_states(ranks: Mapping[int, int]) -> dict[int, int]:
     return {q: rank for q, rank in ranks.items() if q >= 0}
 
 
-def value_zero(owners: Sequence[str], moves: Mapping[int, Sequence[Outcomes]]) -> Thresholds:
+def value_zero(owners: Sequence[str], moves: Moves) -> Thresholds:
     """The value is 0 exactly from these thresholds on: an energy game in which Max also has the luck.
 
     Every outcome leads to a key of `moves`, but a move need not add up to 1.

@@ -1,15 +1,13 @@
 """The exact trend of an end component: the mean change of the counter per step, in the long run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from ..algebra.linear import Elimination, Row
 from ..finite.attractors import positive_attractor
 from ..finite.components import bottom_components, end_components
-from ..model.arena import ONE, ZERO, Arena, Outcomes, Rational
+from ..model.arena import ONE, ZERO, Arena, Moves, Outcomes, Rational, drift, turned
 from .escape import Tie, escape
-
-Moves = Mapping[int, Sequence[Outcomes]]
+from .totals import Totals
 
 
 class Trend(NamedTuple):
@@ -28,9 +26,8 @@ def trends(arena: Arena) -> list[Trend]:
     found = []
     for part in end_components(dict(enumerate(arena.targets))):
         inside = {q: [arena.moves[q][m] for m in kept] for q, kept in part.items()}
-        turned = {q: [[(p, -k, r) for p, k, r in move] for move in own] for q, own in inside.items()}
         greatest = greatest_trend(inside)
-        least = -greatest_trend(turned) if any(own[1:] for own in inside.values()) else greatest
+        least = -greatest_trend(turned(inside)) if any(own[1:] for own in inside.values()) else greatest
         swings = least == greatest == 0 and not escape(inside, lambda q: True, Tie.VARIANCE, False).gain
         bottom = all(len(kept) == len(arena.moves[q]) for q, kept in part.items())
         found.append(Trend(sorted(part), bottom, least, greatest, swings))
@@ -61,14 +58,7 @@ def greatest_trend(moves: Moves) -> Rational:
 
 def _evaluate(chain: Mapping[int, Outcomes], home: int) -> tuple[Rational, dict[int, Rational]]:
     """The trend and the bias of a chain that always returns home, from the change and the time until then."""
-    node = {q: u for u, q in enumerate(chain)}
-    rows = [Row() for _ in chain]
-    for q, move in chain.items():
-        for p, _, r in move:
-            if r != home:
-                rows[node[q]][node[r]] = rows[node[q]].get(node[r], ZERO) + p
-    system = Elimination(rows)
-    change = system.solve([sum([p * k for p, k, _ in move], ZERO) for move in chain.values()])
-    time = system.solve([ONE] * len(chain))
-    trend = change[node[home]] / time[node[home]]
-    return trend, {q: change[u] - trend * time[u] for q, u in node.items()}
+    totals = Totals(chain, [home])
+    change, time = totals.of(map(drift, chain.values())), totals.of([ONE] * len(chain))
+    trend = change[home] / time[home]
+    return trend, {q: change[q] - trend * time[q] for q in chain}

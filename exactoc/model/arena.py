@@ -16,6 +16,9 @@ Rational: TypeAlias = Any
 Outcomes: TypeAlias = Sequence[tuple[Rational, int, int]]
 """A move: its triples (probability, change, target)."""
 
+Moves: TypeAlias = Mapping[int, Sequence[Outcomes]]
+"""The moves of some of the states."""
+
 ZERO, ONE = fmpq(0), fmpq(1)
 
 
@@ -75,6 +78,15 @@ class Arena:
         pairs = enumerate(zip(self.owners, self.moves, strict=True))
         moves = [[own[strategy[q]]] if owner == side else own for q, (owner, own) in pairs]
         return Arena(self.owners, moves) if side in self.owners else self
+
+
+def turned(moves: Moves) -> Moves:
+    """The same moves, with every change negated."""
+    return {q: [[(p, -k, r) for p, k, r in move] for move in own] for q, own in moves.items()}
+
+
+def drift(move: Outcomes) -> Rational:
+    return sum([p * k for p, k, _ in move], ZERO)
 
 
 def mean(move: Outcomes, values: Sequence[Rational] | Mapping[int, Rational]) -> Rational:

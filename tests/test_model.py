@@ -122,7 +122,7 @@ def test_numbers_that_add_up_by_luck_are_kept_with_a_note():
         ([rule(rate=1), rule(probability=1)], {}, "rules[1]: the rules of one move have either rates or"),
         ([rule(rate=0)], {}, "the rates add up to 0"),
         ([rule(action="a"), rule(action="b")], {}, "rules[1]: state 's' is random, so it has one move"),
-        ([rule(probability=0.5)] * 2, {"owner": "max"}, "only if they have the same 'action'"),
+        ([rule(probability=0.5)] * 2, {"owner": "max"}, "and the same 'action' in JSON"),
         ([rule(), rule(action="#1")], {"owner": "max"}, "both an action and the name of an unnamed move"),
         ([rule()], {"owner": "maximum"}, "states.s: unknown owner 'maximum'; did you mean 'max'?"),
         ([rule(min_counter=2)], {}, "state 's' has no move at counter 1"),

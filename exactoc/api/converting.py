@@ -17,6 +17,7 @@ from ..model.errors import Unsettled, quoted, unknown
 from ..model.model import Model, Start, keyword
 from ..model.numbers import Number, whole
 from ..model.output import FilePath, require_writable, write_whole
+from .options import option
 
 FORMATS = {".oc": "oc", ".json": "json", ".drn": "drn", ".dot": "dot", ".gv": "dot"}
 FORMATS |= dict.fromkeys((".prism", ".pm", ".nm", ".smg"), "prism")
@@ -38,7 +39,7 @@ def output_format(path: FilePath, inputs: Iterable[str] = ()) -> str:
 
 def read_cut(model: Model, height: Number, boundary: str) -> Cut:
     """The cut that the options describe. The limit values in it have passed the checker."""
-    levels, boundary = _integer("cut", height), keyword("boundary", boundary, BOUNDARIES)
+    levels, boundary = option("cut", whole, height), keyword("boundary", boundary, BOUNDARIES)
     if levels < 1:
         raise InputError(f"cut: it must be at least 1, and is {levels}")
     if levels > MOST_HEIGHT:
@@ -59,7 +60,7 @@ def started(model: Model, state: str | None, counter: Number | None) -> Model:
     """The model with another start."""
     if state is not None and state not in model.index:
         raise InputError(unknown("state", state, model.index))
-    if (level := model.start.counter if counter is None else _integer("counter", counter)) < 0:
+    if (level := model.start.counter if counter is None else option("counter", whole, counter)) < 0:
         raise InputError(f"counter: {level} is negative")
     result = copy(model)
     result.start = Start(model.start.state if state is None else state, level)
@@ -123,10 +124,3 @@ def _notes(model: Model, kind: str, cut: Cut | None) -> list[str]:
         if lost := [quoted(name) for name, table in model.rewards.items() if table != costs]:
             notes.append(f"a move has one cost in this format, so the rewards {', '.join(lost)} are left out")
     return notes
-
-
-def _integer(name: str, value: Number) -> int:
-    try:
-        return whole(value)
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None

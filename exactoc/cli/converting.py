@@ -60,7 +60,6 @@ def convert(
 ) -> int:
     """Write the model in another format, whole or cut off."""
     from ..api import converting
-    from ..formats.block_files import file_of
     from ..model.cutting import TERMINATED
 
     # Blocks take the place of MODEL, so the one argument is OUT.
@@ -68,7 +67,7 @@ def convert(
         given, out = replace(given, source=None), given.source
     if out is None:
         raise InputError("the file to write is missing: exactoc convert MODEL OUT")
-    kind = converting.output_format(out, [file_of(name)[0] for name in given.files()])
+    kind = converting.output_format(out, given.files())
     model, notes = _as_asked(given.read_asking(asked))
     model = converting.started(model, state, counter)
     notes += converting.convert(model, out, cut=cut, boundary=boundary)

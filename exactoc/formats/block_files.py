@@ -22,7 +22,7 @@ _BINARY = {
 }
 
 
-def file_of(source: str) -> tuple[str, str | None]:
+def _file_and_matrix(source: str) -> tuple[str, str | None]:
     """`blocks.npz:A0` is the matrix A0 in the file `blocks.npz`."""
     path, _, name = source.rpartition(":")
     return (path, name) if not os.path.exists(source) and os.path.isfile(path) else (source, None)
@@ -54,7 +54,7 @@ def read_blocks(down: str, local: str | None, up: Sequence[str], normalize: bool
 
 def _read(source: str, stacked: bool) -> list[Table]:
     """One block; or, if `stacked`, perhaps the several blocks of an array with three axes."""
-    path, wanted = file_of(source)
+    path, wanted = _file_and_matrix(source)
     if path != "-" and not os.path.exists(path):
         raise InputError(f"{path}: no such file")
     data = read_bytes(path)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..check.errors import InputError
 from ..model.errors import quoted, unknown
@@ -13,11 +13,15 @@ from . import families
 
 
 class Family(NamedTuple):
-    """`defaults` has the constants, in the order in which `build` takes them."""
+    """`defaults` has the constants, in the order in which `build` takes them.
+
+    A drift `d` beyond `most_drift`, up or down, would make a chance negative.
+    """
 
     about: str
     build: Callable[..., Model]
     defaults: dict[str, str]
+    most_drift: Fraction = Fraction(1, 10)
 
     @property
     def description(self) -> str:
@@ -36,7 +40,10 @@ FAMILIES = {
         "A finite MDP, for reach with --final heads or disagree.", families.consensus, {"K": "2"}
     ),
     "forks": Family(
-        "Choice and chance lead to rings of drift d, 3d and -d.", families.forks, _RING | {"n": "10"}
+        "Choice and chance lead to rings of drift d, 3d and -d.",
+        families.forks,
+        _RING | {"n": "10"},
+        Fraction(1, 30),
     ),
     "haddad-monmege": Family(
         "A finite chain that fools value iteration; it reaches target with chance p.",
@@ -51,11 +58,12 @@ FAMILIES = {
     ),
     "ring": Family("A game whose drift under best play is d.", families.ring, _RING),
     "ring-mdp": Family("The ring with max alone.", partial(families.ring, turns=families.MDP), _RING),
-    "walk": Family("A walk of drift d; the value at i is ((1-d)/(1+d))^i.", families.walk, {"d": "1/1000"}),
+    "walk": Family(
+        "A walk of drift d; the value at i is ((1-d)/(1+d))^i.", families.walk, {"d": "1/1000"}, Fraction(1)
+    ),
 }
 
 _INTEGERS = {"n": (1, 100_000), "N": (1, 100_000), "K": (1, 10_000), "jump": (1, 1000), "seed": (0, 10**18)}
-_RATIOS = {"d": (Fraction(-1, 10), Fraction(1, 10)), "p": (Fraction(0), Fraction(1))}
 
 
 def generate(name: str, constants: Mapping[str, Number]) -> Model:
@@ -63,7 +71,7 @@ def generate(name: str, constants: Mapping[str, Number]) -> Model:
     for given in constants:
         if given not in family.defaults:
             raise InputError(unknown("constant", given, family.defaults))
-    values = {key: _constant(key, constants.get(key, text), name) for key, text in family.defaults.items()}
+    values = {key: _constant(key, constants.get(key, text), family) for key, text in family.defaults.items()}
     model = family.build(*values.values())
     model.description = (
         f"{family.about} Here {', '.join(f'{key}={short(Fraction(x))}' for key, x in values.items())}."
@@ -71,13 +79,13 @@ def generate(name: str, constants: Mapping[str, Number]) -> Model:
     return model
 
 
-def _constant(key: str, given: Number, name: str) -> Any:
+def _constant(key: str, given: Number, family: Family) -> int | Fraction:
     try:
         value = exact(given)
     except ValueError as error:
         raise InputError(f"the value {quoted(given)} given for {key}: {error}") from None
-    wide = {"walk": Fraction(10), "forks": Fraction(1, 3)}.get(name, Fraction(1))  # No chance gets negative.
-    low, high = _INTEGERS.get(key) or (end * (wide if key == "d" else 1) for end in _RATIOS[key])
+    ratios = {"p": (Fraction(0), Fraction(1)), "d": (-family.most_drift, family.most_drift)}
+    low, high = map(Fraction, _INTEGERS.get(key) or ratios[key])
     if not low <= value <= high or (key in _INTEGERS and value.denominator > 1):
         kind = "an integer" if key in _INTEGERS else "a number"
         raise InputError(f"the constant {key} is {kind} from {low} to {high}, not {short(value)}")

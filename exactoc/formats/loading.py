@@ -7,7 +7,7 @@ from importlib.resources import files
 
 from ..check.errors import InputError
 from ..check.reading import read_bytes
-from ..model.errors import unknown
+from ..model.errors import quoted, unknown
 from ..model.model import Model
 from ..model.numbers import Number
 from ..model.output import FilePath
@@ -60,6 +60,8 @@ def load(
     >>> load("gamblers-ruin", constants={"p": "2/3"})
     <Model: a Markov chain with 1 state, 1 move and 2 outcomes>
     """
+    if not isinstance(constants, Mapping | None):
+        raise InputError(f"constants: expected a mapping such as {{'p': '2/3'}}, found {quoted(constants)}")
     if down is None and local is None and up is None:
         model = _from_source(_path(source), constants or {}, normalize)
     elif source is not None:

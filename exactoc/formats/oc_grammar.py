@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
@@ -80,9 +81,10 @@ def parse(text: str, start: str) -> Tree[Token]:
     try:
         return _parser().parse(text, start=start)
     except UnexpectedInput as error:
-        expected = error.expected if isinstance(error, UnexpectedToken) else set()
+        stopped: Any = error.interactive_parser
+        expected = stopped.accepts()
         if isinstance(error, UnexpectedCharacters):
-            found, expected = f"unexpected {error.char!r}", error.allowed
+            found = f"unexpected {error.char!r}"
         elif isinstance(error, UnexpectedToken) and error.token.type != "$END":
             found = f"unexpected {error.token[:40]!r}"
         else:

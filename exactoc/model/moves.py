@@ -15,6 +15,7 @@ ONE = Fraction(1)
 
 _KEYS = ("from", "to", "change", "probability", "rate", "action", "cost")
 _GUARDS = ("min_counter", "max_counter", "every")
+_ONE_MOVE = "a move's outcomes need commas between them in .oc text, and the same 'action' in JSON"
 
 
 class Outcome(NamedTuple):
@@ -209,7 +210,7 @@ class MoveReader:
                 cost *= stay
             else:
                 alone = unnamed and not random and len(weights) == 1
-                hint = "a player's rules form one move only if they have the same 'action'" if alone else ""
+                hint = _ONE_MOVE if alone else ""
                 weights = self.normalizer.distribution(weights, hint)
         except ValueError as error:
             move = "" if random and unnamed else f", move {quoted(draft.name)}"

@@ -163,3 +163,13 @@ def test_affordable_bets():
 def test_two_servers():
     busy = exactoc.solve("two-servers", objective="time", eps="1e-12")
     assert busy.converged and busy.lower <= 2 <= busy.upper
+
+
+def test_a_syntax_error_names_only_what_could_come_next(tmp_path):
+    for move, end in [("0,5 -> s", "expected '->'"), ("1/2 -> s +1; 1/2 -> s", "expected ','")]:
+        assert refusal(saved(tmp_path, "m.oc", f"random s\n {move}")).endswith(end)
+
+
+@pytest.mark.parametrize("name", ["gamblers-ruin", "haddad-monmege"])
+def test_constants_are_a_mapping(name):
+    assert "expected a mapping" in refusal(name, constants=["p"])

@@ -31,6 +31,7 @@ def rebuilt(model):
         ("10-3-2", 5),
         ("2^3^2", 512),
         ("-2^2", 4),
+        ("min(3)+max(4)", 7),
         ("mod(-1,5)", 4),
         ("round(-2.5)", -2),
         ("round(2.5)", 3),
@@ -166,7 +167,8 @@ REFUSED = [
     (module("[] true -> (x'=pow(2,-1));"), 3, "no negative exponent"),
     (module("[] true -> pow(9,pow(9,9)) : true;"), 3, "bits"),
     (module("[] true -> sqrt(1) : true;"), 3, "unknown function 'sqrt'"),
-    (module("[] true -> min(1) : true;"), 3, "2 or more arguments"),
+    (module("[] true -> mod(1) : true;"), 3, "mod takes 2 arguments"),
+    (module("[] true -> func(min) : true;"), 3, "1 or more arguments"),
     (module("[] true -> 1e99999999999 : true;"), 3, "too large"),
     (module("d : int;"), 3, "d is a second unbounded variable, after c in line 2"),
     (module("", tail="module n = m [x=y, c=d] endmodule"), 2, "d is a second unbounded variable"),
@@ -247,6 +249,9 @@ def test_too_many_states_are_refused_with_the_widest_variable(monkeypatch):
     monkeypatch.setattr(exploring, "MOST_STATES", 50)
     with pytest.raises(InputError, match="line 2: .* more than 50 states.* x : int"):
         read("module m b : bool;\nx : [0..1000000000]; [] true -> (x'=x+1) & (b'=!b); endmodule")
+    dials = "".join(f"module m{n} x{n} : [0..3]; [] x{n}<3 -> (x{n}'=x{n}+1); endmodule " for n in range(3))
+    with pytest.raises(InputError, match="takes 4 values$"):
+        read(dials)
 
 
 def test_a_mistyped_program_is_read_or_refused_with_a_line():

@@ -147,6 +147,7 @@ def test_a_property_on_a_model_of_another_format():
         (CHOICE, "Pmax=? [F 1/s>0]", {}, "division by 0"),
         (CHOICE, "Pmax=? [F<=3 s=1]", {}, "unexpected '<'"),
         (CHOICE, "Pmax=? [G s=1]", {}, "unexpected 'G'"),
+        (CHOICE, "Pmax=? [F G (s=1)]", {}, "is a path formula"),
         (CHOICE, "Pmax=? [s=0 U s=1]", {}, r"\[F expression\]"),
         (CHOICE, "P>=0.5 [F s=1]", {}, "use decide"),
         (CHOICE, "Pmax=? [F s=1]; Pmin=? [F s=1]", {}, "there are 2 properties"),

@@ -133,7 +133,7 @@ class Explorer:
             {v: len(set(map(itemgetter(n), self.valuations))) for n, v in enumerate(self.program.variables)}
         )
         for variable, size in sizes.most_common(1):
-            counts = size > 2 and not self.program.counter
+            counts = size * size > len(self.valuations) and not self.program.counter  # It outgrows the rest.
             hint = f"; a counter needs no range: {variable.name} : int" if counts else ""
             message = f"line {variable.line}: {message}; {variable.name} alone takes {size:,} values{hint}"
         return InputError(message)

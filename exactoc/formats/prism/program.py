@@ -8,8 +8,9 @@ from ...check.errors import InputError
 from ...model.errors import quoted, unknown
 from ...model.numbers import whole
 from .grammar import Node, parse, refusal
+from .guarded import Guarded
 from .names import Names, Scope
-from .terms import COUNTER_USE, Function, Guarded, Term, literal
+from .terms import COUNTER_USE, Function, Term, literal
 
 _SYNONYMS = {"probabilistic": "dtmc", "stochastic": "ctmc", "nondeterministic": "mdp"}
 

@@ -1,19 +1,14 @@
 """Typed expressions as functions of a state, in exact arithmetic."""
 
-import operator
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from fractions import Fraction
-from functools import partial
 from math import ceil, floor, lcm
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from ...model.errors import PlacedError, unknown
-from ...model.numbers import short
-from ..oc_arithmetic import MAX_BITS
+from ...model.model import count
 from .grammar import refusal
+from .operations import COMPARISONS, ON_INTEGERS, OPERATIONS
 
-T = TypeVar("T")
 State = tuple[Any, ...]
 """The values of the bounded variables, and then the counter."""
 Function = Callable[[State], Any]
@@ -67,76 +62,6 @@ def literal(value: Any, kind: str | None = None) -> Term:
     return Term(kind, lambda _: value, constant=True)
 
 
-def _bits(value: Fraction) -> int:
-    return max(value.numerator.bit_length(), value.denominator.bit_length())
-
-
-def _short(value: Any) -> Any:
-    if _bits(value) > MAX_BITS:
-        raise ValueError(f"a number would have more than {MAX_BITS:,} bits")
-    return value
-
-
-def _short_result(apply: Callable[..., Any], left: Any, right: Any) -> Any:
-    return _short(apply(left, right))
-
-
-def _divide(left: Any, right: Any) -> Any:
-    if not right:
-        raise ValueError("division by 0")
-    return _short(Fraction(left, right))
-
-
-def _modulo(left: int, right: int) -> int:
-    if right <= 0:
-        raise ValueError(f"mod needs a positive divisor, and has {short(Fraction(right))}")
-    return left % right
-
-
-def _power(base: Any, exponent: Any) -> Any:
-    if exponent.denominator != 1:
-        raise ValueError(
-            f"the exponent {short(exponent)} is not an integer, so the power may not be rational"
-        )
-    if (_bits(base) - 1) * abs(exponent) > MAX_BITS:
-        raise ValueError(f"a number would have more than {MAX_BITS:,} bits")
-    return base**exponent.numerator if exponent >= 0 else _divide(1, base**-exponent.numerator)
-
-
-def _whole_power(base: int, exponent: int) -> Any:
-    if exponent < 0:
-        raise ValueError("a power of integers has no negative exponent; write the base as a double, like 2.0")
-    return _power(base, exponent)
-
-
-class _Operation(NamedTuple):
-    """`arity` None is two or more operands, and `gives` None is the widest of their kinds."""
-
-    apply: Callable[..., Any]
-    takes: str
-    gives: str | None
-    arity: int | None = 2
-    may_fail: bool = False
-
-
-_COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_COMPARISONS |= {"=": operator.eq, "!=": operator.ne}
-_OPERATIONS = {name: _Operation(test, "double", "bool") for name, test in _COMPARISONS.items()} | {
-    "+": _Operation(operator.add, "double", None),
-    "-": _Operation(operator.sub, "double", None),
-    "*": _Operation(lambda left, right: _short(left * right), "double", None, may_fail=True),
-    "/": _Operation(_divide, "double", "double", may_fail=True),
-    "^": _Operation(_power, "double", None, may_fail=True),
-    "!": _Operation(operator.not_, "bool", "bool", 1),
-    "<=>": _Operation(operator.eq, "bool", "bool"),
-    "pow()": _Operation(_power, "double", None, may_fail=True),
-    "mod()": _Operation(_modulo, "int", "int", may_fail=True),
-    "min()": _Operation(min, "double", None, None),
-    "max()": _Operation(max, "double", None, None),
-    "floor()": _Operation(floor, "double", "int", 1),
-    "ceil()": _Operation(ceil, "double", "int", 1),
-    "round()": _Operation(lambda x: floor(x + Fraction(1, 2)), "double", "int", 1),
-}
 _KINDS = {"bool": "a truth value", "int": "an integer", "double": "a number"}
 
 
@@ -145,10 +70,10 @@ def require(term: Term, kind: str, what: str, line: int) -> Term:
     if term.counted:
         raise refusal(line, f"{what} depends on the counter's value; {COUNTER_USE}")
     if term.kind != kind and (term.kind, kind) != ("int", "double"):
-        found = "a double (floor, ceil and round give integers)" if kind == "int" else _KINDS[term.kind]
-        raise refusal(
-            line, f"{what} must be {_KINDS[kind]}, and is {_KINDS['bool'] if term.kind == 'bool' else found}"
-        )
+        found = _KINDS[term.kind]
+        if (term.kind, kind) == ("double", "int"):
+            found = "a double (floor, ceil and round give integers)"
+        raise refusal(line, f"{what} must be {_KINDS[kind]}, and is {found}")
     return term
 
 
@@ -172,20 +97,21 @@ def _combined(name: str, parts: Sequence[Term], line: int) -> Term:
         return _choice(parts, line)
     if name == "log()":
         raise refusal(line, "log is not supported, since its values are not rational")
-    if name not in _OPERATIONS:
-        raise refusal(line, unknown("function", name[:-2], [f[:-2] for f in _OPERATIONS if f.endswith("()")]))
-    apply, takes, gives, arity, may_fail = _OPERATIONS[name]
     shown = name.removesuffix("()")
-    if len(parts) != (arity or max(len(parts), 2)):
-        raise refusal(line, f"{shown} takes {arity or '2 or more'} argument{'s' * (arity != 1)}")
+    if shown in ("F", "G", "X"):
+        raise refusal(
+            line, f"{shown}(...) is a path formula, and only one F before an expression is supported"
+        )
+    if name not in OPERATIONS:
+        raise refusal(line, unknown("function", shown, [f[:-2] for f in OPERATIONS if f.endswith("()")]))
+    widest = _widest(parts)
+    apply, takes, gives, arity, may_fail = (ON_INTEGERS if widest == "int" else OPERATIONS)[name]
+    if not parts or arity not in (None, len(parts)):
+        raise refusal(line, f"{shown} takes {count(arity, 'argument') if arity else '1 or more arguments'}")
     takes = "bool" if name in ("=", "!=") and parts[0].kind == "bool" else takes
     for part in parts:
         require(part, takes, f"an operand of {shown}", line)
-    kind = gives or _widest(parts)
-    apply = _whole_power if apply is _power and kind == "int" else apply
-    if name in ("+", "-") and kind == "double":  # Denominators multiply.
-        apply, may_fail = partial(_short_result, apply), True
-    term = _made(kind, _applied(_placed(apply, line) if may_fail else apply, parts), parts)
+    term = _made(gives or widest, _applied(_placed(apply, line) if may_fail else apply, parts), parts)
     for variable, other in (parts, parts[::-1]) if name == "=" else ():
         if variable.variable is not None and other.constant:
             return term._replace(pins=((variable.variable, other.value),), plain=True)
@@ -224,11 +150,9 @@ def _applied(apply: Callable[..., Any], parts: Sequence[Term]) -> Function:
     if not parts[1].constant:
         return lambda state: apply(left(state), right(state))
     value = parts[1].value
-    return (
-        (lambda state: apply(left(state), value))
-        if index is None
-        else lambda state: apply(state[index], value)
-    )
+    if index is None:
+        return lambda state: apply(left(state), value)
+    return lambda state: apply(state[index], value)
 
 
 def _junction(name: str, parts: Sequence[Term]) -> Term:
@@ -263,8 +187,8 @@ def _with_counter(name: str, parts: Sequence[Term], line: int) -> Term:
     counted, other = parts[0].counted or parts[-1].counted, parts[-1] if first else parts[0]
     if counted and len(parts) == 2 and other.constant and other.kind != "bool" and not counted.stops:
         value, whole = other.value, other.kind == "int" and not counted.modulus
-        if name in _COMPARISONS:
-            test = Term("bool", _applied(_COMPARISONS[name], parts))
+        if name in COMPARISONS:
+            test = Term("bool", _applied(COMPARISONS[name], parts))
             if counted.modulus:
                 return test._replace(period=counted.modulus)
             edge = value - counted.shift
@@ -277,27 +201,6 @@ def _with_counter(name: str, parts: Sequence[Term], line: int) -> Term:
         elif whole and name == "max()" and value == 0:
             result = counted._replace(stops=True)
         if result:
-            return Term("int", _applied(_OPERATIONS[name].apply, parts), counted=result)
+            return Term("int", _applied(ON_INTEGERS[name].apply, parts), counted=result)
     shown = "? :" if name == "?" else name.removesuffix("()")
     raise refusal(line, f"this use of the counter with {shown} is not supported; {COUNTER_USE}")
-
-
-class Guarded(Generic[T]):
-    """Things with conditions. They are filed by the variable that most conditions pin, so few are tried."""
-
-    def __init__(self, entries: Sequence[tuple[Term, T]]) -> None:
-        pinned = [dict(term.pins) for term, _ in entries]
-        variables = [index for pins in pinned for index in pins]
-        self.index = max(sorted(set(variables)), key=Counter(variables).__getitem__, default=None)
-        self.filed: dict[Any, list[tuple[Function, T]]] = {}
-        self.others: list[tuple[Function, T]] = []
-        for pins, (term, thing) in zip(pinned, entries, strict=True):
-            if self.index in pins:
-                self.filed.setdefault(pins[self.index], self.others.copy()).append((term.at, thing))
-            else:
-                for tried in (self.others, *self.filed.values()):
-                    tried.append((term.at, thing))
-
-    def enabled(self, state: State) -> list[T]:
-        tried = self.others if self.index is None else self.filed.get(state[self.index], self.others)
-        return [thing for holds, thing in tried if holds(state)]

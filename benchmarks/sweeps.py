@@ -21,7 +21,7 @@ def _run(example: str, constants: dict[str, object], rows: int, jobs: int) -> tu
     with tempfile.TemporaryDirectory() as folder:
         began = time.perf_counter()
         done = exactoc.sweep(
-            example, constants=constants, output=Path(folder, "rows.csv"), certificates=folder, jobs=jobs
+            example, constants=constants, output=Path(folder, "rows.csv"), certificate=folder, jobs=jobs
         )
         seconds = time.perf_counter() - began
     if len(done) != rows or not done.converged:

@@ -119,8 +119,9 @@ def test_a_constant_may_belong_to_the_properties():
         ("--const p=0,1 --plot a.txt", ".png, .svg or .pdf"),
         ("--const p=1/2+0,1 --plot a.png", "no place on an axis"),
         ("--const p=0,1 --counter 1..50 --plot a.png", "50 curves"),
-        ("--const p=0,1 --certificates walk.oc", "cannot be made a folder"),
+        ("--const p=0,1 --certificate walk.oc", "cannot be made a folder"),
         ("--const p=0,1 --output walk.oc", ".csv or .jsonl"),
+        ("--const p=0,1 --output rows.json", ".csv or .jsonl"),
         ("--const p=0,1 --output no/rows.csv", "folder does not exist"),
         ("--const p=0,1 --csv --json", "not both"),
     ],
@@ -142,7 +143,7 @@ def test_a_row_that_fails_does_not_stop_the_others(monkeypatch):
 
 
 def test_each_point_gets_its_certificate_and_strategy():
-    options = {"certificates": "proofs", "strategies": {"max": "proofs"}, "output": "rows.jsonl"}
+    options = {"certificate": "proofs", "strategies": {"max": "proofs"}, "output": "rows.jsonl"}
     sweep(output="rows.jsonl")
     rows = sweep(**options)
     for row in rows:
@@ -154,9 +155,9 @@ def test_each_point_gets_its_certificate_and_strategy():
 
 
 def test_the_certificate_of_a_worse_row_is_not_taken_for_that_of_a_better_one():
-    sweep(output="rows.csv", certificates="proofs", timeout=0)
+    sweep(output="rows.csv", certificate="proofs", timeout=0)
     sweep(output="rows.csv")
-    row = sweep(output="rows.csv", certificates="proofs")[0]
+    row = sweep(output="rows.csv", certificate="proofs")[0]
     assert exactoc.verify(row.certificate)[0]["upper"] == "2/3"
 
 
@@ -199,7 +200,7 @@ def test_a_row_is_replaced_only_by_a_better_one(monkeypatch):
     assert not sweep(output="rows.csv", timeout=0).converged
     assert sweep(output="rows.csv").converged
     settled = Path("rows.csv").read_text()
-    assert run("walk.oc --const p=0.6:0.8:0.1 -o rows.csv --certificates c --timeout 0").exit_code == 3
+    assert run("walk.oc --const p=0.6:0.8:0.1 --output rows.csv --certificate c --timeout 0").exit_code == 3
     assert Path("rows.csv").read_text() == settled and settled.count("\n") == 4
 
 
@@ -218,11 +219,11 @@ def test_rows_of_other_values_stay_in_the_file_and_out_of_the_result():
 @pytest.mark.parametrize("name", ["rows.csv", "rows.jsonl"])
 @pytest.mark.parametrize("change", ["--eps 1e-3", "--counter 2", "--objective time", "--const k=1", "edit"])
 def test_the_rows_of_another_question_are_left_alone(name, change):
-    run(f"walk.oc --const p=1 -o {name}")
+    run(f"walk.oc --const p=1 --output {name}")
     Path(name).write_bytes(before := Path(name).read_bytes().rstrip())
     if change == "edit":
         Path("walk.oc").write_text(WALK.replace("+1", "+2"))
-    done = run(f"walk.oc --const p=1 -o {name} {change.replace('edit', '')}")
+    done = run(f"walk.oc --const p=1 --output {name} {change.replace('edit', '')}")
     assert (done.exit_code, Path(name).read_bytes()) == (2, before) and "left as it is" in done.stderr
 
 
@@ -230,7 +231,7 @@ def test_the_rows_of_another_question_are_left_alone(name, change):
 @pytest.mark.parametrize("text", [b"notes", b'{"states": {}}', b"[1]\n", b"a,b\n1,2\n", b"\xff\xfe"])
 def test_a_file_of_something_else_is_left_alone(name, text):
     Path(name).write_bytes(text)
-    done = run(f"walk.oc --const p=1 -o {name}")
+    done = run(f"walk.oc --const p=1 --output {name}")
     assert (done.exit_code, Path(name).read_bytes()) == (2, text) and "line 1" in done.stderr
 
 

@@ -104,7 +104,7 @@ def test_a_dask_worker_is_killed_midway_and_no_row_is_lost(tmp_path, monkeypatch
             if len(told) == 5:
                 os.kill(victim, getattr(signal, "SIGKILL", signal.SIGTERM))
 
-        options = {"output": "rows.jsonl", "certificates": "proofs", "on_row": kill_one, "jobs": 12}
+        options = {"output": "rows.jsonl", "certificate": "proofs", "on_row": kill_one, "jobs": 12}
         rows = sweep(30, "walk.oc", scheduler=cluster.scheduler_address, **options)
         assert cluster.workers[0].pid != victim
     saved = [json.loads(line) for line in Path("rows.jsonl").read_text().splitlines()]

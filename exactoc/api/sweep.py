@@ -20,7 +20,7 @@ from .driver import INTERRUPTED, Progress
 from .options import METHODS, SOLVED, Counters, Request, States, read_accuracy, read_counters, read_timeout
 from .sweep_grid import Grid, Point, Values
 from .sweep_job import Outcome, make_job
-from .sweep_results import Ledger, Sweep, SweepRow, shortfall
+from .sweep_results import Ledger, Sweep, SweepRow, shortfall, sweep_row
 from .sweep_workers import outcomes, workers
 
 
@@ -42,7 +42,7 @@ def sweep(
     timeout: Number | None = None,
     output: FilePath | None = None,
     plot: FilePath | None = None,
-    certificates: FilePath | None = None,
+    certificate: FilePath | None = None,
     strategies: Mapping[str, FilePath] | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
@@ -55,6 +55,7 @@ def sweep(
     A constant has one value, a list, or a range `"FIRST:LAST:STEP"` with both ends. Rows go to `output` and
     to `on_row` as they finish, and those that `output` already has are not computed again. A row that fails
     has an `error`, and does not stop the others. On Ctrl-C it returns the rows that are done.
+    `certificate` and the values of `strategies` are folders, which get a file for each point.
 
     >>> sweep("gamblers-ruin", constants={"p": "1/2:3/4:1/4"}, counter=2)
     p=0.5: termination value from gambler with counter 2: exactly 1
@@ -76,7 +77,7 @@ def sweep(
     if not isinstance(strategies := strategies or {}, Mapping):
         raise InputError('strategies: expected a folder for each side, as in {"max": "strategies"}')
     folders = {f"{keyword('side', side, ('max', 'min'))}_strategy": path for side, path in strategies.items()}
-    folders |= {} if certificates is None else {"certificate": certificates}
+    folders |= {} if certificate is None else {"certificate": certificate}
     job = make_job(model, grid, normalize, property, options, folders)
     if output is not None:
         layout_of(output, list(grid.axes))
@@ -169,7 +170,7 @@ class _Books:
 
     def _tell(self, rows: list[Row]) -> None:
         for row in rows:
-            self.on_row(SweepRow(row))
+            self.on_row(sweep_row(row))
 
     def tidy(self, whole: bool) -> None:
         """Put a finished file in the order of the grid, without the rows that later ones have replaced."""

@@ -59,7 +59,7 @@ class Job:
                 raise InputError(f"{self.name}: a file in the worker's folder hides this example")
             return loading.load(self.name, constants=values, normalize=self.normalize), asked
         try:
-            return loading._read(self.source, self.name, values, self.normalize), asked
+            return loading.read_model(self.source, self.name, values, self.normalize), asked
         except InputError as error:
             raise InputError(f"{'standard input' if self.name == '-' else self.name}: {error}") from None
 

@@ -13,7 +13,7 @@ from math import inf
 from typing import Any
 
 from ..check.report import printable
-from ..formats.sweep_rows import FILES, Row, part_of
+from ..formats.sweep_rows import OPTIONAL, Row, part_of
 from ..model.numbers import exact
 from .sweep_grid import Point
 
@@ -24,26 +24,34 @@ def _bound(text: str | None) -> Any:
     return None if text is None else inf if text == "inf" else exact(text)
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, kw_only=True)
 class SweepRow:
-    """Its attributes are named as its JSON keys. A row that failed has an `error`, and no bounds."""
+    """Its attributes are named as its JSON keys. A row that failed has an `error`, and no bounds.
 
+    Among the `constants`, numbers are exact, and any other value is the text that was given. `certificate`,
+    `max_strategy` and `min_strategy` are the paths of its point's files, if they were asked for.
+    """
+
+    constants: dict[str, Fraction | str]
+    objective: str | None
+    state: str | None
+    counter: int | None
+    lower: Fraction | None
+    upper: Fraction | None
+    approx: float | None
+    exact: bool
+    converged: bool
+    reason: str | None
+    failure: str | None
+    error: str | None
+    certificate: str | None
+    max_strategy: str | None
+    min_strategy: str | None
     _row: Row
 
-    @property
-    def constants(self) -> dict[str, Fraction | str]:
-        """Numbers are exact. Any other value is the text that was given."""
-        return {name: _number_or_text(text) for name, text in self._row["constants"].items()}
-
     def __getattr__(self, name: str) -> Any:
-        if name in ("lower", "upper"):
-            return _bound(self._row[name])
-        if name == "approx" and self._row[name] is None and self.error is None:
-            return inf
-        if name in ("objective", "state", "from", "counter", "exact", "converged", "approx"):
-            return self._row["from" if name == "state" else name]
-        if name in ("reason", "failure", "error", *FILES):
-            return self._row.get(name)
+        if name == "from":  # The JSON's key, which Python cannot spell as an attribute.
+            return self.state
         raise AttributeError(f"'SweepRow' object has no attribute {name!r}")
 
     def to_json(self) -> dict[str, Any]:
@@ -61,6 +69,19 @@ class SweepRow:
 
     def __repr__(self) -> str:
         return f"<SweepRow: {printable(str(self))}>"
+
+
+def sweep_row(row: Row) -> SweepRow:
+    plain: Row = {key: row.get(key) for key in ("objective", "counter", "exact", "converged", *OPTIONAL)}
+    return SweepRow(
+        constants={name: _number_or_text(text) for name, text in row["constants"].items()},
+        state=row["from"],
+        lower=_bound(row["lower"]),
+        upper=_bound(row["upper"]),
+        approx=inf if row["approx"] is None and "failure" not in row else row["approx"],
+        **plain,
+        _row=row,
+    )
 
 
 def _number_or_text(text: str) -> Fraction | str:
@@ -163,7 +184,7 @@ class Sweep(Sequence[SweepRow]):
         return self._size
 
     def __iter__(self) -> Iterator[SweepRow]:
-        return map(SweepRow, self._ledger.rows())
+        return map(sweep_row, self._ledger.rows())
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(wanted := range(self._size)[index], range):
@@ -171,7 +192,7 @@ class Sweep(Sequence[SweepRow]):
             return [found[n] for n in wanted]
         for place, size in self._ledger.sizes():
             if wanted < size:
-                return SweepRow(next(islice(self._ledger.rows(start=place), wanted, None)))
+                return sweep_row(next(islice(self._ledger.rows(start=place), wanted, None)))
             wanted -= size
         raise IndexError(index)
 

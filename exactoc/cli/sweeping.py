@@ -30,21 +30,19 @@ Constants = Annotated[
     Option("--const", metavar="NAME=VALUES", help="FIRST:LAST:STEP, a list a,b,c or one value; repeat it."),
 ]
 Output = Annotated[
-    str | None,
-    Option("--output", "-o", metavar="FILE", help="Write the rows to a .csv or .jsonl, or resume it."),
+    str | None, Option("--output", metavar="FILE", help="Write the rows to a .csv or .jsonl, or resume it.")
 ]
 Plot = Annotated[str | None, Option("--plot", metavar="FILE", help="Draw the band as .png, .svg or .pdf.")]
 Certificates = Annotated[
-    str | None,
-    Option("--certificates", "--certificate", metavar="FOLDER", help="Save each row's certificate there."),
+    str | None, Option("--certificate", metavar="FOLDER", help="Save each point's certificate there.")
 ]
 Strategies = Annotated[
     list[str] | None,
-    Option("--save-strategy", metavar="SIDE=FOLDER", help="Save each row's strategy of max or min there."),
+    Option("--save-strategy", metavar="SIDE=FOLDER", help="Save each point's strategy of max or min there."),
 ]
 Jobs = Annotated[
     int | None,
-    Option("--jobs", "-j", metavar="N", help="Use N local cores; on a cluster, hand out N points at a time."),
+    Option("--jobs", metavar="N", help="Use N local cores; on a cluster, hand out N points at a time."),
 ]
 Scheduler = Annotated[
     str | None, Option("--scheduler", metavar="ADDRESS", help="Use the workers of this Dask scheduler.")
@@ -106,7 +104,7 @@ def sweep(
         timeout=timeout,
         output=output,
         plot=plot,
-        certificates=certificates,
+        certificate=certificates,
         strategies=folders,
         jobs=jobs,
         scheduler=scheduler,

@@ -16,7 +16,7 @@ _ADVICE = "it is left as it is; name another file, or remove this one"
 def layout_of(path: FilePath, names: Sequence[str]) -> Csv | JsonLines:
     require_writable(path)
     ending = os.path.splitext(path)[1].lower()
-    if ending not in (".csv", ".jsonl", ".ndjson", ".json"):
+    if ending not in (".csv", ".jsonl"):
         raise InputError(f"{os.fspath(path)}: the rows go to a file whose name ends in .csv or .jsonl")
     if os.path.exists(path) and not os.path.isfile(path):
         raise InputError(f"{os.fspath(path)}: it is not a plain file; --csv and --json print the rows")

@@ -8,15 +8,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..model.numbers import decimal, exact
+from ..model.strategy import cell
 
 Row = dict[str, Any]
 """The keys of `solve`, and `constants`, `question` and `part`. A row that failed has no bounds."""
 
-FILES = ("certificate", "max_strategy", "min_strategy")
-"""The keys that name a row's files, if they were asked for."""
+OPTIONAL = ("reason", "failure", "error", "certificate", "max_strategy", "min_strategy")
+"""The keys that a row has only where they apply. The last three name its point's files."""
 
 _COLUMNS = ("objective", "from", "counter", "lower", "upper", "approx", "exact", "converged")
-_OPTIONAL = ("reason", "failure", "error", *FILES)
 _NUMBER = re.compile(r"-?[0-9]+(/[0-9]+|(\.[0-9]+)?(e-?[0-9]+)?)")
 _PART = re.compile(r"([1-9][0-9]{0,8}) of ([1-9][0-9]{0,8})")
 
@@ -51,12 +51,12 @@ class Csv:
     """A column for each constant, and then those of the answer."""
 
     def __init__(self, names: Sequence[str]) -> None:
-        self.names, self.keys = names, (*_COLUMNS, *_OPTIONAL, "part", "question")
+        self.names, self.keys = names, (*_COLUMNS, *OPTIONAL, "part", "question")
         titles = [f"const {name}" if name in self.keys else name for name in names]
         self.header = _joined([*map(_text, titles), *self.keys])
 
     def line(self, row: Row) -> str:
-        def cell(key: str) -> str:
+        def entry(key: str) -> str:
             if (value := row.get(key)) is None:
                 return ""
             if key in ("lower", "upper"):  # A spreadsheet takes 3/4 for a date.
@@ -64,18 +64,18 @@ class Csv:
             return _text(value) if isinstance(value, str) else json.dumps(value)
 
         values = (row["constants"][name] for name in self.names)
-        return _joined([*(x if _NUMBER.fullmatch(x) else _text(x) for x in values), *map(cell, self.keys)])
+        return _joined([*(x if _NUMBER.fullmatch(x) else _text(x) for x in values), *map(entry, self.keys)])
 
     def read(self, line: str) -> Row:
         """Raises ValueError unless the line is a row."""
         limit = csv.field_size_limit(max(len(line), csv.field_size_limit()))
         try:
-            cells = [cell.removeprefix("'") for cell in next(csv.reader([line], strict=True))]
+            cells = [text.removeprefix("'") for text in next(csv.reader([line], strict=True))]
             row: Row = {"constants": dict(zip(self.names, cells, strict=False))}
-            for key, cell in zip(self.keys, cells[len(self.names) :], strict=True):
-                plain = cell and key in ("counter", "approx", "exact", "converged")
-                if cell or key not in _OPTIONAL:
-                    row[key] = json.loads(cell.lower()) if plain else cell or None
+            for key, text in zip(self.keys, cells[len(self.names) :], strict=True):
+                plain = text and key in ("counter", "approx", "exact", "converged")
+                if text or key not in OPTIONAL:
+                    row[key] = json.loads(text.lower()) if plain else text or None
             return _sound(row)
         except (csv.Error, KeyError, TypeError, AttributeError, RecursionError):
             raise ValueError("not a row") from None
@@ -88,7 +88,7 @@ class Csv:
 
 
 def _sound(row: Row) -> Row:
-    texts = [row["question"], *row["constants"].values(), *(row[key] for key in _OPTIONAL if key in row)]
+    texts = [row["question"], *row["constants"].values(), *(row[key] for key in OPTIONAL if key in row)]
     if "failure" in row:
         texts.append(row["error"])
     else:
@@ -104,9 +104,8 @@ def _sound(row: Row) -> Row:
 
 
 def _text(text: str) -> str:
-    """A spreadsheet would run text that begins like a formula; an apostrophe keeps it text."""
-    risky = text.lstrip().startswith(("=", "+", "-", "@", "'")) or text.startswith("\t")
-    return "'" * risky + text.replace("\r", "\\r").replace("\n", "\\n")
+    """On one line, and safe in a spreadsheet."""
+    return cell(text).replace("\r", "\\r").replace("\n", "\\n")
 
 
 def _joined(cells: Sequence[str]) -> str:

@@ -7,7 +7,7 @@ from random_games import random_game, seeds
 
 import exactoc
 from exactoc.formats.families import walk
-from exactoc.papers import azuma_bound
+from exactoc.papers import TooLarge, azuma_bound
 
 
 def lemma(result):
@@ -37,6 +37,35 @@ def test_a_height_out_of_reach_is_reported():
 def test_a_relative_width():
     result = exactoc.solve(walk(Fraction(1, 2)), counter=8, eps="1e-2", relative=True, method="azuma")
     assert result.converged and result.lower <= Fraction(1, 3**8) <= result.upper
+
+
+@pytest.mark.parametrize("digits", [499, 600, 2500])
+def test_a_height_beyond_every_counter_is_refused(digits):
+    """N is above 1 / drift^2, and a counter has at most 1,000 digits."""
+    model = walk(Fraction(1, 10**digits))
+    result = exactoc.solve(model, method="azuma")
+    assert not result.converged and "N has more than 1,000 digits; use the method auto" in result.reason
+    with pytest.raises(TooLarge, match="1,000 digits"):
+        azuma_bound(model, eps="1e-9")
+
+
+def test_the_finest_width():
+    result = exactoc.solve(walk(Fraction(1, 2)), counter=10**30, eps="1e-10000", method="azuma")
+    assert result.converged and (result.lower, result.upper) == (0, Fraction(1, 10**10000))
+
+
+def test_a_relative_width_of_a_value_beyond_print_takes_few_rounds():
+    notes, options = [], {"counter": 10**30, "eps": "1/2", "relative": True, "method": "azuma"}
+    result = exactoc.solve(walk(Fraction(1, 2)), progress=notes.append, **options)
+    assert not result.converged and result.upper == Fraction(1, 10**10000) and len(notes) < 20
+
+
+@pytest.mark.parametrize("states", [["s", "up"], ["up", "s"]])
+def test_a_relative_width_with_the_value_0_among_the_starts(states):
+    rules = [{"from": "s", "to": "s", "probability": p, "change": k} for p, k in (("3/4", 1), ("1/4", -1))]
+    model = exactoc.Model(dict.fromkeys(states, "random"), [*rules, {"from": "up", "to": "up", "change": 1}])
+    for result in exactoc.solve(model, state="all", eps="1e-2", relative=True, method="azuma"):
+        assert result.converged and result.lower <= Fraction(result.state == "s", 3) <= result.upper
 
 
 def test_a_model_that_idles_goes_through_the_rising_construction():

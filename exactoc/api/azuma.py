@@ -11,12 +11,15 @@ from ..model.accuracy import SMALLEST, Accuracy
 from ..model.arena import fraction
 from ..model.errors import Unsettled
 from ..model.numbers import magnitude, ratio, spelled
-from ..papers.azuma import AzumaBound, bound_for, cut_game
+from ..papers.azuma import AzumaBound, bound_for, cut_game, precision_for
 from ..papers.building import TooLarge
 from .attempts import SIDES, Solvers, ready
 from .driver import Attempt, Witness
 from .lemmas import LIMIT_ABOVE, LIMIT_BELOW
 from .schedules import scheduled
+
+SHARE = Fraction(3, 4)
+"""Of the width, for the error at N. The rest is for rounding."""
 
 
 def azuma_attempts(
@@ -24,21 +27,22 @@ def azuma_attempts(
 ) -> Iterator[Attempt]:
     """A relative width is reached in rounds: each one's values say how small the next error must be."""
     yield solvers.limit_bound()
-    error = accuracy.eps * 3 / 4
-    while error >= SMALLEST:
+    nu, error = solvers.solved.limit.values, accuracy.eps * SHARE
+    while True:
         try:
             bound = bound_for(solvers.model, solvers.solved.arena, solvers.solved.limit, error)
         except TooLarge as cause:
             yield from _by_curves(solvers, targets, accuracy, {"rising": True, "refused": str(cause)})
             return
+        except Unsettled as cause:
+            raise Unsettled(f"{cause}; use the method auto") from None
         details = {"x": spelled(bound.x), "c": spelled(bound.c), "N": bound.height, "rising": bound.rising}
-        if bound.rising:
+        if bound.rising or (accuracy.relative and any(_is_zero(solvers, q, i) for q, i in targets)):
             yield from _by_curves(solvers, targets, accuracy, details)
             return
-        witness = _far_out(solvers, bound, details)
+        witness, least = _far_out(solvers, bound, details), min(fraction(nu[q]) for q, _ in targets)
         yield ready(witness, f"N = {bound.height:,}")
-        least = min(fraction(solvers.solved.limit.values[q]) for q, _ in targets)
-        if any(0 < i < bound.height and solvers.solved.limit.values[q] < 1 for q, i in targets):
+        if any(0 < i < bound.height and nu[q] < 1 for q, i in targets):
             try:
                 witness, least = _with_cut(solvers, bound, witness, targets)
             except Unsettled as cause:
@@ -46,18 +50,21 @@ def azuma_attempts(
                     f"the paper's bound is N = {bound.height}, and {cause}; use the method auto"
                 ) from None
             yield ready(witness, f"the game cut at N = {bound.height:,}")
-        step = Fraction(10) ** magnitude(least) if least else error
-        error = min(error / 2, accuracy.eps * step * 3 / 4)
-        if (
-            not least and solvers.solved.zeros.threshold[targets[0][0]]
-        ):  # No error is small enough for the value 0.
-            yield from _by_curves(solvers, targets, accuracy, details)
+        if error <= SMALLEST * SHARE:
+            return
+        enough = accuracy.eps * Fraction(10) ** magnitude(least) * SHARE if least else error**2
+        error = max(min(error / 2, enough), SMALLEST * SHARE)
+
+
+def _is_zero(solvers: Solvers, state: int, counter: int) -> bool:
+    threshold = solvers.solved.zeros.threshold[state]
+    return threshold is not None and counter >= threshold
 
 
 def _by_curves(
     solvers: Solvers, targets: Sequence[tuple[int, int]], accuracy: Accuracy, details: dict[str, object]
 ) -> Iterator[Attempt]:
-    """The rising construction is outside the checker, so curves prove the value of a model that idles."""
+    """The rising construction is outside the checker, and no error is a share of the value 0."""
 
     def described(attempt: Attempt) -> Witness:
         return replace(attempt.witness(), details={"azuma": details})
@@ -68,21 +75,22 @@ def _by_curves(
 
 def _far_out(solvers: Solvers, bound: AzumaBound, details: dict[str, object]) -> Witness:
     """From N on, the limit strategies are good enough, and there is no table."""
-    lemma = {"name": "Theorem 3.1", "rule": "azuma", "lower": LIMIT_BELOW, "upper": LIMIT_ABOVE}
-    lemma |= {
+    lemma = {
+        "name": "Theorem 3.1",
+        "rule": "azuma",
+        "lower": LIMIT_BELOW,
+        "upper": LIMIT_ABOVE,
         "drift": ratio(bound.x),
         "trap": ratio(bound.trap),
         "rate": spelled(bound.c),
         "error": spelled(bound.error),
-    }
-    numbers = {
         "potential": {q: ratio(z) for q, z in bound.z.items()},
         "height": bound.height,
-        "precision": bound.precision,
+        "precision": precision_for(bound.height),
     }
     strategies = {side: solvers.side(side).limit_strategy for side in SIDES}
     return Witness(
-        [solvers.side("max").limit_lemma, solvers.side("min").limit_lemma, lemma | numbers],
+        [solvers.side("max").limit_lemma, solvers.side("min").limit_lemma, lemma],
         strategies,
         details={"azuma": details},
     )

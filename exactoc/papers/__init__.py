@@ -13,28 +13,28 @@ from .attractors import almost_sure_attractor, positive_attractor
 from .azuma import AzumaBound, azuma_bound
 from .bellman import bellman_operator
 from .bounded_below import liminf_bounded
-from .building import Construction, TooLarge
+from .building import TooLarge
 from .condon import condon_reduction
 from .cover_negative import qual_cn, solve_cn
 from .decreasing import decreasing_construction
-from .finite_time import FiniteTime, finite_time_states
+from .finite_time import finite_time_thresholds
 from .forgetting import cn_fd_to_md
 from .guessing import best_reply, guess_and_verify, limit_values
 from .lp_type import Search, subexponential
 from .naming import Region, Solution
 from .nonpositive_mean import qual_mp
-from .positive_mean import Answer, procedure_mp
+from .positive_mean import procedure_mp
 from .reach_program import linear_program
 from .rising import rising_construction
 from .satisfiability import Reduction, sat_reduction
 from .solvency import Survival, solvency_questions
-from .stopping import StoppingGame, stopping_game
+from .stopping import stopping_game
 from .time_bounds import TimeBounds, linear_time_bounds
 from .time_cut import TimeCut, cut_mdp
 from .trend import Trend, trend_program
-from .unit_rules import UnitRules, from_unit_rules, to_unit_rules
+from .unit_rules import from_unit_rules, to_unit_rules
 from .value_one import Thresholds, val_one_nt
-from .window import FiniteGame, termination_game
+from .window import termination_game
 
 __all__ = [
     # The papers' rules
@@ -61,7 +61,7 @@ __all__ = [
     "termination_game",
     # Minimizing Expected Termination Time in One-Counter Markov Decision Processes
     "trend_program",
-    "finite_time_states",
+    "finite_time_thresholds",
     "linear_time_bounds",
     "cut_mdp",
     "sat_reduction",
@@ -73,22 +73,16 @@ __all__ = [
     "linear_program",
     "subexponential",
     # What they return
-    "Answer",
     "AzumaBound",
-    "Construction",
-    "FiniteGame",
-    "FiniteTime",
     "Reduction",
     "Region",
     "Search",
     "Solution",
-    "StoppingGame",
     "Survival",
     "Thresholds",
     "TimeBounds",
     "TimeCut",
     "Trend",
-    "UnitRules",
     # The error of a construction that outgrows its limit
     "TooLarge",
 ]

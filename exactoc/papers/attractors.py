@@ -1,10 +1,10 @@
 """The two fixed points of the lecture notes on stochastic reachability games."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 from ..model.arena import Arena
 from ..model.clock import tick
-from .naming import Choice, Region, Source, States, loaded, named_region, states_of
+from .naming import Choice, Region, Source, States, named_region, paper_model, states_of
 
 
 def positive_attractor(model: Source, final: States) -> Region:
@@ -13,7 +13,7 @@ def positive_attractor(model: Source, final: States) -> Region:
     >>> positive_attractor("no-optimal-strategy", "down")
     Region(states=('s', 'r', 't', 'down'), strategy={'s': 'stop'})
     """
-    model = loaded(model)
+    model = paper_model(model)
     return named_region(model, attract(Arena.of(model), "max", states_of(model, final)))
 
 
@@ -23,7 +23,7 @@ def almost_sure_attractor(model: Source, final: States) -> Region:
     >>> almost_sure_attractor("no-optimal-strategy", "t")
     Region(states=('s', 'r', 't'), strategy={'s': 'stop'})
     """
-    model = loaded(model)
+    model = paper_model(model)
     return named_region(model, surely_attract(Arena.of(model), states_of(model, final)))
 
 
@@ -61,6 +61,14 @@ def surely_attract(arena: Arena, goal: Collection[int]) -> Choice:
         if len(choice) + len(lost) == len(arena):
             return choice
         lost = attract(arena, "min", (q for q in range(len(arena)) if q not in choice), barred=goal)
+
+
+def approach(arena: Arena, allowed: Sequence[Sequence[int]], goal: Iterable[int]) -> Choice:
+    """For each state outside the goal that can reach it by allowed moves, one that may come closer."""
+    goal = set(goal)
+    moves = [[own[m] for m in kept] for own, kept in zip(arena.moves, allowed, strict=True)]
+    closer = attract(Arena(["max"] * len(arena), moves), "max", goal)
+    return {q: allowed[q][m] for q, m in closer.items() if q not in goal}
 
 
 def controlled(arena: Arena, side: str = "max") -> Arena:

@@ -4,36 +4,39 @@ Brázdil, Brožek, Etessami and Kučera, *Approximating the Termination Value of
 Stochastic Games*, Section 3. `exactoc solve --method azuma` runs all of it, with a certificate.
 """
 
-from dataclasses import dataclass
-from decimal import Decimal
 from fractions import Fraction
 from math import ceil
+from typing import NamedTuple
 
-from ..algebra.programs import Optimum, Program
-from ..check.errors import InputError
+from flint import arb, ctx
+
+from ..algebra.programs import Program, optimum
 from ..check.numbers import power
-from ..curves.budget import require_room
+from ..check.reading import MAX_INTEGER_DIGITS
+from ..curves.budget import fits
 from ..curves.cut import Cut
 from ..curves.excess import Excess
 from ..curves.solving import Arithmetic, Solved, solve_cut
 from ..curves.tails import Tail
-from ..finite.refinement import to_decimal, working
+from ..finite.refinement import working
 from ..limits.games import Limit, limit_game
-from ..model.arena import ONE, Arena, fraction
-from ..model.errors import InternalError
+from ..model.arena import ONE, Arena, fraction, rational
+from ..model.errors import InternalError, Unsettled
 from ..model.model import Model
-from ..model.numbers import Number, exact, magnitude
-from .building import model_of
-from .naming import Source, loaded
-from .rising import rising_construction
-from .showing import shown
+from ..model.numbers import Number, magnitude
+from .building import TooLarge, distinct, model_of
+from .mean_payoff import mean_change
+from .naming import Source, eps_of, paper_model
+from .rising import rising_model
+from .showing import readable
 
 RISING_STATES = 3000
+"""No larger rising construction is put into the linear program."""
 
 
-@dataclass(frozen=True, repr=False)
-class AzumaBound:
-    """A solution (x, z) of the program of Figure 1, and the c and N that follow from it.
+@readable
+class AzumaBound(NamedTuple):
+    """A solution (x, z) of the program of Figure 1, and the c and N that follow from it for this `error`.
 
     `z` has the states whose limit value is below 1, and `trap` stands for the others. With `rising` the
     model can idle, and the program is that of its rising construction.
@@ -45,15 +48,7 @@ class AzumaBound:
     c: Fraction
     height: int
     error: Fraction
-    rising: bool = False
-
-    @property
-    def precision(self) -> int:
-        """Bits that are enough to enclose the power of c."""
-        return 128 + 2 * self.height.bit_length()
-
-    def __repr__(self) -> str:
-        return f"AzumaBound({', '.join(f'{name}={shown(value)}' for name, value in vars(self).items())})"
+    rising: bool
 
 
 def azuma_bound(model: Source, *, eps: Number) -> AzumaBound:
@@ -63,15 +58,12 @@ def azuma_bound(model: Source, *, eps: Number) -> AzumaBound:
     >>> bound.x, bound.height
     (Fraction(1, 5), 812)
     """
-    try:
-        error = exact(eps)
-    except ValueError as cause:
-        raise InputError(f"eps: {cause}") from None
-    if error <= 0:
-        raise InputError("eps must be positive")
-    model = loaded(model)
+    model, error = paper_model(model), eps_of(eps)
     arena = Arena.of(model)
-    return bound_for(model, arena, limit_game(arena, "liminf-neg", floats=False), error)
+    try:
+        return bound_for(model, arena, limit_game(arena, "liminf-neg", floats=False), error)
+    except Unsettled as cause:
+        raise TooLarge(str(cause)) from None
 
 
 def bound_for(model: Model, arena: Arena, limit: Limit, error: Fraction) -> AzumaBound:
@@ -81,10 +73,9 @@ def bound_for(model: Model, arena: Arena, limit: Limit, error: Fraction) -> Azum
     if solution := _submartingale(trapped, jump):
         x, (*z, trap) = solution
         c, height = _height(x, max([trap, *z]), jump, arena.largest_fall, error)
-        return AzumaBound(x, dict(zip(names, z, strict=True)), trap, c, height, error)
+        return AzumaBound(x, dict(zip(names, z, strict=True)), trap, c, height, error, rising=False)
 
-    trap_name = "trap" + "'" * max(len(name) for name in model.states) * ("trap" in names)
-    rising = rising_construction(model_of(trapped, [*names, trap_name]), max_states=RISING_STATES).model
+    rising = rising_model(model_of(trapped, distinct([*names, "trap"])), RISING_STATES)
     if not (solution := _submartingale(Arena.of(rising), 1)):
         raise InternalError("the program of a rising MDP has no solution")
     x, z = solution
@@ -95,11 +86,8 @@ def bound_for(model: Model, arena: Arena, limit: Limit, error: Fraction) -> Azum
 def _with_trap(arena: Arena, limit: Limit) -> tuple[Arena, list[int]]:
     """Max's MDP on the states of limit value below 1. One last state, which rises, replaces the others."""
     states = [q for q, nu in enumerate(limit.values) if nu < 1]
-    number, trap, moves = (
-        {q: n for n, q in enumerate(states)},
-        len(states),
-        arena.fixing("min", limit.strategy).moves,
-    )
+    number, trap = {q: n for n, q in enumerate(states)}, len(states)
+    moves = arena.fixing("min", limit.strategy).moves
     kept = [[[(p, k, number.get(r, trap)) for p, k, r in move] for move in moves[q]] for q in states]
     owners = ["max" if arena.owners[q] == "max" else "random" for q in states]
     return Arena([*owners, "random"], [*kept, [[(ONE, 1, trap)]]]), states
@@ -117,36 +105,40 @@ def _submartingale(mdp: Arena, jump: int) -> tuple[Fraction, list[Fraction]] | N
     for q, own in enumerate(mdp.moves):
         program.require({z[q]: 1, span: -1}, "<=", 0)
         for move in own:
-            mean = [
-                (variable, -fraction(p) * factor)
-                for p, k, r in move
-                for variable, factor in ((unit, k), (z[r], 1))
-            ]
+            mean = [(unit, -fraction(mean_change(move))), *((z[r], -fraction(p)) for p, _, r in move)]
             program.require([(z[q], 1), (x, 1), *mean], "<=", 0)
-    best = program.maximize({x: 1})
-    if not isinstance(best, Optimum) or best.value == 0:
+    best = optimum(program.maximize({x: 1}))
+    if best.value == 0:
         return None
-    least = min(best.point[variable] for variable in z)
-    return best.value / best.point[unit], [
-        (best.point[variable] - least) / best.point[unit] for variable in z
-    ]
+    least, scale = min(best.point[j] for j in z), best.point[unit]
+    return best.value / scale, [(best.point[j] - least) / scale for j in z]
 
 
 def _height(x: Fraction, span: Fraction, jump: int, fall: int, error: Fraction) -> tuple[Fraction, int]:
     """A short c at or above 1 / (1 + t), and the least N with c**ceil(N / D) / (1 - c) <= error."""
     t = x**2 / (2 * (span + x + jump) ** 2)
-    step = Fraction(10) ** (magnitude(t) - 5)
-    c = ceil(1 / (1 + t) / step) * step
-    with working(20 - 2 * magnitude(t)):
-        steps = max(1, ceil(to_decimal(error * (1 - c)).ln() / to_decimal(c).ln() - Decimal("1e-9")))
-    while power(c, steps, 128 + 2 * steps.bit_length())[1] > error * (1 - c):
-        steps += 1
-    return c, max((steps - 1) * fall + 1, ceil(span))
+    if magnitude(t) >= -MAX_INTEGER_DIGITS:
+        step = Fraction(10) ** (magnitude(t) - 5)
+        c = ceil(1 / (1 + t) / step) * step
+        with ctx.workprec(100 - 7 * magnitude(t)):
+            estimate = arb(rational(error * (1 - c))).log() / arb(rational(c)).log()
+            steps = max(1, int(estimate.lower().ceil().unique_fmpz()))
+        while power(c, steps, precision_for(steps))[1] > error * (1 - c):
+            steps += 1
+        if (height := max((steps - 1) * fall + 1, ceil(span))) < 10**MAX_INTEGER_DIGITS:
+            return c, height
+    raise Unsettled(f"the paper's bound N has more than {MAX_INTEGER_DIGITS:,} digits")
+
+
+def precision_for(exponent: int) -> int:
+    """Bits that are enough to enclose such a power of c."""
+    return 128 + 2 * exponent.bit_length()
 
 
 def cut_game(excess: Excess, height: int) -> tuple[Solved[Cut], Arithmetic]:
     """Lemma 3.14: exact values and strategies of the game in which reaching `height` pays the limit value."""
-    require_room(excess, height + excess.fall, height * excess.level_digits)
+    if not fits(excess, height + excess.fall, height * excess.level_digits):
+        raise Unsettled("the game cut there would not fit in memory")
     arithmetic = Arithmetic(30 + 2 * excess.stiffness, floats=False, exact=True)
     with working(arithmetic.digits):
         return solve_cut(excess, "max", Tail({}, *excess.first_strategy), height, 1, arithmetic), arithmetic

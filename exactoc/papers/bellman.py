@@ -5,8 +5,8 @@ from fractions import Fraction
 
 from ..check.errors import InputError
 from ..model.errors import quoted
-from ..model.numbers import Number
-from .naming import Source, States, loaded, number_of, state_of
+from ..model.numbers import Number, exact
+from .naming import Source, States, argument, paper_model, state_of
 from .stopping import ends_of
 
 
@@ -21,13 +21,13 @@ def bellman_operator(
     >>> bellman_operator("no-optimal-strategy", "down", {"down": 1})["t"]
     Fraction(1, 2)
     """
-    model = loaded(model)
+    model = paper_model(model)
     won, lost = ends_of(model, final, lose)
     if not isinstance(values, Mapping):
         raise InputError(f"the values map states to numbers; found {quoted(values)}")
     f = [Fraction(0)] * len(model.states)
     for state, value in values.items():
-        f[state_of(model, state)] = number_of(value, f"the value of {quoted(state)}")
+        f[state_of(model, state)] = argument(f"the value of {quoted(state)}", exact, value)
 
     def step(q: int) -> Fraction:
         if q in won or q in lost:

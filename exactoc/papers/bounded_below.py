@@ -6,7 +6,7 @@ Brázdil, Brožek and Etessami, *One-Counter Stochastic Games*, Lemma 11 and Pro
 from ..model.arena import Arena, Rational
 from .attractors import controlled
 from .energy import least_credits
-from .naming import Choice, Solution, Source, loaded, named_solution, require_mdp
+from .naming import Choice, Solution, Source, max_mdp, named_solution
 from .positive_mean import positive_region
 from .reach_program import max_reach
 from .unit_rules import unit_model
@@ -22,13 +22,12 @@ def liminf_bounded(model: Source) -> Solution:
     >>> values["s"], values["t"], strategy
     (Fraction(1, 1), Fraction(1, 2), {'s': 'walk'})
     """
-    model = loaded(model)
-    require_mdp(model, "the procedure for LimInf > -infinity")
+    model = max_mdp(model, "the procedure for LimInf > -infinity")
     return named_solution(model, *bounded_values(Arena.of(unit_model(model))))
 
 
 def bounded_values(arena: Arena) -> tuple[list[Rational], Choice]:
-    rising = positive_region(arena, range(len(arena)))
+    rising = positive_region(arena)
     credits, safe = least_credits(controlled(arena))
     values, choice = max_reach(arena, rising.keys() | {q for q, credit in credits.items() if credit == 0})
     return values, choice | rising | safe  # A run from W_+ may pass states that need some credit.

@@ -1,13 +1,13 @@
 """New models made from old ones: the reachable part of a construction, and its names."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, TypeVar
+from itertools import islice
+from typing import Any, TypeVar
 
 from ..check.errors import InputError
 from ..model.arena import Arena, Rational, fraction
 from ..model.clock import tick
 from ..model.model import Model
-from .showing import readable
 
 Node = TypeVar("Node", bound=Hashable)
 
@@ -15,26 +15,23 @@ Expansion = tuple[str, list[list[tuple[Rational, int, Node]]]]
 """A node's owner and moves."""
 
 MAX_STATES = 200_000
-"""No construction is built beyond this size, unless the caller says otherwise."""
+"""No construction is built beyond this size."""
 
 
 class TooLarge(InputError):
-    """A construction or a search would pass its stated size."""
+    """A construction or a search would pass the size that exactoc allows it."""
 
 
-@readable
-class Construction(NamedTuple):
-    """A new model, and for each state of the old one the state that stands for it."""
-
-    model: Model
-    start: dict[str, str]
+def require_size(what: str, states: int, most: int | None = None) -> None:
+    if states > (most := most or MAX_STATES):
+        raise TooLarge(f"{what} would have more than {most:,} states")
 
 
 def explore(
-    starts: Iterable[Node], expand: Callable[[Node], Expansion[Node]], what: str, max_states: int
+    starts: Iterable[Node], expand: Callable[[Node], Expansion[Node]], what: str, most: int | None = None
 ) -> tuple[Arena, list[Node]]:
     """What can be reached from the starts, and the node that each state is. The starts come first."""
-    nodes = list(dict.fromkeys(starts))
+    nodes = list(dict.fromkeys(islice(starts, MAX_STATES + 1)))
     number = {node: q for q, node in enumerate(nodes)}
     owners, moves = [], []
     for node in nodes:  # The list grows.
@@ -45,11 +42,17 @@ def explore(
                 if target not in number:
                     number[target] = len(nodes)
                     nodes.append(target)
-        if len(nodes) > max_states:
-            raise TooLarge(f"{what} has more than {max_states:,} states on this model")
+        require_size(what, len(nodes), most)
         owners.append(owner)
         moves.append([[(p, k, number[target]) for p, k, target in move] for move in own])
     return Arena(owners, moves), nodes
+
+
+def restricted(arena: Arena, moves: Mapping[int, Sequence[int]]) -> Arena:
+    """A closed part: these states, numbered in this order, with these moves."""
+    place = {q: u for u, q in enumerate(moves)}
+    kept = [[[(p, k, place[r]) for p, k, r in arena.moves[q][m]] for m in own] for q, own in moves.items()]
+    return Arena([arena.owners[q] for q in moves], kept)
 
 
 def distinct(names: Iterable[str]) -> list[str]:
@@ -70,7 +73,7 @@ def model_of(
     arena: Arena,
     names: Sequence[str],
     actions: Mapping[int, Sequence[str]] | None = None,
-    costs: Sequence[Rational] | None = None,
+    costs: Mapping[int, Rational] | None = None,
     **options: Any,
 ) -> Model:
     """The arena as a model. A move without a name in `actions` is named by its place. Costs go by state."""
@@ -85,3 +88,7 @@ def model_of(
                 for p, k, r in move
             ]
     return Model(dict(zip(names, arena.owners, strict=True)), rules, **options)
+
+
+def move_names(model: Model, q: int) -> list[str]:
+    return [move.name for move in model.moves[q]]

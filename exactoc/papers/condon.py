@@ -5,16 +5,16 @@ Brázdil, Brožek and Etessami, *One-Counter Stochastic Games*, Proposition 13 a
 
 from ..model.arena import ONE, Arena
 from ..model.model import Model
-from .building import model_of
-from .naming import Source, State, States, loaded, state_of
+from .building import model_of, move_names
+from .naming import Source, State, States, paper_model, state_of
 from .stopping import ends_of, require_stopping
 
 
-def condon_reduction(model: Source, win: States, lose: States, *, state: State | None = None) -> Model:
-    """A stopping game played again and again from `state`: a win lowers the counter, and a loss raises it.
+def condon_reduction(model: Source, final: States, *, lose: States, state: State | None = None) -> Model:
+    """A stopping game played again and again from `state`: `final` lowers the counter, and `lose` raises it.
 
-    The `liminf-neg` value is then 1 if Max wins with probability at least 1/2, and otherwise 0. The
-    `liminf-pos` and `mean-pos` values are 1 if Max can reach `lose` with probability above 1/2, and
+    The `liminf-neg` value is then 1 if Max reaches `final` with probability at least 1/2, and otherwise 0.
+    The `liminf-pos` and `mean-pos` values are 1 if Max can reach `lose` with probability above 1/2, and
     otherwise 0. The result starts with counter |V|, where its termination value is 1 just if the
     `liminf-neg` value is.
 
@@ -23,15 +23,15 @@ def condon_reduction(model: Source, win: States, lose: States, *, state: State |
     >>> coin = Model({"s": "random", "t": "random", "f": "random"}, [
     ...     {"from": "s", "to": "t", "probability": "1/2"}, {"from": "s", "to": "f", "probability": "1/2"},
     ...     {"from": "t", "to": "t"}, {"from": "f", "to": "f"}])
-    >>> limit_values(condon_reduction(coin, "t", "f")).values["s"]
+    >>> limit_values(condon_reduction(coin, "t", lose="f")).values["s"]
     Fraction(1, 1)
     """
-    model = loaded(model)
-    s, (won, lost), arena = state_of(model, state), ends_of(model, win, lose), Arena.of(model)
+    model = paper_model(model)
+    s, (won, lost), arena = state_of(model, state), ends_of(model, final, lose), Arena.of(model)
     require_stopping(model, won | lost, "the reduction from Condon's problem")
     owners = list(arena.owners)
     moves = [[[(p, 0, r) for p, _, r in move] for move in own] for own in arena.moves]
-    actions = {q: [move.name for move in own] for q, own in enumerate(model.moves)}
+    actions = {q: move_names(model, q) for q in range(len(arena))}
     for q in won | lost:
         owners[q], moves[q], actions[q] = "max", [[(ONE, -1 if q in won else +1, s)]], ["again"]
     start = {"state": model.states[s], "counter": len(arena)}

@@ -6,8 +6,8 @@ Rewards stay on the rules, so a pair (k, v) stands where the figure has the succ
 
 from ..model.arena import ONE, Arena
 from ..model.model import Model
-from .building import MAX_STATES, Construction, Expansion, distinct, explore, model_of
-from .naming import Source, loaded, require_mdp
+from .building import Expansion, distinct, explore, model_of
+from .naming import Source, max_mdp
 from .unit_rules import rules_of, unit_model
 
 Node = tuple[int, ...]
@@ -16,27 +16,25 @@ Node = tuple[int, ...]
 DIV: Node = ()
 
 
-def decreasing_construction(model: Source, *, max_states: int = MAX_STATES) -> Construction:
+def decreasing_construction(model: Source) -> Model:
     """The reachable part of D'. Its strategies with MP almost surely have CN almost surely (Lemma 3.3).
 
     At (u, n, m), Max owes a fall of n and has used m of his |V|^2 + 1 steps. He names the next rule of
     his path. Any other outcome, or a paid debt, starts a new debt of 1. When the steps run out, the run
     enters div, which rises for ever. The model is put into unit rules first.
+    The result begins with the states (u,1,0), in the order of the model's own.
 
     >>> from exactoc import Model
-    >>> decreasing_construction(Model({"s": "max"}, [{"from": "s", "to": "s"}])).model.states
+    >>> decreasing_construction(Model({"s": "max"}, [{"from": "s", "to": "s"}])).states
     ('(s,1,0)', '[s,1,0,+0,s]', '(s,1,1)', '[s,1,1,+0,s]', '(s,1,2)', 'div')
     """
-    model = loaded(model)
-    require_mdp(model, "the decreasing construction")
-    unit = unit_model(model, max_states)
-    product, nodes = decreasing(Arena.of(unit), len(unit.states) ** 2 + 1, max_states)
-    return named(model, unit, product, nodes)
+    model = max_mdp(model, "the decreasing construction")
+    unit = unit_model(model)
+    product, nodes = decreasing(Arena.of(unit), len(unit.states) ** 2 + 1)
+    return named(unit, product, nodes)
 
 
-def decreasing(
-    arena: Arena, steps: int, max_states: int, *, trimmed: bool = False
-) -> tuple[Arena, list[Node]]:
+def decreasing(arena: Arena, steps: int, *, trimmed: bool = False) -> tuple[Arena, list[Node]]:
     """D' with so many steps for each debt. Its state number u is (u, 1, 0).
 
     If `trimmed`, a debt that is above |V| or above the steps that are left leads to div at once. A shortest
@@ -61,19 +59,20 @@ def decreasing(
         return "max", [[(ONE, 0, (u, n, m, k, v))] for k, v in rules[u]]
 
     starts: list[Node] = [(u, 1, 0) for u in range(len(arena))]
-    return explore(starts, expand, "the decreasing construction", max_states)
+    return explore(starts, expand, "the decreasing construction")
 
 
-def named(model: Model, unit: Model, product: Arena, nodes: list[Node]) -> Construction:
+def named(unit: Model, product: Arena, nodes: list[Node], brackets: str = "()", sink: str = "div") -> Model:
+    """D' as a model. The rising construction has the same three kinds of states, in another notation."""
+
     def name(node: Node) -> str:
         match node:
             case u, n, m:
-                return f"({unit.states[u]},{n},{m})"
+                return f"{brackets[0]}{unit.states[u]},{n},{m}{brackets[1]}"
             case u, n, m, k, v:
                 return f"[{unit.states[u]},{n},{m},{k:+},{unit.states[v]}]"
-        return "div"
+        return sink
 
     names = distinct(map(name, nodes))
-    start = dict(zip(model.states, names, strict=False))
-    where = {"state": start[model.start.state], "counter": model.start.counter}
-    return Construction(model_of(product, names, start=where), start)
+    start = {"state": names[unit.index[unit.start.state]], "counter": unit.start.counter}
+    return model_of(product, names, start=start)

@@ -6,28 +6,15 @@ Processes*, Section 3.2.
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import islice
-from math import inf
 from typing import NamedTuple
 
 from ..finite.components import components
 from ..model.arena import ONE, Arena
 from ..model.clock import tick
-from .attractors import controlled, surely_attract
-from .building import MAX_STATES, Expansion, explore
-from .naming import Choice, Source, loaded, require_timed_mdp
-from .showing import readable
+from .attractors import attract, controlled, surely_attract
+from .building import Expansion, explore, restricted
+from .naming import Choice, Configuration, Source, timed_mdp
 from .trend import high_counter, solve_trend
-
-Configuration = tuple[int, int]
-
-
-@readable
-class FiniteTime(NamedTuple):
-    """The `states` whose time is always finite, and each state's least counter with an infinite time."""
-
-    states: tuple[str, ...]
-    thresholds: dict[str, int | float]
 
 
 class Falling(NamedTuple):
@@ -37,17 +24,16 @@ class Falling(NamedTuple):
     choice: Choice
 
 
-def finite_time_states(model: Source, *, max_states: int = MAX_STATES) -> FiniteTime:
-    """Q_fin: the states that almost surely reach a maximal end component with a negative trend.
+def finite_time_thresholds(model: Source) -> dict[str, int | None]:
+    """Each state's least counter with an infinite time, or None for the states of Q_fin.
 
-    From any other state the time is finite just if the run can almost surely end, or enter Q_fin, without
-    first reaching the counter of Lemma 3.
+    Those almost surely reach a maximal end component with a negative trend. From any other state the time
+    is finite just if the run can almost surely end, or enter Q_fin, before it reaches the counter of Lemma 3.
 
-    >>> finite_time_states("gamblers-ruin")
-    FiniteTime(states=(), thresholds={'gambler': 1})
+    >>> finite_time_thresholds("gamblers-ruin")
+    {'gambler': 1}
     """
-    model = loaded(model)
-    require_timed_mdp(model, "Proposition 2")
+    model = timed_mdp(model, "Proposition 2")
     arena = Arena.of(model)
     finite, high = finite_states(arena, falling_components(arena)), high_counter(arena)
 
@@ -58,16 +44,13 @@ def finite_time_states(model: Source, *, max_states: int = MAX_STATES) -> Finite
         return "max", [[(p, 0, (r, min(max(i + k, 0), high))) for p, k, r in move] for move in arena.moves[q]]
 
     starts = ((q, i) for q in range(len(arena)) if q not in finite for i in range(1, high))
-    cut, nodes = explore(
-        islice(starts, max_states + 1), expand, "the MDP on the counters of Lemma 3", max_states
-    )
-    thresholds: list[int | float] = [inf if q in finite else 1 for q in range(len(arena))]
+    cut, nodes = explore(starts, expand, "the MDP on the counters of Lemma 3")
+    thresholds = {q: 1 for q in range(len(arena)) if q not in finite}
     for u in surely_attract(cut, {u for u, (q, i) in enumerate(nodes) if i == 0 or q in finite}):
         q, i = nodes[u]
-        thresholds[q] = max(thresholds[q], i + 1)
-    return FiniteTime(
-        tuple(model.states[q] for q in sorted(finite)), dict(zip(model.states, thresholds, strict=True))
-    )
+        if q in thresholds:
+            thresholds[q] = max(thresholds[q], i + 1)
+    return {name: thresholds.get(q) for q, name in enumerate(model.states)}
 
 
 def finite_states(arena: Arena, falling: list[Falling]) -> set[int]:
@@ -77,10 +60,10 @@ def finite_states(arena: Arena, falling: list[Falling]) -> set[int]:
 def falling_components(arena: Arena) -> list[Falling]:
     found = []
     for kept in _maximal_end_components(arena):
-        states, place = list(kept), {q: u for u, q in enumerate(kept)}
-        moves = [[[(p, k, place[r]) for p, k, r in arena.moves[q][m]] for m in kept[q]] for q in states]
-        x, _, _, choice = solve_trend(Arena([arena.owners[q] for q in states], moves))
+        states, part = list(kept), restricted(arena, kept)
+        x, _, recurrent = solve_trend(part)
         if x < 0:
+            choice = attract(controlled(part), "max", recurrent) | recurrent
             found.append(Falling(x, {states[u]: kept[states[u]][m] for u, m in choice.items()}))
     return found
 

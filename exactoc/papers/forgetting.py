@@ -10,19 +10,18 @@ flat. With that copy in place of all others, the counter at u is a random walk t
 numbers again. After one such step for each state no memory is left.
 """
 
-from ..algebra.linear import solve
 from ..finite.components import bottom_components, reachable
-from ..model.arena import ZERO, Arena, Outcomes, Rational
+from ..model.arena import Arena, Outcomes
 from .attractors import controlled, surely_attract
-from .building import MAX_STATES
 from .decreasing import DIV, Node, decreasing, named
-from .naming import Choice, Counterless, Region, Source, choice_of, loaded, named_region, require_mdp
+from .mean_payoff import mean_change, total_costs
+from .naming import Choice, Counterless, Region, Source, choice_of, max_mdp, named_region
 from .unit_rules import rules_of, unit_model
 
 Chain = dict[int, Outcomes]
 
 
-def cn_fd_to_md(model: Source, strategy: Counterless, *, max_states: int = MAX_STATES) -> Region:
+def cn_fd_to_md(model: Source, strategy: Counterless) -> Region:
     """Turn a strategy of `decreasing_construction(model)` into a counterless strategy of the model.
 
     It has CN almost surely from every state of the region, which holds each v from whose (v, 1, 0) the
@@ -33,15 +32,14 @@ def cn_fd_to_md(model: Source, strategy: Counterless, *, max_states: int = MAX_S
     >>> model = Model({"s": "max"}, [
     ...     {"from": "s", "to": "s", "action": "idle"},
     ...     {"from": "s", "to": "s", "action": "fall", "change": -1}])
-    >>> cn_fd_to_md(model, qual_mp(decreasing_construction(model).model).strategy)
+    >>> cn_fd_to_md(model, qual_mp(decreasing_construction(model)).strategy)
     Region(states=('s',), strategy={'s': 'fall'})
     """
-    model = loaded(model)
-    require_mdp(model, "CN-FD-to-MD")
-    unit = unit_model(model, max_states)
+    model = max_mdp(model, "CN-FD-to-MD")
+    unit = unit_model(model)
     arena = Arena.of(unit)
-    product, nodes = decreasing(arena, len(arena) ** 2 + 1, max_states)
-    given = choice_of(named(model, unit, product, nodes).model, strategy)
+    product, nodes = decreasing(arena, len(arena) ** 2 + 1)
+    given = choice_of(named(unit, product, nodes), strategy)
     return named_region(model, forget(arena, product, nodes, dict.fromkeys(range(len(product)), 0) | given))
 
 
@@ -63,7 +61,8 @@ def _without_memory(chain: Chain, nodes: list[Node]) -> Chain:
         copies = {x for x in chain if len(nodes[x]) == 3 and nodes[x][0] == u}
         if step and len(copies) <= 1:
             continue
-        change = _excursions(chain, copies)
+        until_a_copy = {x: [(p, k, y) for p, k, y in move if y not in copies] for x, move in chain.items()}
+        change = total_costs(until_a_copy, {x: mean_change(move) for x, move in chain.items()})
         merged = (_merged(chain, copies, x) for x in sorted(copies) if change[x] <= 0)
         chain = next((part for part in merged if not _flat(part)), {})
     return chain
@@ -71,18 +70,6 @@ def _without_memory(chain: Chain, nodes: list[Node]) -> Chain:
 
 def _graph(chain: Chain) -> dict[int, list[int]]:
     return {x: [y for _, _, y in move] for x, move in chain.items()}
-
-
-def _excursions(chain: Chain, copies: set[int]) -> dict[int, Rational]:
-    """From each state, the expected change of the counter until the next visit to a copy."""
-    place = {x: i for i, x in enumerate(chain)}
-    rows: list[dict[int, Rational]] = [{} for _ in chain]
-    for row, move in zip(rows, chain.values(), strict=True):
-        for p, _, y in move:
-            if y not in copies:
-                row[place[y]] = row.get(place[y], ZERO) + p
-    rewards = [sum([p * k for p, k, _ in move], ZERO) for move in chain.values()]
-    return dict(zip(chain, solve(rows, rewards), strict=True))
 
 
 def _merged(chain: Chain, copies: set[int], kept: int) -> Chain:

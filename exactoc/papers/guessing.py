@@ -11,9 +11,9 @@ from ..check.errors import InputError
 from ..model.arena import Arena, Rational
 from ..model.errors import InternalError, quoted
 from ..model.model import OTHER, Model, keyword
-from ..model.numbers import Number
+from ..model.numbers import Number, exact
 from .bounded_below import bounded_values
-from .building import MAX_STATES, TooLarge
+from .building import TooLarge
 from .cover_negative import cover_values
 from .naming import (
     Choice,
@@ -21,10 +21,10 @@ from .naming import (
     Solution,
     Source,
     State,
+    argument,
     choice_of,
-    loaded,
     named_solution,
-    number_of,
+    paper_model,
     state_of,
 )
 from .nonpositive_mean import nonpositive_region
@@ -33,7 +33,7 @@ from .reach_program import reach_and_stay
 from .unit_rules import unit_model
 
 MAX_GUESSES = 4096
-"""No side's strategies are tried one by one if it has more, unless the caller says otherwise."""
+"""No side's strategies are tried one by one if it has more."""
 
 _OBJECTIVES = {
     "liminf-neg": ("liminf-neg", 1),
@@ -45,63 +45,51 @@ _OBJECTIVES = {
 """Each objective as one of the paper's two, with the sign of the changes."""
 
 
-def best_reply(
-    model: Source,
-    strategy: Counterless,
-    *,
-    side: str,
-    objective: str = "liminf-neg",
-    max_states: int = MAX_STATES,
-) -> Solution:
+def best_reply(model: Source, strategy: Counterless, *, side: str, objective: str = "liminf-neg") -> Solution:
     """What a side's counterless strategy guarantees from each state, and the other side's best reply.
 
     >>> best_reply("no-optimal-strategy", {"s": "walk"}, side="max").values["s"]
     Fraction(0, 1)
     """
-    model = loaded(model)
+    model = paper_model(model)
     side, guess = keyword("side", side, ("max", "min")), choice_of(model, strategy)
     for q, (name, owner) in enumerate(zip(model.states, model.owners, strict=True)):
         if q in guess and owner != side:
             raise InputError(f"the strategy is {side}'s, but the owner of state {quoted(name)} is {owner}")
         if q not in guess and owner == side and len(model.moves[q]) > 1:
             raise InputError(f"the strategy names no move for {side}'s state {quoted(name)}")
-    arena, objective = _prepared(model, objective, max_states)
-    return named_solution(model, *_reply(arena, objective, side, guess, max_states))
+    arena, objective = _prepared(model, objective)
+    return named_solution(model, *_reply(arena, objective, side, guess))
 
 
 def guess_and_verify(
     model: Source,
     strategy: Counterless,
-    bound: Number,
     *,
-    side: str,
+    at_least: Number | None = None,
+    at_most: Number | None = None,
     objective: str = "liminf-neg",
     state: State | None = None,
-    strict: bool = False,
-    max_states: int = MAX_STATES,
 ) -> bool:
-    """Does Max's strategy prove that the value is >= `bound`, or Min's that it is <= `bound`?
+    """Does Max's strategy prove that the value is `at_least` so much, or Min's that it is `at_most` that?
 
-    These are the NP and the coNP half of Theorem 2. `strict` asks for > and < instead. False speaks of
-    this guess alone.
+    These are the NP and the coNP half of Theorem 2. False speaks of this guess alone.
 
-    >>> guess_and_verify("no-optimal-strategy", {"s": "stop"}, "1/2", side="max")
+    >>> guess_and_verify("no-optimal-strategy", {"s": "stop"}, at_least="1/2")
     True
     """
-    model = loaded(model)
-    start, side = model.states[state_of(model, state)], keyword("side", side, ("max", "min"))
-    p = number_of(bound, "the bound")
-    value = best_reply(model, strategy, side=side, objective=objective, max_states=max_states).values[start]
-    return not strict if value == p else (value > p) == (side == "max")
+    if (at_least is None) == (at_most is None):
+        raise InputError("give either at_least, with a strategy of max, or at_most, with a strategy of min")
+    model = paper_model(model)
+    start = model.states[state_of(model, state)]
+    if at_most is None:
+        bound = argument("at_least", exact, at_least)
+        return best_reply(model, strategy, side="max", objective=objective).values[start] >= bound
+    bound = argument("at_most", exact, at_most)
+    return best_reply(model, strategy, side="min", objective=objective).values[start] <= bound
 
 
-def limit_values(
-    model: Source,
-    *,
-    objective: str = "liminf-neg",
-    max_states: int = MAX_STATES,
-    max_guesses: int = MAX_GUESSES,
-) -> Solution:
+def limit_values(model: Source, *, objective: str = "liminf-neg") -> Solution:
     """The values, and optimal counterless strategies for both sides (Proposition 7).
 
     An MDP of either side takes polynomial time. In a game every guess is tried.
@@ -109,28 +97,24 @@ def limit_values(
     >>> limit_values("no-optimal-strategy", objective="mean-pos").values["t"]
     Fraction(1, 2)
     """
-    model = loaded(model)
-    return named_solution(
-        model, *game_values(*_prepared(model, objective, max_states), max_states, max_guesses)
-    )
+    model = paper_model(model)
+    return named_solution(model, *game_values(*_prepared(model, objective)))
 
 
-def game_values(
-    arena: Arena, objective: str, max_states: int, max_guesses: int
-) -> tuple[list[Rational], Choice]:
+def game_values(arena: Arena, objective: str) -> tuple[list[Rational], Choice]:
     sizes = {side: prod(len(arena.moves[q]) for q in _choices(arena, side)) for side in ("max", "min")}
     for side, size in sizes.items():
         if size == 1:
-            return _reply(arena, objective, side, {}, max_states)
+            return _reply(arena, objective, side, {})
     for side, size in sizes.items():
-        if size > max_guesses:
-            raise TooLarge(f"{side} has more than {max_guesses:,} counterless strategies to try")
+        if size > MAX_GUESSES:
+            raise TooLarge(f"{side} has more than {MAX_GUESSES:,} counterless strategies to try")
 
     def guesses(side: str) -> Iterator[tuple[list[Rational], Choice]]:
         states = _choices(arena, side)
         for moves in product(*(range(len(arena.moves[q])) for q in states)):
             guess = dict(zip(states, moves, strict=True))
-            yield _reply(arena, objective, side, guess, max_states)[0], guess
+            yield _reply(arena, objective, side, guess)[0], guess
 
     values, best = max(guesses("max"), key=lambda pair: sum(pair[0]))
     for upper, guess in guesses("min"):
@@ -139,28 +123,26 @@ def game_values(
     raise InternalError("no counterless strategy of min holds max to what he can guarantee")
 
 
-def _prepared(model: Model, objective: str, max_states: int) -> tuple[Arena, str]:
+def _prepared(model: Model, objective: str) -> tuple[Arena, str]:
     """Only `liminf-neg` needs unit rules."""
     basic, sign = _OBJECTIVES[keyword("limit objective", objective, _OBJECTIVES)]
-    return Arena.of(unit_model(model, max_states) if basic == "liminf-neg" else model).divided(sign), basic
+    return Arena.of(unit_model(model) if basic == "liminf-neg" else model).divided(sign), basic
 
 
 def _choices(arena: Arena, side: str) -> list[int]:
     return [q for q, owner in enumerate(arena.owners) if owner == side and len(arena.moves[q]) > 1]
 
 
-def _reply(
-    arena: Arena, objective: str, side: str, guess: Choice, max_states: int
-) -> tuple[list[Rational], Choice]:
+def _reply(arena: Arena, objective: str, side: str, guess: Choice) -> tuple[list[Rational], Choice]:
     """The four cases of Proposition 12. Min maximises the probability of the complement."""
     mdp = arena.fixing(side, dict.fromkeys(range(len(arena)), 0) | guess)
     match objective, OTHER[side]:
         case "liminf-neg", "max":
-            values, choice = cover_values(mdp, max_states)
+            values, choice = cover_values(mdp)
         case "liminf-neg", "min":
             values, choice = bounded_values(mdp)
         case "liminf-pos", "max":
-            values, choice = reach_and_stay(mdp, positive_region(mdp, range(len(mdp))))
+            values, choice = reach_and_stay(mdp, positive_region(mdp))
         case _:
             values, choice = reach_and_stay(mdp, nonpositive_region(mdp))
     reply = {q: choice[q] for q in _choices(arena, OTHER[side])}

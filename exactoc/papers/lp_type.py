@@ -9,7 +9,8 @@ from random import Random
 from typing import NamedTuple
 
 from ..model.arena import Arena, mean
-from .naming import Source, States, loaded, named_solution, states_of
+from ..model.numbers import whole
+from .naming import Source, States, argument, named_solution, paper_model, states_of
 from .reach_program import min_reach
 from .showing import readable
 
@@ -34,8 +35,8 @@ def subexponential(model: Source, final: States, *, seed: int = 0) -> Search:
     >>> search.values["s"], search.strategy, search.bases
     (Fraction(1, 2), {'s': 'stop'}, 2)
     """
-    model = loaded(model)
-    arena, win, rng = Arena.of(model), states_of(model, final), Random(seed)
+    model = paper_model(model)
+    arena, win, rng = Arena.of(model), states_of(model, final), Random(argument("seed", whole, seed))
     basis = {q: 0 for q, owner in enumerate(arena.owners) if owner == "max"}
     constraints = [(q, m) for q in basis if q not in win for m in range(len(arena.moves[q]))]
     left_out: list[tuple[int, int]] = []  # The h of each call that is waiting, innermost last.

@@ -4,13 +4,14 @@ This is get-MD-min of *One-Counter Markov Decision Processes*. With the changes 
 Procedure MP in *One-Counter Stochastic Games*. A move's reward is its mean change of the counter.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..algebra.linear import Row, solve
 from ..algebra.programs import Program, optimum
 from ..finite.components import bottom_components
-from ..model.arena import ONE, ZERO, Arena, fraction
+from ..model.arena import ONE, ZERO, Arena, Outcomes, Rational, fraction
 from .attractors import controlled, surely_attract
 from .naming import Choice
 
@@ -20,6 +21,20 @@ class MeanPayoff(NamedTuple):
 
     gain: list[Fraction]
     choice: Choice
+
+
+def mean_change(move: Outcomes) -> Rational:
+    return sum([p * k for p, k, _ in move], ZERO)
+
+
+def total_costs(chain: Mapping[int, Outcomes], costs: Mapping[int, Rational]) -> dict[int, Rational]:
+    """The expected sum of the states' costs until a run leaves the chain, as it almost surely does."""
+    place, rows = {q: u for u, q in enumerate(chain)}, [Row() for _ in chain]
+    for row, move in zip(rows, chain.values(), strict=True):
+        for p, _, r in move:
+            if r in place:
+                row[place[r]] = row.get(place[r], ZERO) + p
+    return dict(zip(chain, solve(rows, [costs[q] for q in chain]), strict=True))
 
 
 def get_md_min(arena: Arena) -> MeanPayoff:
@@ -37,7 +52,7 @@ def get_md_min(arena: Arena) -> MeanPayoff:
     for q, own in enumerate(arena.moves):
         for move in own:
             shares = [(r, -fraction(p)) for p, _, r in move]
-            reward = fraction(sum([p * k for p, k, _ in move], ZERO))
+            reward = fraction(mean_change(move))
             passing = program.require([(g[q], 1), *((g[r], a) for r, a in shares)], "<=", 0)
             staying = program.require([(g[q], 1), (h[q], 1), *((h[r], a) for r, a in shares)], "<=", reward)
             rows[q].append((staying, passing))

@@ -1,23 +1,27 @@
 """The border of the package: names and `Fraction` outside, numbers and `fmpq` inside."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from os import PathLike
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ..check.errors import InputError
-from ..formats.loading import load
+from ..formats.loading import as_model
 from ..model.arena import Rational, fraction
 from ..model.errors import quoted, unknown
-from ..model.model import Model
+from ..model.model import OTHER, Model
 from ..model.moves import name_of
-from ..model.numbers import exact, short
+from ..model.numbers import exact, short, whole
 from ..model.output import FilePath
 from ..model.strategy import Strategy
 from .showing import readable
 
+T = TypeVar("T")
+
 Choice = dict[int, int]
 """A counterless strategy on some of the states: the number of the move, by the number of the state."""
+
+Configuration = tuple[int, int]
+"""The number of a state, and a counter."""
 
 Source = Model | FilePath
 """A model, its file, or the name of a bundled example."""
@@ -48,49 +52,64 @@ class Region(NamedTuple):
     strategy: dict[str, str]
 
 
-def loaded(model: Source) -> Model:
-    if not isinstance(model, Model | str | PathLike):
-        cause = "; its model is in the field `model`" if hasattr(model, "model") else ""
-        raise InputError(f"expected a Model or a path, found {type(model).__name__}{cause}")
-    if (model := model if isinstance(model, Model) else load(model)).guarded:
+def paper_model(source: Source) -> Model:
+    """The papers have no guards, and each of their choices belongs to a side."""
+    model = as_model(source)
+    if model.guarded:
         raise InputError("the papers' procedures are not defined for a model with guards")
+    model._require_sides()
     return model
 
 
-def require_mdp(model: Model, procedure: str) -> None:
-    """The procedures for MDPs maximise, so every choice must be Max's."""
-    if model.kind == "game":
+def any_mdp(source: Source, procedure: str) -> Model:
+    if (model := paper_model(source)).kind == "game":
         raise InputError(f"{procedure} is defined for MDPs, but max and min both have choices in this model")
-    if model.has_choices("min"):
-        raise InputError(
-            f"{procedure} maximises, but the choices in this model are min's; "
-            "model.with_sides(optimize='max') hands them to max"
-        )
+    return model
 
 
-def require_timed_mdp(model: Model, procedure: str) -> None:
+def max_mdp(source: Source, procedure: str) -> Model:
+    return _mdp_of("max", source, procedure)
+
+
+def timed_mdp(source: Source, procedure: str) -> Model:
     """The procedures for time minimise the number of steps, so every choice is Min's and every cost is 1."""
-    if model.kind == "game":
-        raise InputError(f"{procedure} is defined for MDPs, but max and min both have choices in this model")
-    if model.has_choices("max"):
-        raise InputError(
-            f"{procedure} minimises, but the choices in this model are max's; "
-            "model.with_sides(optimize='min') hands them to min"
-        )
+    model = _mdp_of("min", source, procedure)
     for name, own in zip(model.states, model.moves, strict=True):
         if any(move.cost != 1 for move in own):
             raise InputError(
                 f"{procedure} counts steps, but a move of state {quoted(name)} has a cost other than 1; "
                 "exactoc.solve(objective='time') takes any costs"
             )
+    return model
+
+
+def _mdp_of(side: str, source: Source, procedure: str) -> Model:
+    if (model := any_mdp(source, procedure)).has_choices(OTHER[side]):
+        raise InputError(
+            f"{procedure} {side}imises, but the choices in this model are {OTHER[side]}'s; "
+            f"model.with_sides(optimize='{side}') hands them to {side}"
+        )
+    return model
+
+
+def argument(what: str, convert: Callable[[object], T], value: object) -> T:
+    try:
+        return convert(value)
+    except ValueError as error:
+        raise InputError(f"{what}: {error}") from None
 
 
 def counter_of(model: Model, counter: object) -> int:
     """The counter, which is that of the model's start by default."""
-    given = number_of(model.start.counter if counter is None else counter, "the counter")
-    if given < 0 or given.denominator != 1:
-        raise InputError(f"the counter is an integer of 0 or more; found {short(given)}")
-    return int(given)
+    if (given := argument("counter", whole, model.start.counter if counter is None else counter)) < 0:
+        raise InputError(f"counter: {quoted(given)} is negative")
+    return given
+
+
+def eps_of(eps: object) -> Fraction:
+    if (error := argument("eps", exact, eps)) <= 0:
+        raise InputError(f"eps must be positive; it is {short(error)}")
+    return error
 
 
 def state_of(model: Model, state: State | None) -> int:
@@ -104,6 +123,8 @@ def state_of(model: Model, state: State | None) -> int:
 def states_of(model: Model, given: States) -> set[int]:
     found: set[int] = set()
     for name in map(_name, given if isinstance(given, Iterable) and not isinstance(given, str) else [given]):
+        if isinstance(name, str) and model._vocabulary and name in model._vocabulary.counter_labels:
+            raise InputError(f"the label {quoted(name)} depends on the counter, which this procedure ignores")
         if not isinstance(name, str) or (name not in model.index and name not in model.labels):
             raise InputError(unknown("state or label", name, [*model.index, *model.labels]))
         members = model.labels.get(name, (name,))
@@ -119,13 +140,6 @@ def _name(given: object) -> object:
         return name_of(given)
     except ValueError:
         return given
-
-
-def number_of(value: object, what: str) -> Fraction:
-    try:
-        return exact(value)
-    except ValueError as error:
-        raise InputError(f"{what}: {error}") from None
 
 
 def choice_of(model: Model, strategy: Counterless) -> Choice:

@@ -5,7 +5,7 @@ Brázdil, Brožek, Etessami, Kučera and Wojtczak, *One-Counter Markov Decision 
 
 from ..model.arena import Arena
 from .mean_payoff import cut_off, get_md_min, without
-from .naming import Choice, Region, Source, loaded, named_region, require_mdp
+from .naming import Choice, Region, Source, max_mdp, named_region
 
 
 def qual_mp(model: Source) -> Region:
@@ -18,8 +18,7 @@ def qual_mp(model: Source) -> Region:
     >>> qual_mp("no-optimal-strategy").states
     ('down',)
     """
-    model = loaded(model)
-    require_mdp(model, "Qual-MP")
+    model = max_mdp(model, "Qual-MP")
     return named_region(model, nonpositive_region(Arena.of(model)))
 
 

@@ -8,10 +8,9 @@ from collections.abc import Collection
 from fractions import Fraction
 
 from ..algebra.programs import Program, optimum
-from ..check.errors import InputError
 from ..model.arena import Arena, Rational, fraction, mean, rational
-from .attractors import attract, controlled
-from .naming import Choice, Solution, Source, States, loaded, named_solution, states_of
+from .attractors import approach, attract, controlled
+from .naming import Choice, Solution, Source, States, any_mdp, named_solution, states_of
 
 
 def linear_program(model: Source, final: States) -> Solution:
@@ -24,9 +23,7 @@ def linear_program(model: Source, final: States) -> Solution:
     >>> values["s"], strategy
     (Fraction(1, 2), {'s': 'stop'})
     """
-    model = loaded(model)
-    if model.kind == "game":
-        raise InputError("the linear program is defined for MDPs, but max and min both have choices here")
+    model = any_mdp(model, "the linear program")
     solve = min_reach if model.has_choices("min") else max_reach
     return named_solution(model, *solve(Arena.of(model), states_of(model, final)))
 
@@ -38,9 +35,7 @@ def max_reach(arena: Arena, goal: Collection[int]) -> tuple[list[Rational], Choi
         [m for m, move in enumerate(own) if q in goal or mean(move, values) == values[q]]
         for q, own in enumerate(arena.moves)
     ]
-    level = Arena(arena.owners, [[own[m] for m in ms] for own, ms in zip(arena.moves, kept, strict=True)])
-    closer = attract(controlled(level), "max", goal)
-    return values, {q: ms[closer.get(q, 0)] for q, ms in enumerate(kept)}
+    return values, {q: own[0] for q, own in enumerate(kept)} | approach(arena, kept, goal)
 
 
 def min_reach(arena: Arena, goal: Collection[int]) -> tuple[list[Rational], Choice]:

@@ -6,8 +6,9 @@ Stochastic Games*, Lemma 3.10 and Section A.2.
 
 from ..model.arena import ONE, Arena
 from ..model.model import Model
-from .building import MAX_STATES, Construction, Expansion, distinct, explore, model_of
-from .naming import Source, loaded, require_mdp
+from .building import Expansion, explore
+from .decreasing import named
+from .naming import Source, max_mdp
 from .unit_rules import rules_of, unit_model
 
 Node = tuple[int, ...]
@@ -16,7 +17,7 @@ Node = tuple[int, ...]
 TRAP: Node = ()
 
 
-def rising_construction(model: Source, *, max_states: int = MAX_STATES) -> Construction:
+def rising_construction(model: Source) -> Model:
     """An MDP with the same termination values in which no strategy idles (Lemmas A.3 to A.5).
 
     At <q, n, m> the counter stands n above the last checkpoint, m steps after it. Max names the next
@@ -25,16 +26,18 @@ def rising_construction(model: Source, *, max_states: int = MAX_STATES) -> Const
     ever. If every `liminf-neg` value of the model is below 1, the result is rising.
 
     The model is put into unit rules first. With |Q| states then, the result has O(|Q|^4) states, of
-    which only the reachable ones are built; past `max_states` it raises `TooLarge`.
+    which only the reachable ones are built. It begins with the states <q,0,0>, in the model's order.
 
     >>> from exactoc import Model
     >>> rising = rising_construction(Model({"s": "max"}, [{"from": "s", "to": "s"}]))
-    >>> rising.start, rising.model.states[-3:]
-    ({'s': '<s,0,0>'}, ('<s,0,2>', '[s,0,2,+0,s]', 'trap'))
+    >>> rising.states[0], rising.states[-3:]
+    ('<s,0,0>', ('<s,0,2>', '[s,0,2,+0,s]', 'trap'))
     """
-    model = loaded(model)
-    require_mdp(model, "the rising construction")
-    unit = unit_model(model, max_states)
+    return rising_model(max_mdp(model, "the rising construction"))
+
+
+def rising_model(model: Model, most_states: int | None = None) -> Model:
+    unit = unit_model(model)
     arena, size = Arena.of(unit), len(unit.states)
 
     def expand(node: Node) -> Expansion[Node]:
@@ -51,17 +54,5 @@ def rising_construction(model: Source, *, max_states: int = MAX_STATES) -> Const
         return "random", [[(p, j, kept if (j, s) == (k, r) else (s, 0, 0)) for p, j, s in outcomes]]
 
     starts: list[Node] = [(q, 0, 0) for q in range(len(model.states))]
-    rising, nodes = explore(starts, expand, "the rising construction", max_states)
-    names = distinct(_name(unit, node) for node in nodes)
-    start = dict(zip(model.states, names, strict=False))
-    where = {"state": start[model.start.state], "counter": model.start.counter}
-    return Construction(model_of(rising, names, start=where), start)
-
-
-def _name(unit: Model, node: Node) -> str:
-    match node:
-        case q, n, m:
-            return f"<{unit.states[q]},{n},{m}>"
-        case q, n, m, k, r:
-            return f"[{unit.states[q]},{n},{m},{k:+},{unit.states[r]}]"
-    return "trap"
+    rising, nodes = explore(starts, expand, "the rising construction", most_states)
+    return named(unit, rising, nodes, brackets="<>", sink="trap")

@@ -8,13 +8,14 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import count, cycle, islice
 from math import isqrt, prod
+from numbers import Integral
 from typing import Any, NamedTuple
 
 from ..check.errors import InputError
 from ..model.clock import tick
 from ..model.errors import quoted
 from ..model.model import Model
-from .building import MAX_STATES, TooLarge
+from .building import require_size
 from .showing import readable
 
 
@@ -22,17 +23,14 @@ from .showing import readable
 class Reduction(NamedTuple):
     """The least time from the model's start is `time` if the formula is unsatisfiable.
 
-    Otherwise it is less, by at least `gap` and at most 1.
+    Otherwise it is less by 1, or with `fair` by between 1/4 and 1.
     """
 
     model: Model
     time: int
-    gap: Fraction
 
 
-def sat_reduction(
-    clauses: Iterable[Iterable[int]], *, fair: bool = False, max_states: int = MAX_STATES
-) -> Reduction:
+def sat_reduction(clauses: Iterable[Iterable[int]], *, fair: bool = False) -> Reduction:
     """An MDP for a formula in conjunctive normal form. A literal is a variable's number, or its negative.
 
     Each variable has a prime, and is true at the counters that are 1 modulo it. With n clauses, each fall
@@ -43,15 +41,14 @@ def sat_reduction(
     until a long run of heads, which takes it above the product with a probability of at least 1/4.
 
     >>> sat_reduction([[1, -2], [2]])
-    Reduction(model=<Model: a minimising MDP with 42 states, 49 moves and 53 outcomes>, time=35, gap=1)
+    Reduction(model=<Model: a minimising MDP with 42 states, 49 moves and 53 outcomes>, time=35)
     """
     formula = _formula(clauses)
     depth = max(3, (len(formula) - 1).bit_length()) if fair else 1
     n = 2**depth if fair else max(5, len(formula))
     primes = dict(zip(sorted({abs(x) for clause in formula for x in clause}), _primes(), strict=False))
     product = prod(primes.values())
-    if (sum(primes.values()) + 3) * (n + 1) + product.bit_length() > max_states:
-        raise TooLarge(f"the reduction has more than {max_states:,} states for this formula")
+    require_size("the reduction", (sum(primes.values()) + 3) * (n + 1) + product.bit_length())
 
     mdp = _Gadgets()
     mdp.choose("p", {"test": "formula", "fall": "d1"})
@@ -75,12 +72,12 @@ def sat_reduction(
         return (counter - 1) * (n + 1) + depth + 4
 
     if not fair:
-        return Reduction(mdp.model("p", product), unsatisfied(product), Fraction(1))
+        return Reduction(mdp.model("p", product), unsatisfied(product))
     heads = [*(f"heads{j}" for j in range(product.bit_length())), "p"]
     for before, after in zip(heads, heads[1:], strict=False):
         mdp.toss(before, [heads[0], after], change=1)
     tosses = 2 ** len(heads) - 2
-    return Reduction(mdp.model(heads[0], 1), tosses + unsatisfied(1 + tosses), Fraction(1, 4))
+    return Reduction(mdp.model(heads[0], 1), tosses + unsatisfied(1 + tosses))
 
 
 class _Gadgets:
@@ -118,9 +115,9 @@ def _formula(clauses: object) -> list[list[int]]:
         listed(c, "a clause is a list of literals") for c in listed(clauses, "a formula is a list of clauses")
     ]
     for literal in (x for clause in formula for x in clause):
-        if type(literal) is not int or literal == 0:
+        if isinstance(literal, bool) or not isinstance(literal, Integral) or literal == 0:
             raise InputError(f"a literal is an integer other than 0; found {quoted(literal)}")
-    return formula
+    return [[int(literal) for literal in clause] for clause in formula]
 
 
 def _primes() -> Iterator[int]:

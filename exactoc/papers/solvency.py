@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..check.errors import InputError
-from .naming import Source, loaded
+from .naming import Source, paper_model
 from .showing import readable
 
 
@@ -34,7 +34,7 @@ def solvency_questions(model: Source) -> Survival:
     >>> solvency_questions("solvency")
     Survival(positive='keep', one=None, zero=None, below_one='keep')
     """
-    model = loaded(model)
+    model = paper_model(model)
     if len(model.states) != 1:
         raise InputError(f"a solvency game has one state, but this model has {len(model.states):,}")
 

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from ..algebra.programs import Program, optimum
 from ..model.arena import Arena, Outcomes, fraction
-from .attractors import attract, controlled
+from .attractors import approach
 from .finite_time import Falling, falling_components, finite_states
-from .naming import Choice, Source, loaded, named_strategy, require_timed_mdp
+from .naming import Choice, Source, named_strategy, timed_mdp
 from .showing import readable
 from .trend import high_counter
 
@@ -56,8 +56,7 @@ def linear_time_bounds(model: Source) -> TimeBounds:
     ...     {"from": "fast", "to": "fast", "change": -2}]))
     TimeBounds(trends={'s': -2, 'slow': -1, 'fast': -2}, below=0, above=9/2, strategy={'s': 'far'})
     """
-    model = loaded(model)
-    require_timed_mdp(model, "Proposition 3")
+    model = timed_mdp(model, "Proposition 3")
     slopes, below, above, choice = lines(Arena.of(model))
     trends = {model.states[q]: -1 / slope for q, slope in slopes.items()}
     return TimeBounds(trends, below, above, named_strategy(model, choice))
@@ -106,8 +105,7 @@ def _steering(
         ]
         for q in range(len(arena))
     ]
-    level = Arena(arena.owners, [[arena.moves[q][m] for m in own] for q, own in enumerate(kept)])
-    return {q: kept[q][m] for q, m in attract(controlled(level), "max", settled).items()} | settled
+    return approach(arena, kept, settled) | settled
 
 
 def _offset(slopes: Slopes, moves: list[tuple[int, Outcomes]], sign: int, depth: int) -> Fraction:

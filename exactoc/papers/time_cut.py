@@ -9,44 +9,37 @@ from itertools import groupby
 from math import ceil, inf
 from typing import NamedTuple
 
-from ..check.errors import InputError
 from ..model.arena import ONE, ZERO, Arena, Rational, fraction, mean, rational
 from ..model.clock import tick
 from ..model.model import Model
-from ..model.numbers import Number, short
+from ..model.numbers import Number
 from ..model.strategy import Interval, Strategy, Switch
 from .attractors import controlled, surely_attract
-from .building import MAX_STATES, Expansion, TooLarge, explore, model_of
-from .finite_time import Configuration
-from .naming import Choice, Source, State, counter_of, loaded, number_of, require_timed_mdp, state_of
+from .building import Expansion, explore, model_of, move_names, require_size
+from .mean_payoff import total_costs
+from .naming import Choice, Configuration, Source, State, counter_of, eps_of, state_of, timed_mdp
 from .showing import readable
 from .time_bounds import Lines, lines
-from .trend import high_counter, total_costs
+from .trend import high_counter
 
 END: Configuration = (-1, 0)
 
 
 @readable
 class TimeCut(NamedTuple):
-    """The MDP G_K for K = `height`, whose least expected cost until `final` is `value`, or `math.inf`.
+    """G_K for K = `height`, whose least expected cost until the state `end` is `value`, or `math.inf`.
 
     `strategy` takes that time at most, and the least time is at most epsilon below it.
     """
 
     model: Model
-    final: tuple[str, ...]
     height: int
     value: Fraction | float
     strategy: Strategy
 
 
 def cut_mdp(
-    model: Source,
-    *,
-    state: State | None = None,
-    counter: Number | None = None,
-    eps: Number = "1/10",
-    max_states: int = MAX_STATES,
+    model: Source, *, eps: Number, state: State | None = None, counter: Number | None = None
 ) -> TimeCut:
     """Each step costs 1, and a counter of K or more costs the upper bound of Proposition 3.
 
@@ -58,44 +51,36 @@ def cut_mdp(
     >>> walk = Model({"s": "random"}, [
     ...     {"from": "s", "to": "s", "change": +1, "probability": "1/3"},
     ...     {"from": "s", "to": "s", "change": -1, "probability": "2/3"}])
-    >>> cut = cut_mdp(walk, counter=2)
+    >>> cut = cut_mdp(walk, eps="1/10", counter=2)
     >>> cut.height, cut.value
     (3, Fraction(6, 1))
     """
-    model = loaded(model)
-    require_timed_mdp(model, "the cut MDP")
-    q, i, error = state_of(model, state), counter_of(model, counter), number_of(eps, "eps")
-    if error <= 0:
-        raise InputError(f"eps must be positive; it is {short(error)}")
+    model = timed_mdp(model, "the cut MDP")
+    q, i, error = state_of(model, state), counter_of(model, counter), eps_of(eps)
     arena = Arena.of(model)
     bounds, height = lines(arena), high_counter(arena)
     if q in bounds.slopes:
         most, height = bounds.slopes[q] * i + bounds.above, max(height, i + 1)
     else:
-        low = _Cut(arena, bounds, (q, i), height, max_states)
+        low = _Cut(arena, bounds, (q, i), height)
         most = fraction(low.values.get(0, ZERO))
     if most and bounds.slopes:
         needed = bounds.below + most * (bounds.above + bounds.below) / error
         height = max(height, ceil(needed / min(bounds.slopes.values())))
-    cut = _Cut(arena, bounds, (q, i), height, max_states)
+    cut = _Cut(arena, bounds, (q, i), height)
     value = fraction(cut.values[0]) if 0 in cut.values else inf
-    return TimeCut(cut.named(model), ("end",), height, value, cut.strategy(model))
+    return TimeCut(cut.named(model), height, value, cut.strategy(model))
 
 
 class _Cut:
     """The part of G_K that the start reaches, solved. `values` and `choice` leave out the infinite costs."""
 
-    def __init__(
-        self, arena: Arena, bounds: Lines, start: Configuration, height: int, max_states: int
-    ) -> None:
+    def __init__(self, arena: Arena, bounds: Lines, start: Configuration, height: int) -> None:
         self.original, self.bounds, self.height = arena, bounds, height
-        if height > max_states:
-            raise TooLarge(
-                f"the cut MDP has {short(Fraction(height))} levels, which is more than {max_states:,}"
-            )
+        require_size("the cut MDP", height)
         starts = [start if start[1] else END, END]
-        self.arena, self.nodes = explore(starts, self._expand, "the cut MDP", max_states)
-        self.costs = [self._cost(*node) for node in self.nodes]
+        self.arena, self.nodes = explore(starts, self._expand, "the cut MDP")
+        self.costs = {u: self._cost(*node) for u, node in enumerate(self.nodes)}
         self.values, self.choice = self._solve(self.nodes.index(END))
 
     def _expand(self, node: Configuration) -> Expansion[Configuration]:
@@ -137,9 +122,7 @@ class _Cut:
     def named(self, model: Model) -> Model:
         names = ["end" if (q, i) == END else f"({model.states[q]},{i})" for q, i in self.nodes]
         low = ((u, q) for u, (q, i) in enumerate(self.nodes) if 0 < i < self.height)
-        return model_of(
-            self.arena, names, {u: [move.name for move in model.moves[q]] for u, q in low}, self.costs
-        )
+        return model_of(self.arena, names, {u: move_names(model, q) for u, q in low}, self.costs)
 
     def strategy(self, model: Model) -> Strategy:
         """The cut's moves until the counter reaches K, and then those of Proposition 3 for ever."""

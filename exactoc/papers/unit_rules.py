@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..check.errors import InputError
 from ..finite.components import components
@@ -16,55 +16,45 @@ from ..model.arena import Arena
 from ..model.errors import quoted
 from ..model.model import Model
 from ..model.moves import ONE, Move, Outcome
-from .building import MAX_STATES, TooLarge, distinct
-from .naming import Source, States, loaded, states_of
-from .showing import readable
+from .building import distinct, require_size
+from .naming import Source, States, paper_model, states_of
 
 FREE = Fraction(0)
 
 Moves = list[list[Move]]
 
 
-@readable
-class UnitRules(NamedTuple):
-    """The translated model, and the states that were added to it."""
-
-    model: Model
-    auxiliary: tuple[str, ...]
-
-
-def to_unit_rules(model: Source, *, max_states: int = MAX_STATES) -> UnitRules:
+def to_unit_rules(model: Source) -> Model:
     """The model as an OC-SSG of Definition 2.1 in *Approximating the Termination Value*.
 
     The old states and their moves keep their names and places, so strategies carry over as they are,
-    and so does every objective's value. Added states cost nothing. One that is part of a fall has a
-    zero rule to the end of that fall, since a fall stops at 0.
+    and so does every objective's value. Added states come last, and cost nothing. One that is part of a
+    fall has a zero rule to the end of that fall, since a fall stops at 0.
 
     >>> from exactoc import Model
     >>> model = Model({"s": "max"}, [
     ...     {"from": "s", "to": "s", "action": "bet", "probability": "1/2", "change": k} for k in (3, -1)])
-    >>> to_unit_rules(model).auxiliary
-    ('s.bet', 's+1', 's+2')
+    >>> to_unit_rules(model).states
+    ('s', 's.bet', 's+1', 's+2')
     """
-    model = loaded(model)
-    unit = _Translation(model, max_states)
+    model = paper_model(model)
+    unit = _Translation(model)
     for q in range(len(model.states)):
         unit.moves[q] = [unit.translated(q, move, at_zero=False) for move in model.moves[q]]
         unit.zero_moves[q] = [unit.translated(q, move, at_zero=True) for move in model.zero_moves[q]]
     names = distinct(unit.names)
     owners = [*model.owners, *["random"] * (len(names) - len(model.states))]
-    result = _assembled(model, dict(enumerate(names)), owners, unit.moves, unit.zero_moves)
-    return UnitRules(result, tuple(names[len(model.states) :]))
+    return _assembled(model, dict(enumerate(names)), owners, unit.moves, unit.zero_moves)
 
 
-def unit_model(model: Model, max_states: int = MAX_STATES) -> Model:
+def unit_model(model: Model) -> Model:
     """The translation with fewest added states: a player's state without a choice is taken as random."""
     plain = copy(model)
     plain.owners = tuple(
         o if len(own) > 1 else "random" for o, own in zip(model.owners, model.moves, strict=True)
     )
     plain.zero_moves = ((),) * len(model.states)
-    return to_unit_rules(plain, max_states=max_states).model
+    return to_unit_rules(plain)
 
 
 def rules_of(arena: Arena, q: int) -> dict[tuple[int, int], int]:
@@ -73,8 +63,8 @@ def rules_of(arena: Arena, q: int) -> dict[tuple[int, int], int]:
 
 
 class _Translation:
-    def __init__(self, model: Model, max_states: int) -> None:
-        self.model, self.max_states, self.names = model, max_states, list(model.states)
+    def __init__(self, model: Model) -> None:
+        self.model, self.names = model, list(model.states)
         self.moves: Moves = [[] for _ in model.states]
         self.zero_moves: Moves = [[] for _ in model.states]
         self.lines: dict[tuple[int, int], list[int]] = {}
@@ -94,8 +84,7 @@ class _Translation:
         """Jumps to r in one direction share a line, whose i-th state is i steps away from r."""
         if abs(k) <= 1:
             return Outcome(p, k, r)
-        if abs(k) > self.max_states:
-            raise TooLarge(f"a jump of {quoted(k)} takes more than {self.max_states:,} states in unit rules")
+        require_size(f"in unit rules, a jump of {quoted(k)}", abs(k))
         sign = 1 if k > 0 else -1
         line = self.lines.setdefault((sign, r), [r])
         while len(line) < abs(k):
@@ -106,8 +95,7 @@ class _Translation:
         return Outcome(p, sign, line[abs(k) - 1])
 
     def _added(self, name: str) -> int:
-        if len(self.names) >= self.max_states:
-            raise TooLarge(f"this model has more than {self.max_states:,} states in unit rules")
+        require_size("in unit rules, this model", len(self.names) + 1)
         self.names.append(name)
         self.moves.append([])
         self.zero_moves.append([])
@@ -121,10 +109,11 @@ def from_unit_rules(model: Source, auxiliary: States) -> Model:
     and the limit objectives keep their values. A move keeps its own cost, and does not take on theirs.
 
     >>> from exactoc import load
-    >>> from_unit_rules(*to_unit_rules(load("solvency"))) == load("solvency")
+    >>> unit = to_unit_rules(model := load("solvency"))
+    >>> from_unit_rules(unit, unit.states[len(model.states) :]) == model
     True
     """
-    model = loaded(model)
+    model = paper_model(model)
     hidden = states_of(model, auxiliary)
     if model.index[model.start.state] in hidden:
         raise InputError(f"the start state {quoted(model.start.state)} cannot be folded away")

@@ -7,8 +7,8 @@ import ast
 import random
 from fractions import Fraction as F
 from importlib.util import resolve_name
-from math import inf
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from papers.paper_oracles import GAME, MDP, TRENDS, ones, own_part, random_model, strategies
@@ -16,6 +16,7 @@ from random_games import random_game, seeds
 
 import exactoc
 from exactoc import papers
+from exactoc.papers import building
 
 COUNTERS = [1, 2, 5]
 
@@ -33,7 +34,8 @@ def solved(procedure, models, **options):
     for model in models:
         tried += 1
         try:
-            result = procedure(model, max_states=1000, **options)
+            with mock.patch.object(building, "MAX_STATES", 1000):
+                result = procedure(model, **options)
         except papers.TooLarge:
             refused += 1
         else:
@@ -72,7 +74,7 @@ def complement(model, objective):
 
 
 def thresholds(model, **question):
-    return {q: inf if i is None else i for q, i in exactoc.decide(model, **question).thresholds.items()}
+    return exactoc.decide(model, **question).thresholds
 
 
 def fractional(numbers):
@@ -91,10 +93,10 @@ def assert_wins(model, judge, region):
     assert region.states == ones(judge(model)) == ones(judge(fixing(model, region.strategy)))
 
 
-def assert_same_termination(model, other, start, **options):
+def assert_same_termination(model, other):
     """The proved bounds overlap. Returns whether some value is strictly between 0 and 1."""
-    before = exactoc.solve(model, state=list(start), counter=COUNTERS)
-    after = exactoc.solve(other, state=list(start.values()), counter=COUNTERS, timeout=60, **options)
+    before = exactoc.solve(model, state="all", counter=COUNTERS)
+    after = exactoc.solve(other, state=other.states[: len(model.states)], counter=COUNTERS, timeout=60)
     for old, new in zip(before, after, strict=True):
         assert old.converged and new.converged
         assert max(old.lower, new.lower) <= min(old.upper, new.upper)
@@ -111,12 +113,12 @@ def cover(model):
 def test_unit_rules_keep_every_value():
     between = 0
     for model in mixed(30, GAME, jump=3):
-        unit = papers.to_unit_rules(model).model
+        unit = papers.to_unit_rules(model)
         for objective in TRENDS:
             assert values(model, objective).items() <= values(unit, objective).items()
         for question in ({"one": True}, {"zero": True}):
             assert thresholds(model, **question).items() <= thresholds(unit, **question).items()
-        between += assert_same_termination(model, unit, {q: q for q in model.states})
+        between += assert_same_termination(model, unit)
     assert between
 
 
@@ -139,7 +141,7 @@ def test_the_rising_construction_keeps_termination_values():
     between = 0
     for seed in seeds(16):
         model = random_model(seed, MDP, size=2, tosses=0)
-        between += assert_same_termination(model, *papers.rising_construction(model))
+        between += assert_same_termination(model, papers.rising_construction(model))
     assert between
 
 
@@ -149,7 +151,7 @@ def test_the_rising_construction_cannot_idle():
     for seed in seeds(16):
         model = random_model(2 * seed, MDP, size=3, tosses=0)
         if not ones(cover(model)):
-            rising = papers.rising_construction(model).model
+            rising = papers.rising_construction(model)
             assert ones(values(rising, "mean-pos", swap=True)) == rising.states
             idlers += ones(values(model, "mean-pos", swap=True)) != model.states
     assert idlers
@@ -179,11 +181,11 @@ def test_the_decreasing_construction_and_the_way_back():
     differs = 0
     for seed in seeds(16):
         model = random_model(2 * seed, MDP, size=2, tosses=0)
-        product, start = papers.decreasing_construction(model)
+        product = papers.decreasing_construction(model)
         least_mean = exactoc.solve(product, objective="mean-pos", swap=True, state="all")
         won = tuple(result.state for result in least_mean if result.upper == 0)
         assert won == ones(cover(product))
-        assert tuple(q for q in model.states if start[q] in won) == ones(cover(model))
+        assert tuple(q for q in model.states if f"({q},1,0)" in won) == ones(cover(model))
         assert_wins(model, cover, papers.cn_fd_to_md(model, least_mean.strategy("min")))
         differs += ones(cover(model)) != ones(complement(model, "mean-pos"))
     assert differs
@@ -202,7 +204,7 @@ def test_val_one_nt():
     for model, (claimed, strategy) in solved(papers.val_one_nt, mixed(60, MDP, size=2, jump=2)):
         assert claimed == thresholds(model, one=True) == thresholds(fixing(model, strategy), one=True)
         found |= set(claimed.values())
-    assert found > {1, 2, inf}
+    assert found > {1, 2, None}
 
 
 def test_solvency_questions():
@@ -229,15 +231,11 @@ def test_solvency_questions():
 
 
 def test_procedure_mp():
-    found = set()
-    for model in mixed(40, MDP, size=6, jump=5):
-        for state, value in values(model, "mean-pos").items():
-            answer, strategy = papers.procedure_mp(model, state=state)
-            assert answer == (value == 1)
-            if answer:
-                assert exactoc.decide(fixing(model, strategy), one=True, objective="mean-pos", state=state)
-            found.add(answer)
-    assert found == {True, False}
+    partial = 0
+    for model in mixed(60, MDP, size=6, jump=5):
+        assert_wins(model, lambda m: values(m, "mean-pos"), region := papers.procedure_mp(model))
+        partial += 0 < len(region.states) < len(model.states)
+    assert partial
 
 
 def test_liminf_bounded():
@@ -265,12 +263,12 @@ def test_guess_and_verify(side):
     for seed, model in enumerate(mixed(30, GAME, size=2)):
         rng = random.Random(seed)
         guess, objective = rng.choice(strategies(model, side)), rng.choice(list(TRENDS))
-        result, options = exactoc.solve(model, objective=objective), {"side": side, "objective": objective}
-        assert papers.guess_and_verify(model, result.strategy(side), result.lower, **options)
-        assert not papers.guess_and_verify(model, result.strategy(side), result.lower, strict=True, **options)
+        result = exactoc.solve(model, objective=objective)
+        claim = {"objective": objective, "at_least" if side == "max" else "at_most": result.lower}
+        assert papers.guess_and_verify(model, result.strategy(side), **claim)
         achieved = values(fixing(model, guess), objective)
-        assert papers.best_reply(model, guess, **options).values == achieved
-        verified = papers.guess_and_verify(model, guess, result.lower, **options)
+        assert papers.best_reply(model, guess, side=side, objective=objective).values == achieved
+        verified = papers.guess_and_verify(model, guess, **claim)
         assert verified == (achieved[result.state] == result.lower)
         found.add(verified)
     assert found == {True, False}
@@ -280,11 +278,11 @@ def test_condon_reduction():
     """Proposition 13 and Corollary 16."""
     found = set()
     for seed in seeds(30):
-        game, win, lose, _ = papers.stopping_game(random_model(2 * seed + 1, GAME, size=3, tosses=0.7), "a")
-        reduced, wins = papers.condon_reduction(game, win, lose), reach(game, win)["q0"] >= F(1, 2)
+        game = papers.stopping_game(random_model(2 * seed + 1, GAME, size=3, tosses=0.7), "a")
+        reduced, wins = papers.condon_reduction(game, "a", lose="lose"), reach(game, "a")["q0"] >= F(1, 2)
         assert cover(reduced)["q0"] == wins == exactoc.decide(reduced, one=True).answer
         for objective in ("liminf-pos", "mean-pos"):
-            assert values(reduced, objective)["q0"] == (reach(game, lose)["q0"] > F(1, 2))
+            assert values(reduced, objective)["q0"] == (reach(game, "lose")["q0"] > F(1, 2))
         found.add(wins)
     assert found == {True, False}
 
@@ -293,14 +291,13 @@ def test_termination_game():
     """Theorem 1 and Lemma 14, on both sides of a threshold."""
     found = set()
     for model, _ in solved(papers.limit_values, mixed(30, GAME, size=2, jump=2)):
-        state, threshold = max(thresholds(model, one=True).items(), key=lambda item: (item[1] < inf, item[1]))
-        for counter in (1, 10**30) if threshold == inf else (threshold - 1, threshold):
-            game, final = papers.termination_game(model, state=state, counter=counter)
-            assert exactoc.decide(game, one=True, objective="reach", final=final).answer == (
-                counter < threshold
-            )
+        state, threshold = max(thresholds(model, one=True).items(), key=lambda item: item[1] or 0)
+        for counter in (1, 10**30) if threshold is None else (threshold - 1, threshold):
+            game = papers.termination_game(model, state=state, counter=counter)
+            won = exactoc.decide(game, one=True, objective="reach", final="R").answer
+            assert won == (threshold is None or counter < threshold)
         found.add(threshold)
-    assert found > {1, 2, inf}
+    assert found > {1, 2, None}
 
 
 # The lecture notes on stochastic reachability games
@@ -324,11 +321,11 @@ def test_attractors():
 def test_stopping_game():
     between = 0
     for model in finite_games(30, size=5):
-        game, win, lose, _ = papers.stopping_game(model, "a")
-        assert ones(reach(handed_to("min", game), win + lose)) == game.states
+        game = papers.stopping_game(model, "a")
+        assert ones(reach(handed_to("min", game), ["a", "lose"])) == game.states
         true, results = (
             reach(model, "a"),
-            exactoc.solve(game, objective="reach", final=win, state=model.states),
+            exactoc.solve(game, objective="reach", final="a", state=model.states),
         )
         assert all((result.lower > F(1, 2)) == (true[result.state] > F(1, 2)) for result in results)
         for own in map(results.strategy, ("max", "min")):
@@ -341,11 +338,11 @@ def test_bellman_operator():
     """In a stopping game the value is a fixed point, and iteration closes in on it from both sides."""
     for model in finite_games(20, size=5):
         assert papers.bellman_operator(model, "a", true := reach(model, "a")) == true
-        game, win, lose, _ = papers.stopping_game(model, "a")
-        true, below, above = reach(game, win), {}, dict.fromkeys(game.states, 1)
-        assert papers.bellman_operator(game, win, true, lose=lose) == true
+        game = papers.stopping_game(model, "a")
+        true, below, above = reach(game, "a"), {}, dict.fromkeys(game.states, 1)
+        assert papers.bellman_operator(game, "a", true, lose="lose") == true
         for _ in range(4):
-            below, above = (papers.bellman_operator(game, win, f, lose=lose) for f in (below, above))
+            below, above = (papers.bellman_operator(game, "a", f, lose="lose") for f in (below, above))
             assert all(below[q] <= true[q] <= above[q] for q in true)
 
 

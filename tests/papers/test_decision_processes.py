@@ -2,7 +2,6 @@
 
 import random
 from fractions import Fraction as F
-from math import inf
 
 import pytest
 from papers.paper_oracles import (
@@ -53,10 +52,10 @@ def test_qual_cn_line_by_line():
     differs = 0
     for seed in seeds(12):
         model = random_model(2 * seed, MDP, size=2 + (seed % 4 == 0), tosses=0)
-        product, start = papers.decreasing_construction(model)
+        product = papers.decreasing_construction(model)
         won = papers.qual_mp(product)
         expected = ones(brute_force(model, CN))
-        assert tuple(q for q in model.states if start[q] in won.states) == expected
+        assert tuple(q for q in model.states if f"({q},1,0)" in won.states) == expected
         states, strategy = papers.cn_fd_to_md(model, won.strategy)
         assert states == expected == ones(brute_force(model, CN, completed(model, strategy)))
         differs += expected != papers.qual_mp(model).states
@@ -77,7 +76,7 @@ def test_forgetting_erratic_strategies():
     winners = 0
     for seed in seeds(25):
         rng, model = random.Random(seed), random_model(2 * seed, MDP, size=3, tosses=0)
-        product, start = papers.decreasing_construction(model)
+        product = papers.decreasing_construction(model)
         safe = {product.index[q] for q in papers.qual_mp(product).states}
         drawn = [
             rng.choice([m for m in own if all(r in safe for _, _, r in m.outcomes)] or own)
@@ -91,8 +90,8 @@ def test_forgetting_erratic_strategies():
         won = papers.qual_mp(build(chain)).states
         states, strategy = papers.cn_fd_to_md(model, {q: move.name for q, move in moves.items()})
         achieved = ones(brute_force(model, CN, completed(model, strategy)))
-        assert {q for q in model.states if start[q] in won} <= set(states) <= set(achieved)
-        winners += start["q0"] in won
+        assert {q for q in model.states if f"({q},1,0)" in won} <= set(states) <= set(achieved)
+        winners += "(q0,1,0)" in won
     assert winners
 
 
@@ -107,7 +106,7 @@ def test_idling_beside_a_rising_walk_does_not_cover():
 def test_drifts_below_floating_point(drift):
     model = walk((1 + F(drift)) / 2)
     assert papers.solve_cn(model).values == {"s": drift <= 0}
-    assert papers.val_one_nt(model).thresholds == {"s": inf if drift <= 0 else 1}
+    assert papers.val_one_nt(model).thresholds == {"s": None if drift <= 0 else 1}
     assert bool(papers.solvency_questions(model).zero) == (drift <= 0)
 
 
@@ -115,7 +114,7 @@ def test_theorem_4_1_takes_the_move_of_the_highest_counter():
     """From counter 1 both moves end the run, but only `far` does so from counter 4."""
     table = {"s": ("max", {"near": [(1, -1, "up")], "far": [(F(1, 2), -4, "up"), (F(1, 2), 0, "s")]})}
     table |= {"t": ("random", {"go": [(1, 2, "s")]})} | loop("up", 1) | loop("down", -1)
-    assert papers.val_one_nt(build(table)) == ({"s": 5, "t": 3, "up": 1, "down": inf}, {"s": "far"})
+    assert papers.val_one_nt(build(table)) == ({"s": 5, "t": 3, "up": 1, "down": None}, {"s": "far"})
 
 
 def test_solvency_questions():

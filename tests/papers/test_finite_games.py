@@ -39,15 +39,15 @@ def test_attractors():
 
 def test_stopping_game():
     for model, payoff in games(20, size=3):
-        game, win, lose, _ = papers.stopping_game(model, "a")
+        game = papers.stopping_game(model, "a")
         hostile = build(
             {
                 q: ("min", {m.name: [(p, 0, game.states[r]) for p, _, r in m.outcomes] for m in own})
                 for q, own in zip(game.states, game.moves, strict=True)
             }
         )
-        assert ones(brute_force(hostile, reaches(game, win + lose))) == game.states
-        values, strategy, _ = papers.subexponential(game, win)
+        assert ones(brute_force(hostile, reaches(game, ["a", "lose"]))) == game.states
+        values, strategy, _ = papers.subexponential(game, "a")
         assert_optimal(model, payoff, true := brute_force(model, payoff), strategy)
         assert all((values[q] > F(1, 2)) == (true[q] > F(1, 2)) for q in true)
 
@@ -69,8 +69,17 @@ def test_only_a_stopping_game_has_a_unique_fixed_point():
     )
     above = {"s": 1, "a": 1, "b": 0}
     assert papers.bellman_operator(model, "a", above, lose="b") == above
-    game, win, lose, epsilon = papers.stopping_game(model, "a")
-    assert papers.bellman_operator(game, win, above, lose=lose)["s"] == 1 - epsilon
+    epsilon = F(1, 4 * 3 * 2**3)
+    assert (
+        papers.bellman_operator(papers.stopping_game(model, "a"), "a", above, lose="lose")["s"] == 1 - epsilon
+    )
+
+
+def test_the_new_state_of_a_stopping_game_takes_no_name_that_is_in_use():
+    model = build(loop("lose", 0) | loop("a", 0), labels={"lose'": ["a"]})
+    game = papers.stopping_game(model, "lose'")
+    assert game.states == ("lose", "a", "lose''")
+    assert papers.linear_program(game, "lose'").values == {"lose": 0, "a": 1, "lose''": 0}
 
 
 @pytest.mark.parametrize("side", ["max", "min"])

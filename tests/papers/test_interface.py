@@ -27,14 +27,14 @@ CALLS = {
     "procedure_mp": (EXAMPLE, (), {}),
     "liminf_bounded": (EXAMPLE, (), {}),
     "best_reply": (EXAMPLE, ({"s": "stop"},), {"side": "max"}),
-    "guess_and_verify": (EXAMPLE, ({"s": "stop"}, "1/2"), {"side": "max"}),
+    "guess_and_verify": (EXAMPLE, ({"s": "stop"},), {"at_least": "1/2"}),
     "limit_values": (EXAMPLE, (), {}),
-    "condon_reduction": ("gamblers-ruin", ("gambler", []), {}),
+    "condon_reduction": ("gamblers-ruin", ("gambler",), {"lose": []}),
     "termination_game": (EXAMPLE, (), {}),
     "trend_program": ("gamblers-ruin", (), {}),
-    "finite_time_states": ("gamblers-ruin", (), {}),
+    "finite_time_thresholds": ("gamblers-ruin", (), {}),
     "linear_time_bounds": ("gamblers-ruin", (), {}),
-    "cut_mdp": ("gamblers-ruin", (), {}),
+    "cut_mdp": ("gamblers-ruin", (), {"eps": 1}),
     "positive_attractor": ("duel", ("won",), {}),
     "almost_sure_attractor": ("duel", ("won",), {}),
     "stopping_game": ("duel", ("won",), {}),
@@ -74,13 +74,15 @@ def test_integers_name_states_and_moves():
         == papers.positive_attractor(model, [1])
         == (("0", "1"), {"0": "7"})
     )
-    assert papers.guess_and_verify(model, {0: 7}, 1, side="max", objective="mean-pos", state=0)
+    assert papers.guess_and_verify(model, {0: 7}, at_least=1, objective="mean-pos", state=0)
 
 
 def test_a_number_of_any_length_prints():
-    rare = F(1, 10**2000)
-    model = build({"s": ("random", {"toss": [(rare, 0, "a"), (1 - rare, 0, "s")]})} | loop("a", 0))
-    assert repr(papers.stopping_game(model, "a")).endswith("epsilon=1.25e-6001)")
+    rare = F(1, 3 * 10**5000)
+    model = build(
+        {"s": ("random", {"toss": [(rare, 0, "a"), (1 - rare, 0, "b")]})} | loop("a", 0) | loop("b", 0)
+    )
+    assert "'s': about 3.33333333333333e-5001," in repr(papers.linear_program(model, "a"))
 
 
 def test_a_long_result_prints_its_beginning():
@@ -89,3 +91,12 @@ def test_a_long_result_prints_its_beginning():
     assert repr(papers.positive_attractor(model, model.states)).endswith(
         "'q19', ... and 10 more), strategy={})"
     )
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_file_that_names_no_side_is_refused(name, tmp_path):
+    (path := tmp_path / "open.prism").write_text(
+        "mdp module m s: [0..1]; [a] true -> (s'=1); [b] true -> (s'=0); endmodule"
+    )
+    with pytest.raises(exactoc.InputError, match="does not say who maximises"):
+        call(name, path)

@@ -36,15 +36,13 @@ def test_the_functions_are_listed_in_order_with_their_parameters():
     assert list(listed) == [name for name in papers.__all__ if inspect.isfunction(getattr(papers, name))]
     for name, written in listed.items():
         parameters = inspect.signature(getattr(papers, name)).parameters.values()
-        shown = [
-            p.name + "=" * (p.kind is p.KEYWORD_ONLY) for p in parameters if not p.name.startswith("max_")
-        ]
-        assert written == ", ".join(shown)
+        assert written == ", ".join(p.name + "=" * (p.kind is p.KEYWORD_ONLY) for p in parameters)
 
 
 def test_the_results_are_listed_with_their_fields():
-    for kind, fields in table("Results"):
-        assert set(getattr(papers, code(kind)[0]).__match_args__) <= set(code(fields)), kind
+    listed = {code(kind)[0]: tuple(code(fields)) for kind, fields, _ in table("Results")}
+    kinds = {name: getattr(papers, name) for name in papers.__all__}
+    assert listed == {name: kind._fields for name, kind in kinds.items() if hasattr(kind, "_fields")}
 
 
 def test_the_table_of_theorems_names_what_exists():

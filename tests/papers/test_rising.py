@@ -23,7 +23,7 @@ def greatest_drift(model):
 
 
 def test_figure_1_becomes_solvable():
-    assert greatest_drift(IDLER) == 0 < greatest_drift(papers.rising_construction(IDLER).model)
+    assert greatest_drift(IDLER) == 0 < greatest_drift(papers.rising_construction(IDLER))
 
 
 def test_the_result_rises_just_if_no_limit_value_is_1():
@@ -31,22 +31,22 @@ def test_the_result_rises_just_if_no_limit_value_is_1():
     for seed in seeds(30):
         model = random_model(2 * seed, MDP, size=3, tosses=0)
         falls = ones(brute_force(model, ends_in(TRENDS["liminf-neg"])))
-        assert (greatest_drift(papers.rising_construction(model).model) > 0) == (not falls)
+        assert (greatest_drift(papers.rising_construction(model)) > 0) == (not falls)
         cured += not falls and greatest_drift(model) == 0
     assert cured
 
 
 def test_another_change_to_the_same_state_is_a_checkpoint():
     """The printed condition r' != r would lose the second outcome of the walk."""
-    rising, start = papers.rising_construction(IDLER)
+    rising = papers.rising_construction(IDLER)
     (move,) = rising.moves[rising.index["[s.bet,0,1,+1,s]"]]
     assert [(p, k, rising.states[r]) for p, k, r in move.outcomes] == [
         (F(2, 3), 1, "<s,1,2>"),
-        (F(1, 3), -1, start["s"]),
+        (F(1, 3), -1, "<s,0,0>"),
     ]
 
 
 def test_a_fixed_strategy_of_min_is_no_choice():
     model = build({"s": ("min", {"only": [(F(1, 2), 1, "s"), (F(1, 2), 0, "s")]})}, start={"counter": 9})
-    rising, start = papers.rising_construction(model)
-    assert rising.start == (start["s"], 9) and not rising.has_choices("min")
+    rising = papers.rising_construction(model)
+    assert rising.start == ("<s,0,0>", 9) and not rising.has_choices("min")

@@ -16,6 +16,7 @@ from papers.paper_oracles import (
     completed,
     ends_in,
     loop,
+    ones,
     random_model,
     reaches,
     strategies,
@@ -30,24 +31,23 @@ def test_procedure_mp():
     payoff, answers = ends_in({"rises"}), set()
     for seed in seeds(40):
         model = random_model(seed, MDP, jump=5)
-        for state, value in brute_force(model, payoff).items():
-            answer = papers.procedure_mp(model, state=state)
-            assert bool(answer) == (value == 1)
-            assert not answer or brute_force(model, payoff, completed(model, answer.strategy))[state] == 1
-            answers.add(bool(answer))
+        states, strategy = papers.procedure_mp(model)
+        assert states == ones(brute_force(model, payoff))
+        assert states == ones(brute_force(model, payoff, completed(model, strategy)))
+        answers |= {q in states for q in model.states}
     assert answers == {True, False}
 
 
 def test_procedure_mp_counts_removed_states_as_reached():
     toss = {"s": ("random", {"toss": [(F(1, 2), 0, "a"), (F(1, 2), 0, "b")]})}
-    assert papers.procedure_mp(build(toss | loop("a", 1) | loop("b", 2)))
-    assert not papers.procedure_mp(build(toss | loop("a", 1) | loop("b", 0)))
+    assert papers.procedure_mp(build(toss | loop("a", 1) | loop("b", 2))).states == ("s", "a", "b")
+    assert papers.procedure_mp(build(toss | loop("a", 1) | loop("b", 0))).states == ("a",)
 
 
 @pytest.mark.parametrize("drift", [-TINY, 0, TINY])
 def test_drifts_below_floating_point(drift):
     model = walk((1 + F(drift)) / 2)
-    assert bool(papers.procedure_mp(model)) == (drift > 0)
+    assert bool(papers.procedure_mp(model).states) == (drift > 0)
     assert papers.liminf_bounded(model).values == {"s": drift > 0}
 
 
@@ -80,26 +80,26 @@ def test_limit_values(objective):
 
 @pytest.mark.parametrize("side", ["max", "min"])
 def test_guess_and_verify(side):
-    harder = TINY if side == "max" else -TINY
+    claim, harder = ("at_least", TINY) if side == "max" else ("at_most", -TINY)
     for seed in seeds(15):
         rng, model = random.Random(seed), random_model(seed, GAME, size=3)
         guess, objective = rng.choice(strategies(model, side)), rng.choice(list(TRENDS))
-        payoff, options = ends_in(TRENDS[objective]), {"side": side, "objective": objective}
-        values, reply = papers.best_reply(model, guess, **options)
+        payoff = ends_in(TRENDS[objective])
+        values, reply = papers.best_reply(model, guess, side=side, objective=objective)
         assert values == brute_force(model, payoff, guess) == brute_force(model, payoff, guess | reply)
-        assert papers.guess_and_verify(model, guess, values["q1"], state="q1", **options)
-        assert papers.guess_and_verify(model, guess, values["q0"] - harder, strict=True, **options)
-        assert not papers.guess_and_verify(model, guess, values["q0"], strict=True, **options)
-        assert not papers.guess_and_verify(model, guess, values["q0"] + harder, **options)
+        assert papers.guess_and_verify(model, guess, objective=objective, state="q1", **{claim: values["q1"]})
+        assert not papers.guess_and_verify(
+            model, guess, objective=objective, **{claim: values["q0"] + harder}
+        )
 
 
 def test_condon_reduction():
     answers = set()
     for seed in seeds(20):
         original = random_model(2 * seed + 1, GAME, size=3, tosses=0.7)
-        game, win, lose, _ = papers.stopping_game(original, "a")
-        reduced = papers.condon_reduction(game, win, lose)
-        winning, losing = (brute_force(game, reaches(game, end))["q0"] for end in (win, lose))
+        game = papers.stopping_game(original, "a")
+        reduced = papers.condon_reduction(game, "a", lose="lose")
+        winning, losing = (brute_force(game, reaches(game, [end]))["q0"] for end in ("a", "lose"))
         assert brute_force(reduced, ends_in(TRENDS["liminf-neg"]))["q0"] == (winning >= F(1, 2))
         assert papers.limit_values(reduced, objective="mean-pos").values["q0"] == (losing > F(1, 2))
         answers.add(winning >= F(1, 2))
@@ -107,14 +107,14 @@ def test_condon_reduction():
 
 
 def wins(model, **start):
-    game, final = papers.termination_game(model, **start)
-    return game.start.state in papers.almost_sure_attractor(game, final).states
+    game = papers.termination_game(model, **start)
+    return game.start.state in papers.almost_sure_attractor(game, "R").states
 
 
 @pytest.mark.parametrize("margin", [-TINY, 0, TINY])
 def test_corollary_16_at_one_half(margin):
     toss = {"s": ("random", {"toss": [(F(1, 2) + margin, 0, "t"), (F(1, 2) - margin, 0, "f")]})}
-    reduced = papers.condon_reduction(build(toss | loop("t", 0) | loop("f", 0)), "t", "f")
+    reduced = papers.condon_reduction(build(toss | loop("t", 0) | loop("f", 0)), "t", lose="f")
     assert wins(reduced) == (margin >= 0)
 
 

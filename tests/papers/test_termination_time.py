@@ -7,6 +7,7 @@ from functools import cache
 from itertools import product
 from math import inf
 
+import numpy as np
 import pytest
 from papers.paper_oracles import build, loop, walk
 from random_games import chain_classes, seeds
@@ -52,44 +53,42 @@ def playing(model, strategy):
 @pytest.mark.parametrize("seed", seeds(20))
 def test_trend_program(seed):
     model = timed_model(seed, connected=True)
-    x, z, span, excess, endless, recurrent, strategy = papers.trend_program(model)
+    x, z, below, above, strategy = papers.trend_program(model)
     chains = product(*([move.outcomes for move in own] for own in model.moves))
     assert x == min(trend for chain in chains for _, trend, _ in chain_classes(chain))
     chain = playing(model, strategy)
     classes = list(chain_classes([own[0].outcomes for own in chain.moves]))
     assert {trend for _, trend, _ in classes} == {x}
-    assert {model.states[q] for part, _, _ in classes for q in part} == set(recurrent)
     for q, own in zip(model.states, model.moves, strict=True):
         assert all(z[q] + x <= sum(p * (k + z[model.states[r]]) for p, k, r in m.outcomes) for m in own)
     if x >= 0:
+        fall = -min(-1, *(k for own in model.moves for move in own for _, k, _ in move.outcomes))
+        endless = (len(model.states) - 1) * fall + 1
+        assert below is above is None
         assert not any(exactoc.decide(model, finite_time=True, state="all", counter=[endless]))
     else:
-        assert all(row.upper >= (row.counter - span) / -x for row in times(model, [1, 2, 40]))
-        assert all(row.lower <= (row.counter + excess) / -x for row in times(chain, [1, 2, 40]))
+        assert all(row.upper >= row.counter / -x - below for row in times(model, [1, 2, 40]))
+        assert all(row.lower <= row.counter / -x + above for row in times(chain, [1, 2, 40]))
 
 
 @pytest.mark.parametrize("seed", seeds(40))
-def test_finite_time_states(seed):
+def test_finite_time_thresholds(seed):
     model = timed_model(seed)
-    states, thresholds = papers.finite_time_states(model)
+    thresholds = papers.finite_time_thresholds(model)
     for row in exactoc.decide(model, finite_time=True, state="all", counter=[*range(1, 20), 10**9]):
-        assert row.answer == (row.counter < thresholds[row.state])
-    assert states == tuple(q for q in model.states if thresholds[q] == inf)
+        assert row.answer == (row.counter < (thresholds[row.state] or inf))
 
 
 def test_the_counter_of_lemma_3_is_reached():
     line = {f"q{n}": ("random", {"fall": [(1, -3, f"q{n - 1}")]}) for n in range(1, 4)}
-    assert papers.finite_time_states(build(loop("q0", 0) | line)) == (
-        (),
-        {"q0": 1, "q1": 4, "q2": 7, "q3": 10},
-    )
+    assert papers.finite_time_thresholds(build(loop("q0", 0) | line)) == {"q0": 1, "q1": 4, "q2": 7, "q3": 10}
 
 
 @pytest.mark.parametrize("seed", seeds(20))
 def test_linear_time_bounds(seed):
     model = timed_model(seed)
     trends, below, above, strategy = papers.linear_time_bounds(model)
-    assert tuple(trends) == papers.finite_time_states(model).states
+    assert list(trends) == [q for q, i in papers.finite_time_thresholds(model).items() if i is None]
     for own in (model, playing(model, strategy)) if trends else ():
         for row in times(own, [1, 2, 5, 200], list(trends)):
             line = row.counter / -trends[row.state]
@@ -114,7 +113,7 @@ def test_cut_mdp(seed):
     cut = papers.cut_mdp(model, counter=counter, eps=eps)
     (time,) = times(model, [counter], "q0")
     assert time.lower <= cut.value <= time.upper + eps
-    assert exactoc.solve(cut.model, objective="reach-time", final=cut.final).lower == cut.value
+    assert exactoc.solve(cut.model, objective="reach-time", final="end").lower == cut.value
     if cut.value < inf:
         assert time.lower <= time_with_a_switch(model, cut.strategy, counter, cut.height).upper
         assert time_with_a_switch(model, cut.strategy, counter, cut.height).lower <= cut.value
@@ -183,25 +182,25 @@ def backward_times(model, top):
 def test_sat_reduction():
     verdicts = []
     for seed in seeds(20):
-        model, time, gap = papers.sat_reduction(clauses := formula(seed, 3))
+        model, time = papers.sat_reduction(clauses := formula(seed, 3))
         verdicts.append(satisfiable(clauses))
-        assert backward_times(model, model.start.counter)(*model.start) == time - gap * verdicts[-1]
+        assert backward_times(model, model.start.counter)(*model.start) == time - verdicts[-1]
     assert 5 <= sum(verdicts) <= len(verdicts) - 5
 
 
 @pytest.mark.parametrize("fair", [False, True])
 @pytest.mark.parametrize("clauses", [[[1], [-2], [-1, -2]], [[1, 2], [-1], [-2]]])
 def test_the_main_solver_decides_sat(clauses, fair):
-    model, time, gap = papers.sat_reduction(clauses, fair=fair)
+    model, time = papers.sat_reduction(clauses, fair=fair)
     result = exactoc.solve(model, objective="time", eps="1/100")
-    assert result.converged and (result.upper < time - gap / 2) == satisfiable(clauses)
+    assert result.converged and (result.upper < time - F(1, 8)) == satisfiable(clauses)
     assert (result.lower <= time <= result.upper) != satisfiable(clauses)
 
 
 @pytest.mark.parametrize("seed", seeds(6))
 def test_sat_reduction_with_fair_coins(seed):
     """The tosses are followed for 40 steps. From the product of the primes on, the rest is known."""
-    model, time, gap = papers.sat_reduction(clauses := formula(seed, 2), fair=True)
+    model, time = papers.sat_reduction(clauses := formula(seed, 2), fair=True)
     tosses = [own[0] for own, owner in zip(model.moves, model.owners, strict=True) if owner == "random"]
     assert model.start.counter == 1 and {p for move in tosses for p, _, _ in move.outcomes} == {F(1, 2)}
     after, mass, total, steps = backward_times(model, 42), {model.start.state: F(1)}, 0, 0
@@ -218,7 +217,11 @@ def test_sat_reduction_with_fair_coins(seed):
     for q, x in mass.items():
         more = 2 ** (run + 1) - 2 ** (int(q.removeprefix("heads")) + 1)
         total += x * (steps + after("p", 1 + steps) + more * (1 + pace))
-    assert time - 1 <= total <= time - gap if satisfiable(clauses) else total == time
+    assert time - 1 <= total <= time - F(1, 4) if satisfiable(clauses) else total == time
+
+
+def test_a_formula_may_be_an_array():
+    assert papers.sat_reduction(np.array([[1, -2], [2, 3]])) == papers.sat_reduction([[1, -2], [2, 3]])
 
 
 def test_a_reduction_pickles():
@@ -226,7 +229,7 @@ def test_a_reduction_pickles():
     assert pickle.loads(pickle.dumps(reduction)) == reduction and reduction.model.start == ("p", 6)
 
 
-@pytest.mark.parametrize("name", ["trend_program", "finite_time_states", "linear_time_bounds", "cut_mdp"])
+@pytest.mark.parametrize("name", ["trend_program", "finite_time_thresholds", "linear_time_bounds", "cut_mdp"])
 @pytest.mark.parametrize(
     ("model", "cause"),
     [
@@ -237,7 +240,7 @@ def test_a_reduction_pickles():
 )
 def test_models_that_are_not_the_papers(name, model, cause):
     with pytest.raises(InputError, match=cause):
-        getattr(papers, name)(model)
+        getattr(papers, name)(model, **({"eps": 1} if name == "cut_mdp" else {}))
 
 
 @pytest.mark.parametrize(
@@ -245,12 +248,8 @@ def test_models_that_are_not_the_papers(name, model, cause):
     [
         (lambda: papers.trend_program(build(loop("a", 1) | loop("b", 1))), "has 2 components"),
         (lambda: papers.cut_mdp(walk(F(1, 3)), eps=0), "eps must be positive"),
-        (lambda: papers.cut_mdp(walk(F(1, 3)), counter="1/2"), "integer of 0 or more"),
-        (lambda: papers.cut_mdp(walk(F(1, 3)), counter=10**12), "levels, which is more than 200,000"),
-        (
-            lambda: papers.finite_time_states(build(loop("a", -99) | loop("b", 0)), max_states=9),
-            "more than 9",
-        ),
+        (lambda: papers.cut_mdp(walk(F(1, 3)), eps=1, counter="1/2"), "1/2 is not an integer"),
+        (lambda: papers.cut_mdp(walk(F(1, 3)), eps=1, counter=10**12), "more than 200,000 states"),
         (lambda: papers.sat_reduction([]), "a formula is a list of clauses, and not empty"),
         (lambda: papers.sat_reduction([1, 2]), "a clause is a list of literals"),
         (lambda: papers.sat_reduction([[1], []]), "and not empty; found"),

@@ -9,16 +9,21 @@ from random_games import seeds
 from exactoc import InputError, Model, papers
 
 
+def translated(model):
+    unit = papers.to_unit_rules(model)
+    return unit, unit.states[len(model.states) :]
+
+
 def test_the_result_has_unit_rules_and_folds_back():
     for seed in seeds(60):
         model = random_model(seed, GAME, jump=4)
-        unit, auxiliary = papers.to_unit_rules(model)
+        unit, auxiliary = translated(model)
         assert unit.states == model.states + auxiliary
         for owner, own in zip(unit.owners, unit.moves, strict=True):
             assert all(abs(k) <= 1 for move in own for _, k, _ in move.outcomes)
             assert owner == "random" or all(len(move.outcomes) == 1 for move in own)
         assert papers.from_unit_rules(unit, auxiliary) == model
-        assert papers.to_unit_rules(unit) == (unit, ())
+        assert papers.to_unit_rules(unit) == unit
 
 
 @pytest.mark.parametrize("objective", ["liminf-neg", "mean-pos"])
@@ -26,10 +31,7 @@ def test_limit_values_are_kept(objective):
     payoff = ends_in(TRENDS[objective])
     for seed in seeds(15):
         model = random_model(seed, GAME, size=3, jump=2)
-        assert (
-            brute_force(model, payoff).items()
-            <= brute_force(papers.to_unit_rules(model).model, payoff).items()
-        )
+        assert brute_force(model, payoff).items() <= brute_force(papers.to_unit_rules(model), payoff).items()
 
 
 def test_costs_zero_rules_labels_and_clashing_names():
@@ -41,7 +43,7 @@ def test_costs_zero_rules_labels_and_clashing_names():
         labels={"goal": ["s"]},
         start={"state": "s-1", "counter": 5},
     )
-    unit, auxiliary = papers.to_unit_rules(model)
+    unit, auxiliary = translated(model)
     assert papers.from_unit_rules(unit, auxiliary) == model
     assert {move.cost for q in auxiliary for move in unit.moves[unit.index[q]]} == {0}
     for falling in ("s-1'", "s-2"):

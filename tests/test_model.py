@@ -166,3 +166,11 @@ def test_a_model_pickles_and_shows_its_names_as_text():
     assert pickle.loads(pickle.dumps(model)) == model == Model(**model.to_json())
     assert model != one_state(rule())
     assert "<b>" not in model._repr_html_() and "&lt;b&gt;" in model._repr_html_()
+
+
+def test_the_table_for_notebooks_shows_guards_costs_and_zero_rules():
+    rules = [rule(action="a"), rule(action="b", min_counter=7, cost="5/2")]
+    table = one_state(*rules, owner="max", zero_rules=[rule(change=9)])._repr_html_()
+    assert "<th>cost</th><th>min_counter</th><th>max_counter</th>" in table
+    assert "<td>5/2</td><td>7</td><td></td>" in table
+    assert "<td>9</td><td>s</td><td></td><td>0</td><td>0</td>" in table

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from copy import copy
 
 from ..check.errors import InputError
+from ..formats.costs import own_costs
 from ..formats.dot_writer import write_dot
 from ..formats.drn_writer import require_one_player, write_drn
-from ..formats.exports import direction, label_names, own_costs, uses_counter
+from ..formats.exports import direction, label_names, uses_counter
 from ..formats.json_model import write_json
 from ..formats.loading import ending_of
 from ..formats.oc_writer import write_oc
@@ -91,9 +92,10 @@ def convert(
         model._require_sides()
     chosen = None if cut is None or boundary is None else read_cut(model, cut, boundary)
     notes = []
-    if model._vocabulary and (chosen or kind == "prism"):
-        # Such a label is kept as the states in which it holds at 0, which is all that `selective` needs.
+    if model._vocabulary:
         counted = sorted(model._vocabulary.counter_labels)
+        if not chosen and kind != "prism":  # One that holds at 0 only still serves `selective`.
+            counted = [label for label in counted if label not in model.labels]
         notes += [f"the label {quoted(label)} depends on the counter, and is left out" for label in counted]
         model = copy(model)
         model.labels = {label: states for label, states in model.labels.items() if label not in counted}

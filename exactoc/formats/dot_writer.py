@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 from ..model.model import Model
 from ..model.moves import Move
-from ..model.numbers import spelled
+from ..model.numbers import short
 from .names import visible
 from .oc_writer import guard_text
 
 _SHAPES = {"max": "box", "min": "diamond", "random": "ellipse"}
+MOST_CHARACTERS = 200
+"""Of a line in a label. Graphviz cannot read a string of more than 16,384 bytes."""
 
 
 def write_dot(model: Model) -> str:
@@ -20,7 +22,8 @@ def write_dot(model: Model) -> str:
             marks.setdefault(member, []).append(label)
     for q, (name, owner) in enumerate(zip(model.states, model.owners, strict=True)):
         player = model.players[q] if model.open_side and model.players and owner != "random" else None
-        text = _label(name, f"player {player}" if player else "", ", ".join(marks.get(name, ())))
+        labels = "{" + ", ".join(marks[name]) + "}" if name in marks else ""
+        text = _label(name, f"player {player}" if player else "", labels)
         lines.append(f"  s{q} [shape={_SHAPES[owner]}, label={text}];")
     lines.append('  start [shape=none, label=""];')
     lines.append(f'  start -> s{model.index[model.start.state]} [label="counter {model.start.counter}"];')
@@ -35,18 +38,19 @@ def _move(q: int, node: str, move: Move, alone: bool) -> Iterator[str]:
     """A move with several outcomes forks at a point, unless it is a state's only one and needs no words."""
     zero = node.startswith("z")
     words = ["" if alone and move.name == "#1" else move.name, "at 0" if zero else guard_text(move.guard)]
-    words.append("" if move.cost == 1 else f"cost {spelled(move.cost)}")
+    words.append("" if move.cost == 1 else f"cost {short(move.cost)}")
     source, style = f"s{q}", ", style=dashed" * zero
     if len(move.outcomes) > 1 and any(words):
         yield f"  {node} [shape=point];"
         yield f"  {source} -> {node} [label={_label(*words)}, arrowhead=none{style}];"
         source, words = node, []
     for p, k, r in move.outcomes:
-        step = ", ".join([spelled(p)] * (p != 1) + [f"{k:+}"] * (k != 0))
+        step = ", ".join([short(p)] * (p != 1) + [f"{k:+}"] * (k != 0))
         yield f"  {source} -> s{r} [label={_label(*words, step)}{style}];"
 
 
 def _label(*lines: str) -> str:
     """Graphviz gives a meaning to backslashes and to HTML entities, even in a quoted string."""
-    texts = (visible(line).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in lines)
+    cut = (line if len(line) <= MOST_CHARACTERS else f"{line[:MOST_CHARACTERS]}..." for line in lines)
+    texts = (visible(line).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in cut)
     return '"' + "\\n".join(filter(None, texts)) + '"'

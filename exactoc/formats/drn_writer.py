@@ -5,7 +5,8 @@ from functools import cache
 from ..check.errors import InputError
 from ..model.model import Model
 from ..model.numbers import ratio
-from .exports import direction, label_names, model_type, reward_structures, uses_counter
+from .costs import reward_structures
+from .exports import direction, label_names, model_type, uses_counter
 from .names import identifiers, in_quotes, visible
 
 

@@ -9,10 +9,12 @@ from ..model.cutting import BOUNDARY, TERMINATED, Cut, own_labels
 from ..model.model import Model
 from ..model.moves import Move, Outcome
 from ..model.numbers import ratio
-from .exports import direction, label_names, model_type, reward_structures, sides, uses_counter
+from .costs import reward_structures
+from .exports import direction, label_names, model_type, sides, uses_counter
 from .names import identifiers, in_quotes, visible
 
-_OWN_NAMES = ("s", "c", "N", "main", "halt", "maximizer", "minimizer")
+_OWN_NAMES = ("s", "c", "N", "main", "halt")
+_PLAYERS = {"max": "maximizer", "min": "minimizer"}
 _INT_LIMIT = 2**31
 
 
@@ -40,7 +42,8 @@ class _Program:
         # Storm wants an action for every player, so one who has none gets one that is never enabled.
         self.idle = [player for player in self.sides if self.type == "smg" and player not in self.players]
         names |= {(player, ""): "idle" for player in self.idle}
-        self.actions = identifiers({key: name.replace("#", "m") for key, name in names.items()}, _OWN_NAMES)
+        texts = {key: name.replace("#", "m") for key, name in names.items()}
+        self.actions = identifiers(texts, [*_OWN_NAMES, *_PLAYERS.values()])
 
     def lines(self) -> Iterator[str]:
         model = self.model
@@ -57,16 +60,16 @@ class _Program:
         yield from self._labels()
         for name, costs in reward_structures(model).items():
             yield from ("", f'rewards "{name}"')
-            for q, moves in enumerate(model.moves):
-                for move, cost in zip(moves, costs[q], strict=True):
-                    yield f"  {self._head(q, move, self._counters(move.guard))} : {_number(cost)};"
+            for q, own in enumerate(costs):
+                for (move, counters), cost in zip(self._moves(q), own, strict=True):
+                    yield f"  {self._head(q, move, counters)} : {_number(cost)};"
             yield "endrewards"
 
     def _players(self) -> Iterator[str]:
-        names = {"max": "maximizer", "min": "minimizer"}
+        names = _PLAYERS
         if self.model.open_side:
             texts = {name: f"p{name}" if name.isdigit() else name for name in self.sides}
-            names = identifiers(texts, [*_OWN_NAMES[:5], *self.actions.values()])
+            names = identifiers(texts, [*_OWN_NAMES, *self.actions.values()])
         for n, player in enumerate(self.sides):
             own = [action for (owner, _), action in self.actions.items() if owner == player]
             parts = [f"[{action}]" for action in own + ["halt"] * (n == 0 and self.cut is not None)]
@@ -82,10 +85,7 @@ class _Program:
             yield f"  c : int init {model.start.counter};"
         for q, name in enumerate(model.states):
             yield from ("", f"  // {in_quotes(name)}")
-            for move in model.moves[q]:
-                yield self._command(q, move, self._counters(move.guard))
-            for move in model.zero_moves[q]:
-                yield self._command(q, move, ["c=0"])
+            yield from (self._command(q, move, counters) for move, counters in self._moves(q))
         yield from (f"  [{self.actions[player, '']}] s<0 -> true;" for player in self.idle)
         if self.cut:
             yield from ("", "  // The run has ended.", *self._endings(self.cut))
@@ -102,16 +102,17 @@ class _Program:
         elif cut.boundary != "stay":
             yield "  [halt] c=N -> true;"
 
+    def _moves(self, q: int) -> Iterator[tuple[Move, list[str]]]:
+        """The state's moves and then its zero moves, each with its conditions on `c`."""
+        yield from ((move, self._counters(move.guard)) for move in self.model.moves[q])
+        yield from ((move, ["c=0"]) for move in self.model.zero_moves[q])
+
     def _counters(self, guard: Guard) -> list[str]:
         """The conditions on `c` under which a move is available."""
         first, last, every = guard
         if self.cut:  # What lies beyond the cut is brought near it, so that it fits into PRISM's integers.
-            height = self.cut.height
-            first, last, every = (
-                min(first, height + 1),
-                last and min(last, height + 1),
-                min(every, height + 1),
-            )
+            beyond = self.cut.height + 1
+            first, last, every = min(first, beyond), last and min(last, beyond), min(every, beyond)
         parts = [f"c={first}"] if first == last else [f"c>={first}"] + [f"c<={last}"] * (last is not None)
         parts += [f"mod(c, {every})={first % every}"] * (every > 1)
         return parts + ["c<N"] * (self.boundary not in (None, "stay")) if self.counted else []
@@ -122,9 +123,8 @@ class _Program:
     def _command(self, q: int, move: Move, counters: list[str]) -> str:
         updates = " + ".join(self._update(outcome, counters == ["c=0"]) for outcome in move.outcomes)
         kept = move.name.replace("#", "m") == self.actions[self.players[q], move.name]
-        return f"  {self._head(q, move, counters)} -> {updates};" + (
-            "" if kept else f" // {in_quotes(move.name)}"
-        )
+        comment = "" if kept else f" // {in_quotes(move.name)}"
+        return f"  {self._head(q, move, counters)} -> {updates};{comment}"
 
     def _update(self, outcome: Outcome, at_zero: bool) -> str:
         p, k, r = outcome

@@ -6,7 +6,7 @@ from dataclasses import replace
 from ..check.errors import InputError
 from ..model.errors import PlacedError, quoted, unknown
 from ..model.model import OTHER, Costs, Model, keyword
-from ..model.moves import Move
+from .costs import with_costs
 from .prism.grammar import Node
 from .prism.names import Names, Scope
 from .properties_counter import Posed, counter_question
@@ -22,9 +22,8 @@ def pose(model: Model, given: object, optimize: str | None = None, swap: bool = 
         target = scope.typed(asked.target, "bool", "the expression after F")
         model = _with_sides(model, asked, side).with_sides(swap=swap)
         if timed := asked.operator != "P":
-            model = _with_costs(
-                model, _rewards(model, asked.structure, scope) if asked.operator == "R" else _times(model)
-            )
+            costs = _rewards(model, asked.structure, scope) if asked.operator == "R" else _times(model)
+            model = model if costs is None else with_costs(model, costs)
         if scope.names.counter and (posed := counter_question(model, target, timed)):
             return posed
         valuations = model.valuations or ((),) * len(model.states)
@@ -118,14 +117,3 @@ def _times(model: Model) -> Costs | None:
     if model.rewards and not model._vocabulary:
         raise InputError("T is not available, since this file's rewards stand in place of its times; use R")
     return model._vocabulary.times if model.rewards else None
-
-
-def _with_costs(model: Model, costs: Costs | None) -> Model:
-    if costs is None:
-        return model
-    result = copy(model)
-    result.moves = tuple(
-        tuple([Move(m.name, m.outcomes, cost, m.guard) for m, cost in zip(moves, own, strict=True)])
-        for moves, own in zip(model.moves, costs, strict=True)
-    )
-    return result

@@ -105,12 +105,13 @@ def _with_exits(model: Model, regions: Regions, above: list[list[int]], timed: b
             names = distinct([move.name for move in kept])
             own = tuple(move._replace(name=name) for move, name in zip(kept, names, strict=True))
         moves.append(own)
+    counted = model._vocabulary.counter_labels  # Without the vocabulary, they would pass for sets of states.
     return Model._assembled(
         (*model.states, REACHED),
         (*model.owners, "random"),
         (*moves, (Move("#1", (Outcome(ONE, -1, reached),)),)),
         zero_moves=(*model.zero_moves, ()),
-        labels=model.labels,
+        labels={name: states for name, states in model.labels.items() if name not in counted},
         start=model.start,
         description=model.description,
     )

@@ -68,15 +68,15 @@ def cut_model(model: Model, cut: Cut) -> Model:
     names = [configuration(name, i) for i in range(height + 1) for name in model.states]
     ends = ["terminates@limit", "survives@limit"] if cut.boundary == "limit" else []
     moves, owners, played = [], [], []
+    every = [above + zero for above, zero in zip(model.moves, model.zero_moves, strict=True)]
     for i in range(height + 1):
         for q, owner in enumerate(model.owners):
-            places = [n for n, m in enumerate(model.moves[q]) if i <= cut.top and m.guard.allows(i)]
-            own = [model.moves[q][n] for n in places] if i else model.zero_moves[q]
-            moves.append(tuple(_shifted(move, i, size, height) for move in own))
-            owners.append(owner if own else "random")
+            if places := _played(model, q, i) if i <= cut.top else []:
+                moves.append(tuple(_shifted(every[q][n], i, size, height) for n in places))
+            else:
+                moves.append(_toss(cut.limits[q], len(names)) if i and ends else _loop(i * size + q))
+            owners.append(owner if places else "random")
             played.append(places)
-            if not own:
-                moves[-1] = _toss(cut.limits[q], len(names)) if i and ends else _loop(i * size + q)
     moves += [_loop(len(names) + n) for n in range(len(ends))]
     labels = {
         TERMINATED: (*names[:size], *(names[-size:] if cut.boundary == "win" else ends[:1])),
@@ -102,6 +102,13 @@ def cut_model(model: Model, cut: Cut) -> Model:
             for u, places in enumerate(played)
         )
     return result
+
+
+def _played(model: Model, q: int, counter: int) -> list[int]:
+    """The places of the moves that are available, with the zero moves after the others."""
+    if counter == 0:
+        return [len(model.moves[q]) + n for n in range(len(model.zero_moves[q]))]
+    return [n for n, move in enumerate(model.moves[q]) if move.guard.allows(counter)]
 
 
 def _levels(guard: Guard, top: int) -> int:

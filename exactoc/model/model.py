@@ -18,7 +18,7 @@ OTHER = {"max": "min", "min": "max", "random": "random"}
 
 Moves = tuple[tuple[Move, ...], ...]
 Costs = tuple[tuple[Fraction, ...], ...]
-"""A number for each move, indexed like `Model.moves`."""
+"""For each state, a number for each of its moves, and then for each of its zero moves."""
 
 
 class Start(NamedTuple):
@@ -46,8 +46,7 @@ class Model:
       `player_names` has the players in the file's order.
     - `variables` and `valuations`: the names of the variables, and their values in each state.
     - `rewards`: the cost structures that a property can choose from, by name and in the file's order. Each
-      has the whole cost of every move, as `rewards[name][state][place of the move]`. One that has no
-      name is called by its place: `#1`, `#2`.
+      has the whole cost of every move. One that has no name is called by its place: `#1`, `#2`.
     - `notes`: sentences for the user about how the file was read.
     """
 
@@ -242,10 +241,13 @@ class Model:
         return f"<Model: {self}>"
 
     def _repr_html_(self) -> str:
-        rules, columns = self._rules(self.moves), ("from", "action", "probability", "change", "to")
-        rows = [[self.owners[self.index[rule["from"]]], *(rule[c] for c in columns)] for rule in rules[:60]]
+        at_zero = [rule | {"min_counter": 0, "max_counter": 0} for rule in self._rules(self.zero_moves)]
+        rules = self._rules(self.moves) + at_zero
+        shown = [{"owner": self.owners[self.index[rule["from"]]], **rule} for rule in rules[:60]]
+        columns = dict.fromkeys(key for rule in shown for key in rule)
+        rows = [[rule.get(column, "") for column in columns] for rule in shown]
         cells = "".join("<tr>" + "".join(f"<td>{escape(str(x))}</td>" for x in row) + "</tr>" for row in rows)
-        head = "".join(f"<th>{column}</th>" for column in ("owner", *columns))
+        head = "".join(f"<th>{column}</th>" for column in columns)
         caption = escape(str(self)) + (f", the first {len(rows)} shown" if len(rules) > len(rows) else "")
         return f'<table class="tex2jax_ignore"><caption>{caption}</caption><tr>{head}</tr>{cells}</table>'
 

@@ -208,3 +208,52 @@ def test_plain_conversion_needs_no_numeric_library(tmp_path):
     )
     command = [sys.executable, "-c", program, tmp_path / "m.drn"]
     assert subprocess.run(command, input=MDP, capture_output=True, text=True).stdout.endswith("set()\n")
+
+
+QUEUE = """ctmc
+module queue
+  n : int init 1;
+  [arrive] true -> 2 : (n'=n+1);
+  [serve] n>0 -> 4 : (n'=n-1);
+endmodule
+label "empty" = n=0;
+label "long" = n>5;
+rewards "time" true : 1; endrewards
+rewards "arrivals" [arrive] true : 1; endrewards
+rewards "idle" n=0 : 1; endrewards
+"""
+
+
+@pytest.mark.parametrize("name", ["m.prism", "m.drn"])
+def test_every_reward_is_earned_at_counter_zero_too(tmp_path, name):
+    """From 0, 1 and 2 the queue takes 1/2, 3/2 and 7/2 to grow by one.
+
+    Jobs arrive at rate 2 all that time. From 1 it is emptied 6 times before it reaches 3, for 1/2 each.
+    """
+    back = through(tmp_path, exactoc.load(saved(tmp_path, "q.sm", QUEUE)), name, cut=3, boundary="lose")
+    for rewards, value in {"time": 5, "arrivals": 10, "idle": 3}.items():
+        assert exactoc.solve(back, property=f'R{{"{rewards}"}}=? [F "boundary"]').lower == value
+
+
+def test_a_property_sets_the_costs_of_zero_rules_too(tmp_path):
+    source, out = saved(tmp_path, "q.sm", QUEUE), tmp_path / "m.oc"
+    for asked, cost in [('R{"arrivals"}', 1), ("T", Fraction(1, 2))]:
+        assert run("convert", source, out, "--property", f"{asked}=? [F n=0]").exit_code == 0
+        assert exactoc.load(out).zero_moves[0][0].cost == cost
+
+
+def test_a_label_that_is_no_set_of_states_is_left_out_with_a_note(tmp_path):
+    source, out = saved(tmp_path, "q.sm", QUEUE), tmp_path / "m.oc"
+    assert "'long' depends on the counter" in run("convert", source, out).stderr
+    assert list(exactoc.load(out).labels) == ["empty"]
+    run("convert", source, out, "--property", "P=? [F n=2]", "--cut", 3, "--boundary", "lose")
+    assert "empty" not in exactoc.load(out).labels
+
+
+def test_dot_shortens_what_graphviz_could_not_read(tmp_path):
+    """It refuses a string of more than 16,384 bytes."""
+    name, rules = "&" * 9000, [{"rate": "7" * 9000}, {"rate": 1, "change": 1}]
+    rules = [{"from": name, "to": name, **rule} for rule in rules]
+    convert(exactoc.Model({name: "random"}, rules, description="word " * 5000), tmp_path / "m.dot")
+    text = (tmp_path / "m.dot").read_text()
+    assert len(text) < 3000 and "about 1.28571428571429e-9000, +1" in text

@@ -26,6 +26,8 @@ MOST_VALUES = 50_000_000
 SCOUT_AFTER = 20_000
 """After so many outcomes, a model that might be too large is counted before more of it is built."""
 
+_Steps = list[tuple[Step, Guard]]
+
 
 class Vocabulary(NamedTuple):
     """What a property needs to know of the program.
@@ -84,7 +86,7 @@ class Explorer:
                 self._visit_regions(q, valuation)
             else:
                 steps = self._steps(q, valuation)
-                self._record([(step, ALWAYS) for step in steps], len(steps) > 1, self.stepper.player)
+                self._record([(step, ALWAYS) for step in steps], [], len(steps) > 1, self.stepper.player)
         states = tuple(map(self._name, self.valuations))
         model = Model._assembled(
             states,
@@ -175,8 +177,8 @@ class Explorer:
         guarded = [(step, guard) for step, own in found.items() for guard in self.regions.guards(own)]
         if len(guarded) * (len(self.regions.counters) + len(guarded) * 2 + 1) > MAX_GUARD_TESTS:
             self._require_few_tests(valuation, [guard for _, guard in guarded])
-        self._record(guarded, choice, chooser or player)
-        self.zero_moves.append(self._moves([] if self.stepper.stuck else [(step, ALWAYS) for step in steps]))
+        at_zero = [] if self.stepper.stuck else [(step, ALWAYS) for step in steps]  # 0 was tried last.
+        self._record(guarded, at_zero, choice, chooser or player)
 
     def _require_few_tests(self, valuation: State, guards: list[Guard]) -> None:
         """The checker would refuse the model otherwise."""
@@ -186,14 +188,15 @@ class Explorer:
             counter = self.program.counter
             raise self._in_state(refusal(counter and counter.line, str(error)), valuation) from None
 
-    def _record(self, steps: list[tuple[Step, Guard]], choice: bool, player: tuple[str, int] | None) -> None:
+    def _record(self, steps: _Steps, at_zero: _Steps, choice: bool, player: tuple[str, int] | None) -> None:
         self.owners.append("max" if choice else "random")
         self.players.append(player[0] if player else None)
         self.moves.append(self._moves(steps))
+        self.zero_moves.append(self._moves(at_zero) if at_zero else ())
         for n, costs in enumerate(self.costs):
-            costs.append(tuple([step.costs[n] for step, _ in steps]))
+            costs.append(tuple([step.costs[n] for step, _ in steps + at_zero]))
 
-    def _moves(self, steps: list[tuple[Step, Guard]]) -> tuple[Move, ...]:
+    def _moves(self, steps: _Steps) -> tuple[Move, ...]:
         names = distinct([step.name or f"#{n}" for n, (step, _) in enumerate(steps, 1)])
         self.repaired += sum([step.repaired for step, _ in steps])
         return tuple(

@@ -1,0 +1,32 @@
+"""The costs of a model's moves as tables, which PRISM and Storm call rewards."""
+
+from copy import copy
+
+from ..model.model import Costs, Model
+from ..model.moves import Move
+from .names import identifiers
+
+
+def own_costs(model: Model) -> Costs:
+    states = zip(model.moves, model.zero_moves, strict=True)
+    return tuple(tuple(move.cost for move in moves + zero) for moves, zero in states)
+
+
+def with_costs(model: Model, costs: Costs) -> Model:
+    moves, zero_moves = [], []
+    for above, zero, own in zip(model.moves, model.zero_moves, costs, strict=True):
+        priced = [Move(m.name, m.outcomes, cost, m.guard) for m, cost in zip(above + zero, own, strict=True)]
+        moves.append(tuple(priced[: len(above)]))
+        zero_moves.append(tuple(priced[len(above) :]))
+    result = copy(model)
+    result.moves, result.zero_moves = tuple(moves), tuple(zero_moves)
+    return result
+
+
+def reward_structures(model: Model) -> dict[str, Costs]:
+    """The model's rewards in their order; then the moves' costs as `cost`, unless they are among them."""
+    names = identifiers({name: name for name in model.rewards})
+    tables = {names[name]: table for name, table in model.rewards.items()}
+    if (costs := own_costs(model)) not in tables.values():
+        tables[identifiers({0: "cost"}, tables)[0]] = costs
+    return tables

@@ -150,6 +150,8 @@ def test_files_as_people_and_tools_save_them(tmp_path, text):
     "text",
     [
         "0:(0,false)=0.25\n1:(1,true)=1.0\n2:(2,false)=0.5",
+        "0:(0,false)=1/4   (0.25)\n1:(1,true)=1   (1.0)\n2:(2,false)=1/2   (0.5)",
+        "Variables:   b x\n0=go\n1=\n\n0:(false,0)=0.25\n1:(false,2)=0.5\n2:(true,1)=1.0",
         'state,value\n"x=0,b=false",0.25\n"b=true, x=1",1\n[!b & x=2],0.5',
         "x,b,value\n0,FALSE,0.25\n1,TRUE,1\n2,FALSE,0.5",
         json.dumps([{"s": {"b": x == 1, "x": x}, "v": v} for x, v in ((2, 0.5), (1, 1), (0, 0.25))]),
@@ -160,10 +162,35 @@ def test_states_are_matched_by_valuation(tmp_path, text):
     assert (found.configurations, found.wrong, found.state) == (3, 1, "x=2,b=false")
 
 
-def test_a_valuation_has_the_counter_where_it_is_declared(tmp_path):
-    program = "dtmc module m\nc : int init 1;\nx : [0..1];\n[] x=0 -> (x'=1); [] x=1 -> (c'=c-1); endmodule"
-    values = saved(tmp_path, "0:(3,0)=4\n1:(3,1)=3")
-    assert audit(saved(tmp_path, program, "m.pm"), values=values, objective="time").configurations == 2
+def test_the_log_of_prism_says_where_the_counter_is(tmp_path):
+    """PRISM puts globals first, wherever they are declared."""
+    program = """dtmc module m c : int init 1; x : [0..1];
+    [] x=0 -> (x'=1); [] x=1 -> (c'=c-1); endmodule global g : [0..1] init 1;"""
+    model, lines = saved(tmp_path, program, "m.pm"), "0:(1,1,0)=2\n1:(1,0,1)=0\n2:(1,3,1)=3"
+    found = audit(model, values=saved(tmp_path, f"Variables:   g c x\n{lines}"), objective="time")
+    assert found and found.configurations == 3
+    with pytest.raises(InputError, match="line 1: .* which of its values is the counter"):
+        audit(model, values=saved(tmp_path, lines), objective="time")
+
+
+@pytest.mark.parametrize("text", ["0:(0)=0.0\n1:(3)=3.0", "n,value\n0,0\n3,3"])
+def test_the_counter_may_be_the_only_variable(tmp_path, text):
+    model = saved(tmp_path, "dtmc module m n : int init 1; [] n>0 -> (n'=n-1); endmodule", "m.pm")
+    found = audit(model, values=saved(tmp_path, text), objective="time")
+    assert found and found.configurations == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0:(0,false)=Infinity\n1:(1,true)=0.0\n2:(2,false)=Infinity",
+        "0:(0,false)=Inf   (Infinity)\n1:(1,true)=0   (0.0)\n2:(2,false)=Inf   (Infinity)",
+        json.dumps([{"l": [], "s": {"b": x == 1, "x": x}, "v": 0.0 if x == 1 else None} for x in range(3)]),
+    ],
+)
+def test_infinity_as_prism_and_storm_write_it(tmp_path, text):
+    found = audit(saved(tmp_path, PROGRAM, "m.pm"), values=saved(tmp_path, text), property="T=? [F b]")
+    assert found and found.configurations == 3
 
 
 @pytest.mark.parametrize(
@@ -207,6 +234,8 @@ def test_an_array_follows_the_order_that_is_asked_for():
         ),
         ('[{"s": 0, "v": 0.5}]', "line 1: entry 0: a state is given by its number"),
         ("0:(0,1)=0.5\n1:(0,2", "line 2: expected index:(valuation)=value"),
+        ('[{"s": {"c": 1}, "v": null}]', "line 1: entry 0: 'NaN' is not a number"),
+        ("PRISM\nCommand line: prism m.pm\nResult: 0.5", "this log of PRISM has no vector"),
         ("0.5\n0.25\n", "the values do not say whose they are"),
         ("state,counter,value\n", "there are no values"),
         ("", "the file is empty"),

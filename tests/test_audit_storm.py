@@ -47,6 +47,22 @@ def test_a_result_and_its_scheduler(tmp_path, whole):
         audit(path, values=result, property=ASKED)
 
 
+@pytest.mark.parametrize("choice", range(3))
+def test_a_scheduler_without_its_states_of_one_choice_is_not_misread(tmp_path, choice):
+    """Storm numbers the choices through all states, the skipped ones too."""
+    commands = "".join(f"[] x=1 -> {n}/4 : (x'=2) + {4 - n}/4 : (x'=3);" for n in (1, 2, 3))
+    text = f"mdp module m x : [0..3]; [] x=0 -> (x'=1); {commands} endmodule"
+    (path := tmp_path / "m.nm").write_text(text)
+    built, result = checked(path, asked := "Pmax=? [F x=2]", False, extract_scheduler=True)
+    scheduler, export = result.get_scheduler(), tmp_path / "scheduler.json"
+    scheduler.set_choice(type(scheduler.get_choice(1))(choice), 1)
+    export.write_text(scheduler.to_json_str(built))
+    assert audit(path, strategy=export, property=asked).achieved[1] == Fraction(choice + 1, 4)
+    export.write_text(scheduler.to_json_str(built, skip_unique_choices=True))
+    with pytest.raises(InputError, match="it may mean any of"):
+        audit(path, strategy=export, property=asked)
+
+
 def test_storms_default_is_refuted_on_the_chain_of_haddad_and_monmege(tmp_path):
     convert(exactoc.load("haddad-monmege"), path := tmp_path / "m.drn")
     built = stormpy.build_model_from_drn[float](str(path))

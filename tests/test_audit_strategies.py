@@ -5,6 +5,7 @@ import json
 import random
 from dataclasses import replace
 from fractions import Fraction
+from math import inf
 
 import pytest
 from check.certificate_parts import failed_conditions, gallery
@@ -226,6 +227,7 @@ def test_an_objective_without_a_counter_takes_no_strategy_that_reads_it(change):
             '{"moves": {"q": "small"},\n"switch": {"counter": 10, "moves": {"q": "large"}}}',
             "line 2: switch: ",
         ),
+        ("(0),0=small\n(0),1=large\n", "line 1: the strategy is randomised or has memory"),
         ("(0,1):small\n", "line 1: the export covers only some counters"),
     ],
 )
@@ -248,6 +250,7 @@ def storm_entry(x, index, *labels):
         ("(0):go\n", Fraction(1, 2)),
         ("Exporting strategy as actions below:\n(0)=wait\n(1)=\n", 0),
         ("(0):null\n", 0),
+        ("(0)=go\n(2)=\n\n0:(0)=0.5\n1:(1)=1.0\n", Fraction(1, 2)),
         (json.dumps([storm_entry(0, 1, "go"), storm_entry(1, 3), storm_entry(2, 5)]), Fraction(1, 2)),
         (json.dumps([storm_entry(0, 0, "wait")]), 0),
     ],
@@ -264,6 +267,19 @@ def test_exports_of_prism_and_storm(tmp_path, text, achieved):
 def test_an_export_may_not_leave_out_a_choice_that_matters(tmp_path):
     with pytest.raises(InputError, match="no move for max's state 'x=2'"):
         audit(saved(tmp_path, PROGRAM, "m.nm"), strategy=saved(tmp_path, "(0):go"), property="Pmax=? [F x=3]")
+
+
+@pytest.mark.parametrize(
+    ("asked", "value"), [("Pmin=? [F x=3]", Fraction(1, 2)), ("Pmin=? [F x=4]", 0), ("Tmin=? [F x=4]", inf)]
+)
+def test_an_export_may_leave_out_a_state_whose_value_no_choice_changes(tmp_path, asked, value):
+    program = """mdp module m x : [0..5];
+    [go] x=0 -> 1/2 : (x'=1) + 1/2 : (x'=2); [far] x=0 -> (x'=1);
+    [a] x=1 -> (x'=3); [b] x=1 -> 1/2 : (x'=1) + 1/2 : (x'=3);
+    [a] x=2 -> 1/2 : (x'=4) + 1/2 : (x'=5); [b] x=2 -> (x'=5); endmodule"""
+    lines = "(0)=go\n(2)=b" if asked == "Pmin=? [F x=4]" else "(0)=go"
+    found = audit(saved(tmp_path, program, "m.nm"), strategy=saved(tmp_path, lines), property=asked)
+    assert found and found.achieved[0] <= value <= found.achieved[1]
 
 
 def test_a_file_with_both_sides_needs_the_side():

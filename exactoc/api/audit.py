@@ -1,35 +1,24 @@
 """`audit`: whether another solver's values or strategy lie within a tolerance, with a certificate."""
 
 from dataclasses import replace
-from fractions import Fraction
 from time import monotonic
 from typing import Any
 
-from ..check.certificate import FORMAT, VERSION, verify
 from ..check.claims import OBJECTIVES
-from ..check.errors import InputError, Rejected
-from ..check.fixing import SAME, fixed_game
-from ..check.game import Game
-from ..check.game import Move as CheckedMove
-from ..formats.strategies_fitting import read_strategy
+from ..check.errors import InputError
 from ..formats.values import Scope, read_value, read_values
 from ..formats.values_keys import Keys
-from ..model.errors import InternalError
 from ..model.model import Model
-from ..model.moves import Move, Outcome
 from ..model.numbers import Number, exact, short
 from ..model.output import FilePath
 from .audit_cuts import Cuts, asked_cut
-from .audit_judging import Judge, Row, Tolerance, Track, shortened
-from .audit_results import Audit
-from .certificates import Certificate
+from .audit_judging import Judge, Tolerance, Track, shortened
+from .audit_results import Audit, concluded
+from .audit_strategies import audit_strategy
 from .driver import INTERRUPTED, Progress
 from .options import MOST_CONFIGURATIONS, Counters, Request, States, option, read_request, read_timeout
-from .results import bound_texts
 
 __all__ = ["Audit", "audit"]
-
-_VERDICTS = {True: "confirmed", False: "refuted", None: "unsettled"}
 
 
 def audit(
@@ -81,7 +70,7 @@ def audit(
         azuma=False,
     )
     if strategy is not None:
-        return _audit_strategy(request, strategy, side, allowed, seconds, progress)
+        return audit_strategy(request, strategy, side, allowed, seconds, progress)
     chosen = None if cut is None or boundary is None else asked_cut(request, cut, boundary)
     if values is None:
         given = [option("value", read_value, value)] * len(request.questions)
@@ -97,7 +86,8 @@ def audit(
     judge = Judge(Track(request, progress), given, allowed)
     judge.settle(deadline)
     rows = [shortened(row, allowed) for row in judge.rows()]
-    result = _result(request, judge, rows, judge.true.driver.certificate(_true_claims(judge, rows)))
+    certificate = judge.true.driver.certificate(judge.true.claims(row.true for row in rows))
+    result = concluded(request, judge, rows, certificate)
     if chosen and judge.true.driver.reason != INTERRUPTED:
         return replace(result, cut=Cuts(request, chosen, judge, deadline).errors(given))
     return result
@@ -131,90 +121,4 @@ def _scope(request: Request, state: States | None, counter: Counters | None) -> 
     # A program's states are numbered as they are found, which no other tool is bound to do alike.
     ordered = named or len(model.states) == 1 or (everywhere and model.valuations is None)
     levels = counters if counted and counter is not None else None
-    return Scope(states if named else None, levels, model.start.counter, counted, ordered)
-
-
-def _true_claims(judge: Judge, rows: list[Row]) -> list[dict[str, Any]]:
-    driver, questions = judge.true.driver, judge.true.questions
-    return [driver.claim(q, **bound_texts(*row.true)) for q, row in zip(questions, rows, strict=True)]
-
-
-def _result(request: Request, judge: Judge, rows: list[Row], certificate: Certificate) -> Audit:
-    """All that it says follows from the bounds in the certificate's claims."""
-    tolerance, names = judge.tolerance, request.model.states
-    verdicts = [tolerance.accepts(row.error) for row in rows]
-    verdict = False if False in verdicts else None if None in verdicts else True
-    worst = max(range(len(rows)), key=lambda n: rows[n].error[:: 1 if verdict is False else -1])
-    (given, true, error), question = rows[worst], request.questions[worst]
-    return Audit(
-        verdict=_VERDICTS[verdict],
-        objective=request.objective,
-        state=names[question.state],
-        counter=question.counter,
-        final=None if question.final is None else tuple(names[q] for q in sorted(question.final)),
-        given=given[(tolerance.side == "max") == (verdict is False)],
-        lower=true[0],
-        upper=true[1],
-        error=(error[0] or Fraction(0), error[1] or Fraction(0)),
-        tolerance=tolerance.size,
-        relative=tolerance.relative,
-        configurations=len(rows),
-        wrong=verdicts.count(False),
-        side=tolerance.side,
-        achieved=given if tolerance.side else None,
-        reason=judge.reason,
-        certificate=certificate,
-        _strategies={},
-    )
-
-
-def _audit_strategy(
-    request: Request,
-    source: Any,
-    side: str | None,
-    tolerance: Tolerance,
-    seconds: float | None,
-    progress: Progress | None,
-) -> Audit:
-    """The solver is given the very game that the checker derives from the strategy."""
-    strategy, meant_for = read_strategy(source, request.model, request.questions, side)
-    held = {key: part for key, part in strategy.to_json().items() if key in ("side", "moves", "switch")}
-    deadline, true = None if seconds is None else monotonic() + seconds, Track(request, progress)
-    try:
-        fixed = fixed_game(true.driver.proof.game, held)
-        played = Track(_about(fixed, request, bool(strategy.switch)), progress)
-        judge = Judge(true, played, replace(tolerance, side=strategy.side))
-        judge.settle(deadline)
-        rows = [shortened(row, judge.tolerance) for row in judge.rows()]
-        claims = _true_claims(judge, rows) + [
-            true.driver.claim(question, **bound_texts(*row.given)) | {"strategy": SAME if n else held}
-            for n, (question, row) in enumerate(zip(request.questions, rows, strict=True))
-        ]
-        witness = true.driver.witness.lemmas + [x | {"fixed": True} for x in played.driver.witness.lemmas]
-        parts = {"model": true.driver.model_json, "claims": claims, "witness": witness}
-        verify(document := {"format": FORMAT, "version": VERSION, **parts})
-    except Rejected as failure:
-        raise InternalError(f"the checker refused the audit of the strategy: {failure}") from None
-    notes = ["The strategy is judged by what it achieves against the best reply."]
-    if meant_for and request.objective not in meant_for:
-        notes.append(f"It was made for the objective {min(meant_for)}, which --objective would ask for.")
-    return replace(_result(request, judge, rows, Certificate(document)), notes=tuple(notes))
-
-
-def _about(game: Game, request: Request, doubled: bool) -> Request:
-    """The same questions, asked of the fixed game."""
-
-    def own(moves: dict[str, CheckedMove]) -> tuple[Move, ...]:
-        return tuple(
-            Move(
-                m.name, tuple(Outcome(Fraction(w, m.total), k, r) for w, k, r in m.outcomes), m.cost, m.guard
-            )
-            for m in moves.values()
-        )
-
-    moves, zero_moves = tuple(map(own, game.moves)), tuple(map(own, game.zero_moves))
-    model = Model._assembled(tuple(game.names), tuple(game.owners), moves, zero_moves=zero_moves)
-    if doubled and (final := request.questions[0].final) is not None:
-        final |= {q + len(request.model.states) for q in final}
-        request = replace(request, questions=[replace(q, final=final) for q in request.questions])
-    return replace(request, model=model)
+    return Scope(states if named else None, levels, model.start.counter, request.objective, ordered)

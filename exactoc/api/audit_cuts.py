@@ -12,7 +12,7 @@ from ..model.cutting import BOUNDARY, TERMINATED, Cut, configuration, cut_model
 from ..model.errors import Unsettled
 from ..model.model import Model
 from ..model.numbers import Number
-from .audit_judging import Judge, Span, Tolerance
+from .audit_judging import Judge, Span, Tolerance, greatest
 from .audit_results import CutErrors
 from .converting import read_cut
 from .options import Request
@@ -88,8 +88,7 @@ class Cuts:
         """To two digits if it is more than a thousandth of the tolerance."""
         judge = Judge(self.true, values, Tolerance(self.tolerance.size / 1000, self.tolerance.relative))
         judge.settle(self.deadline)
-        errors = [row.error for row in judge.rows()]
-        least, most = max(low for low, _ in errors), max(high for _, high in errors)
+        least, most = greatest(judge.rows())
         return Accuracy(SMALLEST).rounded(Fraction(least), most) if least < most else (least, most)
 
     def _enough(self, height: int) -> bool:

@@ -1,6 +1,6 @@
 """Refining proofs until they tell whether what was given lies within the tolerance."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -13,6 +13,7 @@ from ..model.accuracy import LEAST_EXPONENT, SMALLEST, Accuracy, gap
 from .attempts import Solvers
 from .driver import INTERRUPTED, Attempt, Driver, Progress
 from .options import Request
+from .results import bound_texts
 
 Span = tuple[Any, Any]
 """A lower and an upper bound, each a `Fraction` or `math.inf`."""
@@ -85,6 +86,11 @@ class Track:
         if self._known is None or self._known[0] is not proof:
             self._known = proof, [(low, high) for (low, _), (high, _) in map(proof.bounds, self.questions)]
         return self._known[1]
+
+    def claims(self, spans: Iterable[Span]) -> list[dict[str, Any]]:
+        """That the value at each configuration lies in its span."""
+        pairs = zip(self.questions, spans, strict=True)
+        return [self.driver.claim(question, **bound_texts(*span)) for question, span in pairs]
 
     def attempts(self, accuracy: Accuracy) -> Iterator[Attempt]:
         """Up to the first that is accurate enough, or that the solver thinks so."""

@@ -9,10 +9,12 @@ from ..check.errors import InputError
 from ..model.model import count
 from ..model.numbers import approximate, magnitude, spelled
 from ..model.strategy import Strategy
+from .audit_judging import Judge, Row, Span
 from .certificates import Certificate
+from .options import Request
 from .results import Bounded, bound_texts
 
-Span = tuple[Fraction, Fraction]
+_VERDICTS = {True: "confirmed", False: "refuted", None: "unsettled"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,7 +68,7 @@ class Audit(Bounded):
     side: str | None = None
     achieved: Span | None = None
     cut: CutErrors | None = None
-    notes: tuple[str, ...] = ()
+    _remarks: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self.verdict == "confirmed"
@@ -104,7 +106,7 @@ class Audit(Bounded):
         return super().__repr__()[:-1] + (f"; {self.reason}>" if self.reason else ">")
 
     def _notes(self) -> list[str]:
-        return list(self.notes)
+        return list(self._remarks)
 
     def _digits(self) -> int:
         """Enough to show where the numbers part."""
@@ -112,6 +114,35 @@ class Audit(Bounded):
         if not (scale and self.lower) or self.lower == inf:
             return 9
         return min(40, max(6, 3 - magnitude(scale) + (0 if self.relative else magnitude(self.lower))))
+
+
+def concluded(request: Request, judge: Judge, rows: list[Row], certificate: Certificate) -> Audit:
+    """All that it says follows from the bounds in the certificate's claims."""
+    tolerance, names = judge.tolerance, request.model.states
+    verdicts = [tolerance.accepts(row.error) for row in rows]
+    verdict = False if False in verdicts else None if None in verdicts else True
+    worst = max(range(len(rows)), key=lambda n: rows[n].error[:: 1 if verdict is False else -1])
+    (given, true, error), question = rows[worst], request.questions[worst]
+    return Audit(
+        verdict=_VERDICTS[verdict],
+        objective=request.objective,
+        state=names[question.state],
+        counter=question.counter,
+        final=None if question.final is None else tuple(names[q] for q in sorted(question.final)),
+        given=given[(tolerance.side == "max") == (verdict is False)],
+        lower=true[0],
+        upper=true[1],
+        error=(error[0] or Fraction(0), error[1] or Fraction(0)),
+        tolerance=tolerance.size,
+        relative=tolerance.relative,
+        configurations=len(rows),
+        wrong=verdicts.count(False),
+        side=tolerance.side,
+        achieved=given if tolerance.side else None,
+        reason=judge.reason,
+        certificate=certificate,
+        _strategies={},
+    )
 
 
 def _outwards(span: Span, digits: int) -> Span:

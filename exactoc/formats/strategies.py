@@ -31,6 +31,7 @@ class Draft:
     """A strategy as it was written, with the place of each interval.
 
     Another tool's export is `partial`: it may leave out the states in which the choice makes no difference.
+    It may also be `unclear` in them, where it has a choice that fits several moves.
     """
 
     side: str | None = None
@@ -38,6 +39,7 @@ class Draft:
     switch: Switch | None = None
     guarantees: tuple[Guarantee, ...] = ()
     partial: bool = False
+    unclear: dict[str, InputError] = field(default_factory=dict)
 
 
 def refusal(where: Where, cause: str) -> InputError:
@@ -171,9 +173,8 @@ def _switch(given: object) -> Switch:
 
 def _guarantee(given: object) -> Guarantee:
     own = fields(given, (), ("objective", "from", "counter", *_RELATIONS))
-    if len(relations := [key for key in _RELATIONS if key in own]) != 1 or not {"objective", "from"} < set(
-        own
-    ):
+    relations = [key for key in _RELATIONS if key in own]
+    if len(relations) != 1 or not {"objective", "from"} <= own.keys():
         raise ValueError("a guarantee has an objective, a state and one bound")
     counter = whole(own["counter"]) if "counter" in own else None
     bound = read_value(own[relations[0]])

@@ -11,11 +11,12 @@ from ..model.errors import quoted, unknown
 from ..model.moves import Move
 from ..model.numbers import whole
 from ..model.strategy import Interval
-from .strategies import Draft, Where
-from .values_keys import Keys, Place, storm_places
+from .strategies import Draft, Where, refusal
+from .values_keys import Keys, Place, logged_variables, storm_places
 from .values_tables import at, in_entry
 
-_PRISM_LINE = re.compile(r"\s*(\([^()]*\)|\d+)\s*[:=]\s*+(\S*+)\s*+")
+_PRISM_LINE = re.compile(r"\s*(\([^()]*\)|\d+)(,\d+)?\s*[:=]\s*+(?!\()(\S*+)\s*+")
+"""The state, the memory if any, and the action. A vector's line in the same log does not match."""
 _UNDEFINED = ("?", "*", "-")
 _RANDOMISED = "the strategy is randomised or has memory; only one move for each state can be audited"
 
@@ -35,11 +36,14 @@ class Exports:
 
     def prism(self, text: str) -> Draft:
         """The lines `(valuation):action` or `index:action`, which may stand in the middle of a log."""
+        keys, order = self.keys, logged_variables(text)
         for n, line in enumerate(text.split("\n"), 1):
-            if (match := _PRISM_LINE.fullmatch(line)) and match[2] not in _UNDEFINED:
+            if (match := _PRISM_LINE.fullmatch(line)) and match[3] not in _UNDEFINED:
                 with at(place := f"line {n}"):
-                    key, action = match.groups()
-                    q = self._state(self.keys.number(whole(key)) if key.isdigit() else self.keys.find(key))
+                    key, memory, action = match.groups()
+                    if memory:
+                        raise InputError(_RANDOMISED)
+                    q = self._state(keys.number(whole(key)) if key.isdigit() else keys.find(key, order))
                     moves = self.model.moves[q]
                     if action.isdigit() and not _labelled(moves, action):  # The place of the choice.
                         self._choose(place, q, None, whole(action))
@@ -64,8 +68,7 @@ class Exports:
     def _storm_entry(self, entry: Any) -> Entry:
         if not isinstance(entry, Mapping) or not {"s", "c"} <= entry.keys():
             raise InputError(f"expected Storm's entry with the keys s and c, found {quoted(entry)}")
-        key, choices = entry["s"], entry["c"]
-        q = self._state(self.keys.number(key) if type(key) is int else self.keys.find(key))
+        q, choices = self._state(self.keys.storm_state(entry["s"])), entry["c"]
         if not (isinstance(choices, list) and choices):
             return q, None, None
         if "m" in entry or choices[1:]:
@@ -76,9 +79,17 @@ class Exports:
         """The place of each choice within its state. It is empty if the numbers do not fit this reading."""
         sizes = [1 if cut and q in self.ended else len(own) for q, own in enumerate(self.model.moves)]
         order = range(len(sizes)) if self.keys.numbered else [q for q, _, _ in found]
+        if not (self.keys.numbered or self._is_whole({*order}, cut)):
+            return []
         first = dict(zip(order, accumulate((sizes[q] for q in order), initial=0), strict=False))
         places = [0 if index is None else index - first[q] for q, _, index in found]
         return places if all(0 <= m < sizes[q] for m, (q, _, _) in zip(places, found, strict=True)) else []
+
+    def _is_whole(self, listed: set[int], cut: bool) -> bool:
+        """Storm can be told to skip states, and the numbers of the later choices then have no anchor."""
+        moves = (move for q in listed if not (cut and q in self.ended) for move in self.model.moves[q])
+        start = self.model.index[self.model.start.state]
+        return start in listed and all(r in listed for move in moves for _, _, r in move.outcomes)
 
     def stormpy(self, built: Any, given: Any) -> Draft:
         """With stormpy's model, a choice is known by where it leads."""
@@ -91,11 +102,8 @@ class Exports:
             raise InputError(_RANDOMISED)
         states = [self._state(place) for place in storm_places(self.keys, built)]
         for u, q in enumerate(states):
-            if (
-                q in self.ended
-                or not self.model.moves[q][1:]
-                or not (choice := scheduler.get_choice(u)).defined
-            ):
+            choice = scheduler.get_choice(u)
+            if q in self.ended or not self.model.moves[q][1:] or not choice.defined:
                 continue
             with at(place := f"stormpy's state {u}"):
                 local, label, among = choice.get_deterministic_choice(), None, None
@@ -134,9 +142,10 @@ class Exports:
             raise InputError(f"state {quoted(state)} has no move number {local}, counted from 0")
         if fitting[1:] and (local is None or moves[local] not in fitting):
             names = ", ".join(quoted(move.name) for move in fitting)
-            raise InputError(
-                f"state {quoted(state)}: it may mean any of {names}; give them actions of their own"
-            )
+            how = "export the choices' labels too" if label is None else "give them actions of their own"
+            cause = f"state {quoted(state)}: it may mean any of {names}; {how}"
+            self.draft.unclear[state] = refusal(where, cause)
+            return
         move = moves[local] if fitting[1:] and local is not None else fitting[0]
         self.draft.rows.append((where, state, Interval(1, None, (move.name,))))
 

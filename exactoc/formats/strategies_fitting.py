@@ -27,8 +27,11 @@ class Fitted(NamedTuple):
     meant_for: set[str]
 
 
-def read_strategy(source: Any, model: Model, questions: Sequence[Question], side: str | None) -> Fitted:
-    fitting = _Fitting(model, questions)
+def read_strategy(
+    source: Any, model: Model, questions: Sequence[Question], side: str | None, foregone: Collection[int] = ()
+) -> Fitted:
+    """From a `foregone` state every play has the same value, so another tool's export may leave it out."""
+    fitting = _Fitting(model, questions, foregone)
     exports = Exports(fitting.keys, fitting.ended)
 
     def from_data(data: Any) -> Draft:
@@ -48,9 +51,10 @@ def read_strategy(source: Any, model: Model, questions: Sequence[Question], side
 
 
 class _Fitting:
-    def __init__(self, model: Model, questions: Sequence[Question]) -> None:
+    def __init__(self, model: Model, questions: Sequence[Question], foregone: Collection[int]) -> None:
         self.model, self.keys, self.starts = model, Keys(model), {q.state for q in questions}
         self.objective, self.final = questions[0].objective, questions[0].final
+        self.foregone = foregone
         self.counted = OBJECTIVES[self.objective].counted
         self.ended: Collection[int] = () if self.counted else self.final or ()
 
@@ -69,7 +73,9 @@ class _Fitting:
         if needed and draft.partial and not self.counted:
             needed = sorted(self._mattering(moves) & set(needed))
         if needed:
-            raise InputError(f"the strategy has no move for {side}'s state {quoted(model.states[needed[0]])}")
+            name = model.states[needed[0]]
+            gap = InputError(f"the strategy has no move for {side}'s state {quoted(name)}")
+            raise draft.unclear.get(name, gap)
         moves |= {q: (*self._at_zero(q, ""), Interval(1, None, (model.moves[q][0].name,))) for q in missing}
         turns = (min(len(i.play) * i.each, i.last or MAX_TURNS + 2) for x in moves.values() for i in x)
         if sum(turns) - len(own) > MAX_TURNS:
@@ -169,22 +175,11 @@ class _Fitting:
         )
 
     def _mattering(self, chosen: Mapping[int, Sequence[Interval]]) -> set[int]:
-        """The states that the play can come to, and from which it can still end in a final state."""
-        forward: dict[int, set[int]] = {q: set() for q in range(len(self.model.states))}
-        backward: dict[int, set[int]] = {q: set() for q in forward}
-        for q, moves in enumerate(self.model.moves):
-            for move in () if q in self.ended else moves:
-                for _, _, r in move.outcomes:
-                    backward[r].add(q)
-                    if q not in chosen or move.name in chosen[q][-1].play:
-                        forward[q].add(r)
-        reached = _closure(forward, self.starts)
-        return reached if self.final is None else reached & _closure(backward, self.final)
-
-
-def _closure(graph: Mapping[int, set[int]], sources: Iterable[int]) -> set[int]:
-    seen, waiting = set(sources), list(sources)
-    while waiting:
-        waiting += (new := graph[waiting.pop()] - seen)
-        seen |= new
-    return seen
+        """The states that the play can come to while its value is still open."""
+        seen, waiting = set[int](), list(self.starts)
+        while waiting:
+            if not ((q := waiting.pop()) in seen or q in self.ended or q in self.foregone):
+                seen.add(q)
+                moves = (m for m in self.model.moves[q] if q not in chosen or m.name in chosen[q][-1].play)
+                waiting += (r for move in moves for _, _, r in move.outcomes)
+        return seen

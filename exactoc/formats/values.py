@@ -7,17 +7,19 @@ from fractions import Fraction
 from math import inf
 from typing import Any, NamedTuple
 
+from ..check.claims import OBJECTIVES
 from ..check.errors import InputError
 from ..model.errors import Path, PlacedError, quoted
 from ..model.model import count
 from ..model.numbers import exact, whole
 from .json_text import parse
-from .values_keys import UNNUMBERED, Keys, Place, storm_pair, storm_places
+from .values_keys import EXPORTED, UNNUMBERED, Keys, Place, logged_variables, storm_pair, storm_places
 from .values_tables import at, in_entry, is_json, json_lines, opened, table
 
 _STATE, _VALUE = ("state", "from", "valuation"), ("value", "approx")
 _PLAIN = (("state", "counter", "value"), ("state", "value"))
-_PRISM_LINE = re.compile(r"\s*(\d+)\s*(?::\s*(\(.*\))\s*=|[:=])\s*+([^\s(]*+)\s*+")
+_PRISM_LINE = re.compile(r"\s*(\d+)\s*(?::\s*(\(.*\))\s*=|[:=])\s*+([^\s(]*+)(?:\s++\([^()]*+\))?\s*+")
+"""The index, the valuation if any, and the value. The exact engine adds a decimal in brackets."""
 
 
 class Scope(NamedTuple):
@@ -26,7 +28,7 @@ class Scope(NamedTuple):
     states: Sequence[int] | None
     counters: Sequence[int] | None
     start: int
-    counted: bool
+    objective: str
     ordered: bool
     """Whether the caller has spelled out the order of the states, so that an array can follow it."""
 
@@ -69,6 +71,7 @@ def read_values(source: Any, keys: Keys, scope: Scope) -> dict[Place, Fraction]:
 class _Reader:
     def __init__(self, keys: Keys, scope: Scope) -> None:
         self.keys, self.scope, self.states = keys, scope, keys.model.states
+        self.counted, self.timed = OBJECTIVES[scope.objective].counted, OBJECTIVES[scope.objective].timed
         self.found: dict[Place, Fraction] = {}
 
     def add(self, place: Place, counter: Any, value: object) -> None:
@@ -77,12 +80,12 @@ class _Reader:
             with at("counter"):
                 if (level := whole(counter)) < 0:
                     raise InputError(f"{level} is negative")
-        if level is None and scope.counted:
+        if level is None and self.counted:
             if len(counters := scope.counters or [scope.start]) > 1:
                 raise InputError("the value has no counter, and several are asked for")
             level = counters[0]
         number = read_value(value)
-        if self.found.setdefault((q, level if scope.counted else None), number) != number:
+        if self.found.setdefault((q, level if self.counted else None), number) != number:
             raise InputError("this configuration already has another value")
 
     def result(self) -> dict[Place, Fraction]:
@@ -108,20 +111,24 @@ class _Reader:
                 return self.data(parse(text))
             return self.rows(rows)
         if any(_PRISM_LINE.fullmatch(line) for _, line in lines):
-            return self.prism(lines)
+            return self.prism(lines, logged_variables(text))
+        if re.search(r"^Command line: prism", text, re.M):
+            raise InputError("this log of PRISM has no vector; add -exportvector stdout")
         if all(len(re.split(r"[\s,;]+", line.strip(" \t,;"))) == 1 for _, line in said):
             cells = [(place, line.strip(' \t,;"')) for place, line in said]
             return self.vector(cells[bool(cells) and cells[0][1].lower() in _VALUE :], False)
         return self.rows(table(text, (*_STATE, "counter", *_VALUE), _PLAIN))
 
-    def prism(self, lines: Iterable[tuple[str, str]]) -> None:
-        """The lines `index:(valuation)=value`, which may stand in the middle of a log."""
-        for place, line in lines:
+    def prism(self, lines: Iterable[tuple[str, str]], order: Sequence[str]) -> None:
+        """The lines `index:(valuation)=value`. In the log around them, `index=...` is a strategy's line."""
+        matches = [(place, line, _PRISM_LINE.fullmatch(line)) for place, line in lines]
+        valued = any(match and match[2] for _, _, match in matches)
+        by_number = not valued or (self.keys.numbered and not self.keys.variables)
+        for place, line, match in matches:
             with at(place):
-                if match := _PRISM_LINE.fullmatch(line):
+                if match and (match[2] or not valued):
                     number, valuation, value = match.groups()
-                    by_number = not valuation or (self.keys.numbered and not self.keys.variables)
-                    key = self.keys.number(whole(number)) if by_number else self.keys.find(valuation)
+                    key = self.keys.number(whole(number)) if by_number else self.keys.find(valuation, order)
                     self.add(key, None, value)
                 elif re.match(r"\s*\d+:\(", line):
                     raise InputError(f"expected index:(valuation)=value, found {quoted(line)}")
@@ -134,15 +141,12 @@ class _Reader:
     def row(self, row: object) -> None:
         if not isinstance(row, Mapping):
             raise InputError(f"expected an object, found {quoted(row)}")
-        if "s" in row and "v" in row and "value" not in row:  # Storm's export.
-            key = row["s"]
-            return self.add(
-                self.keys.number(key) if type(key) is int else self.keys.find(key), None, row["v"]
-            )
+        if "s" in row and "v" in row and "value" not in row:
+            return self.storm_row(row["s"], row["v"])
         fields = {str(key).strip().lower(): entry for key, entry in row.items()}
         if (column := next((name for name in _VALUE if name in fields), None)) is None:
             raise InputError("there is no 'value'; expected state, counter and value")
-        variables = {*self.keys.variables, self.keys.counter} if self.keys.variables else {"s", "c"}
+        variables = self.keys.own or EXPORTED
         if named := [name for name in _STATE if name in fields]:
             place = self.keys.find(fields[named[0]])
         elif valuation := {name: entry for name, entry in row.items() if name in variables}:
@@ -151,10 +155,16 @@ class _Reader:
             place = (self.scope.states or [0])[0], None
         else:
             raise InputError("there is no 'state'; expected state, counter and value")
-        if self.scope.counted and place[1] is None and "counter" not in fields:
+        if self.counted and place[1] is None and "counter" not in fields:
             for name in sorted(fields.keys() - {*_STATE, *_VALUE, *variables, ""}):
                 raise InputError(f"there is no 'counter'; is that what {quoted(name)} means?")
         return self.add(place, fields.get("counter"), fields[column])
+
+    def storm_row(self, state: object, value: object) -> None:
+        """Storm's JSON has null for a float that is not finite."""
+        if value is None:
+            value = inf if self.timed else "NaN"
+        self.add(self.keys.storm_state(state), None, value)
 
     def data(self, data: Any, in_python: bool = False) -> None:
         path: Path = ()
@@ -227,7 +237,8 @@ class _Reader:
         if in_python and scope.ordered and (not numbered or len(cells) == len(named) * len(counters)):
             states = named
         elif not numbered:
-            how = "give state= and counter= in the array's order" if in_python else "use state,counter,value"
+            how = "use state,counter,value, or PRISM's log with -exportvector stdout"
+            how = "give state= and counter= in the array's order" if in_python else how
             raise InputError(f"the values do not say whose they are, and {UNNUMBERED}; {how}")
         if len(cells) != (wanted := len(states) * len(counters)):
             place = f"{cells[min(wanted, len(cells) - 1)][0]}: " if cells else ""

@@ -21,11 +21,15 @@ Place = tuple[int, int | None]
 
 
 class Keys:
-    """`extra` is the number of states that the boundary of a cut has added to the model's."""
+    """`extra` is the number of states that the boundary of a cut has added to the model's.
+
+    `own` has the variables of the model's file, its counter among them.
+    """
 
     def __init__(self, model: Model, extra: int = 0) -> None:
         self.model, self.extra, self.variables = model, extra, model.variables or ()
         self.counter: str | None = model._vocabulary.names.counter if model._vocabulary else None
+        self.own = (*self.variables, self.counter) if self.counter else self.variables
 
     @cached_property
     def numbered(self) -> bool:
@@ -41,17 +45,11 @@ class Keys:
         columns = zip(self.variables, zip(*self._by_valuation, strict=True), strict=False)
         return {name: column[0] for name, column in columns if len(set(column)) == 1}
 
-    @cached_property
-    def _declared(self) -> Sequence[str]:
-        """The variables in the order in which PRISM prints them."""
-        if not self.counter:
-            return self.variables or EXPORTED
-        lines = self.model._vocabulary.names.lines
-        place = sum(lines.get(name, 0) <= lines.get(self.counter, 0) for name in self.variables)
-        return [*self.variables[:place], self.counter, *self.variables[place:]]
+    def find(self, key: object, order: Sequence[str] = ()) -> Place:
+        """A name; a valuation as a mapping, as `x=1,y=true` or as `(1,true)`; or a cut's `state@counter`.
 
-    def find(self, key: object) -> Place:
-        """A name; a valuation as a mapping, as `x=1,y=true` or as `(1,true)`; or a cut's `state@counter`."""
+        `order` has the variables of a valuation without names, if its source lists them.
+        """
         if isinstance(key, Mapping):
             return self._valued(key)
         index, name = self.model.index, name_of(key)
@@ -65,12 +63,21 @@ class Keys:
         if "=" in inner:
             return self._valued(dict(map(_assignment, parts)))
         if name.strip().startswith("("):
-            names = self._declared if self.variables else EXPORTED[: len(parts)]
+            names = self._order(order, len(parts))
             if len(parts) != len(names):
                 raise InputError(f"{quoted(name)} is not a valuation of ({','.join(names)})")
             return self._valued(dict(zip(names, parts, strict=True)))
         hint = f"; {UNNUMBERED}" if name.isdigit() and not self.numbered else ""
         raise InputError(unknown("state", name, index) + hint)
+
+    def _order(self, listed: Sequence[str], size: int) -> Sequence[str]:
+        """For a model that it has imported without valuations, PRISM makes up a variable of its own."""
+        if listed and (self.own or not self.numbered):
+            return listed
+        if self.counter and self.variables:
+            how = "keep the line 'Variables:' of PRISM's log, or write NAME=VALUE"
+            raise InputError(f"the valuation does not say which of its values is the counter; {how}")
+        return self.own or EXPORTED[:size]
 
     def number(self, number: int) -> Place:
         """The state that another tool calls by this number."""
@@ -78,20 +85,24 @@ class Keys:
             raise InputError(f"a state is given by its number, but {UNNUMBERED}; export the valuations too")
         return self.find(number)
 
+    def storm_state(self, key: object) -> Place:
+        """Storm's JSON has the valuation, or else the number."""
+        return self.number(key) if type(key) is int else self.find(key)
+
     def _valued(self, given: Mapping[Any, Any]) -> Place:
         values = {str(name): _value(value) for name, value in given.items()}
-        own = self._constant | values
-        if self.variables or self.counter:
-            counter = own.pop(self.counter or "", None)
-            if own.keys() == set(self.variables):
-                if (q := self._by_valuation.get(tuple(own[name] for name in self.variables))) is None:
+        filled = self._constant | values
+        if self.own:
+            counter = filled.pop(self.counter or "", None)
+            if filled.keys() == set(self.variables):
+                if (q := self._by_valuation.get(tuple(filled[name] for name in self.variables))) is None:
                     raise InputError(f"the model has no state with the valuation {_spelled(values)}")
                 return q, None if counter is None else max(counter, 0)
         if values and values.keys() <= set(EXPORTED):
             if not 0 <= (q := values.get("s", 0)) < len(self.model.states) + self.extra:
                 raise InputError(f"the model has no state with the valuation {_spelled(values)}")
             return q, max(values["c"], 0) if "c" in values else None
-        names = ", ".join(self._declared)
+        names = ", ".join(self.own or EXPORTED)
         raise InputError(f"the valuation {_spelled(values)} does not have the model's variables, {names}")
 
 
@@ -110,15 +121,21 @@ def _spelled(values: Mapping[str, int]) -> str:
     return quoted(",".join(f"{name}={str(value).lower()}" for name, value in values.items()))
 
 
-def from_storm(given: object) -> bool:
+def logged_variables(text: str) -> list[str]:
+    """The variables in the order in which a log of PRISM prints their values."""
+    match = re.search(r"^Variables:(.*)", text, re.M)
+    return match[1].split() if match else []
+
+
+def _from_storm(given: object) -> bool:
     return type(given).__module__.partition(".")[0] == "stormpy"
 
 
 def storm_pair(given: Any) -> tuple[Any, Any] | None:
     """stormpy's model, or None, and its result or scheduler. A pair may come in either order."""
-    if from_storm(given):
+    if _from_storm(given):
         return None, given
-    if isinstance(given, tuple | list) and len(given) == 2 and all(map(from_storm, given)):
+    if isinstance(given, tuple | list) and len(given) == 2 and all(map(_from_storm, given)):
         return (given[0], given[1]) if hasattr(given[0], "nr_states") else (given[1], given[0])
     return None
 

@@ -39,9 +39,9 @@ def read(tmp_path):
 
     def reader(name, contents):
         path, finite = saved(tmp_path, name, contents), "finite" in name
-        if name.startswith("values"):
-            return read_values(path, Keys(models[finite]), Scope(None, None, 1, not finite, False))
         asked = Question("reach", 0, None, frozenset({2})) if finite else Question("termination", 0, 1, None)
+        if name.startswith("values"):
+            return read_values(path, Keys(models[finite]), Scope(None, None, 1, asked.objective, False))
         return read_strategy(path, models[finite], [asked], None).strategy.to_json()
 
     return reader

@@ -8,10 +8,10 @@ from ..check.lemma import Lemma
 from ..check.numbers import power, scale
 from ..check.reading import integer, number
 from . import formulas as m
-from .curve_conditions import Bound
-from .curve_steps import schedule_words
+from .bounds import Bound
 from .formulas import Formula, formula
 from .limit_steps import drift
+from .moves import schedule_words
 from .parts import Condition, Process, Reading, Step, single, state_table
 from .sources import VALUE
 

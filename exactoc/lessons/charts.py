@@ -1,33 +1,19 @@
-"""The bounds against the counter, the map of a strategy, and sample runs."""
+"""The bounds against the counter, and sample runs."""
 
 import random
 from collections.abc import Sequence
-from itertools import groupby
 from math import ceil, floor, log10
 
 from ..check.certificate import Proof
 from ..check.claims import OBJECTIVES, Question
 from ..check.lemma import INF
-from .drawing import (
-    HUGE,
-    LETTER,
-    PALETTE,
-    SIDE_COLOURS,
-    Picture,
-    Point,
-    approximately,
-    canvas,
-    clipped,
-    element,
-    label,
-    points,
-    polyline,
-)
+from . import drawing as d
+from .drawing import HUGE, PALETTE, Picture, Point, approximately, clipped
 from .formulas import digits
 from .parts import MOST_ROWS, Process, Reading
 
 WIDTH, HEIGHT, LEFT, TOP = 410, 220, 62, 34
-COLUMNS, MAP_COLUMNS, RUNS, RUN_LENGTH = 48, 160, 6, 50
+COLUMNS, RUNS, RUN_LENGTH = 48, 6, 50
 
 
 def _ticks(low: float, high: float, whole: bool = False) -> list[float]:
@@ -44,16 +30,18 @@ class _Axes:
             low, high = low - max(1, abs(low)) / 2, high + max(1, abs(high)) / 2
         self.right, self.low, self.high = right, low, high
         self.parts = [
-            label(4, 12, up, "start", font_weight=600),
-            label(LEFT + WIDTH / 2, TOP + HEIGHT + 38, across),
+            d.heading(up),
+            d.label(LEFT + WIDTH / 2, TOP + HEIGHT + 38, across),
         ]
         for y in _ticks(low, high):
-            self.parts.append(polyline([self.at(0, y), self.at(right, y)], "#e2e5e9", 1.0))
-            self.parts.append(label(LEFT - 7, self.at(0, y)[1], f"{y:.4g}".replace("-", "−"), "end"))
+            self.parts.append(d.polyline([self.at(0, y), self.at(right, y)], "#e2e5e9", 1.0))
+            self.parts.append(d.label(LEFT - 7, self.at(0, y)[1], f"{y:.4g}".replace("-", "−"), "end"))
         self.parts += [
-            label(self.at(x, low)[0], TOP + HEIGHT + 16, f"{x:.6g}") for x in _ticks(0, right, True)
+            d.label(self.at(x, low)[0], TOP + HEIGHT + 16, f"{x:.6g}") for x in _ticks(0, right, True)
         ]
-        self.parts.append(polyline([self.at(0, high), self.at(0, low), self.at(right, low)], "#4a5058", 1.0))
+        self.parts.append(
+            d.polyline([self.at(0, high), self.at(0, low), self.at(right, low)], "#4a5058", 1.0)
+        )
 
     def at(self, x: float, y: float) -> Point:
         share = (min(y, self.high) - self.low) / (self.high - self.low)
@@ -62,15 +50,11 @@ class _Axes:
     def picture(self, title: str, caption: str, legend: Sequence[tuple[str, str, str]] = ()) -> Picture:
         x, y = 20.0, TOP + HEIGHT + 62.0
         for words, colour, dashes in legend:
-            self.parts.append(polyline([(x, y), (x + 26, y)], colour, 3.0, stroke_dasharray=dashes))
-            self.parts.append(label(x + 32, y, words, "start"))
-            x += 44 + len(words) * LETTER
+            self.parts.append(d.polyline([(x, y), (x + 26, y)], colour, 3.0, stroke_dasharray=dashes))
+            self.parts.append(d.label(x + 32, y, words, "start"))
+            x += 44 + d.width(words)
         box = (0, 0, LEFT + WIDTH + 24, y + (12 if legend else -12))
-        return Picture(canvas(self.parts, box, title), caption)
-
-
-def _spread(first: int, last: int, steps: int = COLUMNS) -> list[int]:
-    return sorted({first + (last - first) * k // steps for k in range(steps + 1)})
+        return Picture(d.canvas(self.parts, box, title), caption)
 
 
 def _bounds(proof: Proof, question: Question, state: int, counter: int | None) -> tuple[float, float]:
@@ -95,12 +79,14 @@ def bounds_chart(proof: Proof, question: Question, horizon: int) -> Picture:
         return _bounds_by_state(proof, question)
     right = _reach(proof, question, min(max(10, horizon * 3 // 2), 10**12))
     right = question.counter if right < question.counter <= 10 * right else right
-    found = {i: _bounds(proof, question, q, i) for i in _spread(1, right)}
+    found = {i: _bounds(proof, question, q, i) for i in d.spread(right, COLUMNS)}
     high = max([x for pair in found.values() for x in pair if x < HUGE] + [0]) * 1.3 or 1 if timed else 1
     axes = _Axes(right, 0, high, "counter", f"{question.objective} value from {clipped(proof.game.names[q])}")
     lows, highs = ([axes.at(i, pair[end]) for i, pair in found.items()] for end in (0, 1))
-    axes.parts.append(element("polygon", points=points([*lows, *highs[::-1]]), fill="#8894a2", opacity="0.2"))
-    legend = [("lower bound", "#eda15f", "none"), ("upper bound", SIDE_COLOURS["min"], "7 6")]
+    axes.parts.append(
+        d.element("polygon", points=d.points([*lows, *highs[::-1]]), fill="#8894a2", opacity="0.2")
+    )
+    legend = [("lower bound", "#eda15f", "none"), ("upper bound", d.SIDE_COLOURS["min"], "7 6")]
     caption = "The value lies between the proved bounds. Where they agree to the eye, the lines coincide."
     limits = [
         fact.values[q]
@@ -110,17 +96,17 @@ def bounds_chart(proof: Proof, question: Question, horizon: int) -> Picture:
     if limits and question.objective == "termination":
         y = approximately(max(limits))
         axes.parts.append(
-            polyline([axes.at(0, y), axes.at(right, y)], "#00805c", 3.0, stroke_dasharray="2 4")
+            d.polyline([axes.at(0, y), axes.at(right, y)], "#00805c", 3.0, stroke_dasharray="2 4")
         )
         legend.append((f"limit value {digits(max(limits), 3)}", "#00805c", "2 4"))
     for corners, (_, colour, dashes), width in zip((lows, highs), legend, (5.0, 2.5), strict=False):
-        axes.parts.append(polyline(corners, colour, width, stroke_dasharray=dashes))
+        axes.parts.append(d.polyline(corners, colour, width, stroke_dasharray=dashes))
     if 1 <= question.counter <= right:
         x, y = axes.at(question.counter, _bounds(proof, question, q, question.counter)[0])
-        axes.parts.append(element("circle", cx=x, cy=y, r=5, fill="#1c2128"))
+        axes.parts.append(d.element("circle", cx=x, cy=y, r=5, fill="#1c2128"))
         caption += " The dot is at the claim's counter."
     if any(x >= HUGE for _, x in found.values()):
-        axes.parts.append(label(LEFT + WIDTH + 12, TOP, "∞", font_weight=700))
+        axes.parts.append(d.label(LEFT + WIDTH + 12, TOP, "∞", font_weight=700))
         caption += " An infinite bound is drawn along the top."
     return axes.picture("The bounds against the counter", caption, legend)
 
@@ -133,84 +119,19 @@ def _bounds_by_state(proof: Proof, question: Question) -> Picture:
     }
     finite = [approximately(x) for pair in found.values() for x, _ in pair if x != INF]
     top = max([*finite, 1e-200]) if OBJECTIVES[question.objective].timed else 1
-    left = max(len(clipped(game.names[q])) for q in states) * LETTER + 16
-    parts = [label(4, 12, f"{question.objective} value", "start", font_weight=600)]
+    left = max(d.width(clipped(game.names[q])) for q in states) + 16
+    parts = [d.heading(f"{question.objective} value")]
     for n, (q, ((low, _), (high, _))) in enumerate(found.items()):
         y, shown = 44.0 + 28 * n, " to ".join(dict.fromkeys((digits(low, 4), digits(high, 4))))
         widths = [240 * min(1.0, approximately(x) / top) for x in (low, high)]
-        parts.append(label(left - 8, y, clipped(game.names[q]), "end"))
+        parts.append(d.label(left - 8, y, clipped(game.names[q]), "end"))
         for width, colour in zip(widths[::-1], ("#c9d6e2", PALETTE[0]), strict=True):
-            parts.append(element("rect", x=left, y=y - 9, width=max(width, 1.0), height=18, fill=colour))
-        parts.append(label(left + widths[1] + 8, y, shown, "start"))
-    svg = canvas(parts, (0, 0, left + 410, 36 + 28 * len(states)), "The bounds of each state")
+            parts.append(d.element("rect", x=left, y=y - 9, width=max(width, 1.0), height=18, fill=colour))
+        parts.append(d.label(left + widths[1] + 8, y, shown, "start"))
+    svg = d.canvas(parts, (0, 0, left + 410, 36 + 28 * len(states)), "The bounds of each state")
     return Picture(
         svg, "The dark bar is the proved lower bound of each state, and a light one reaches to the upper."
     )
-
-
-def strategy_map(reading: Reading) -> Picture | None:
-    game, play = reading.lemma.game, reading.play
-    sides = [reading.side] if reading.side else ["max", "min"]
-    counters = _spread(1, max(12, reading.horizon + max(3, reading.horizon // 4)), MAP_COLUMNS)
-    choosers = [q for q, own in enumerate(game.moves) if len(own) > 1 and game.owners[q] in sides]
-    if play is None or not choosers:
-        return None
-    rows = {q: [move and move.name for move in (play(q, i) for i in counters)] for q in choosers[:MOST_ROWS]}
-    names = list(dict.fromkeys(name for row in rows.values() for name in row if name is not None))
-    left, cell = max(len(clipped(game.names[q])) for q in rows) * LETTER + 16, WIDTH / len(counters)
-    parts, y = (
-        [
-            label(
-                4,
-                12,
-                f"{reading.side.title()}'s moves" if reading.side else "Both sides' moves",
-                "start",
-                font_weight=600,
-            )
-        ],
-        30.0,
-    )
-    marks, hidden = {0, len(counters) - 1}, set()
-    for q, row in rows.items():
-        parts.append(label(left - 8, y + 15, clipped(game.names[q]), "end"))
-        first = 0
-        for name, same in groupby(row):
-            size, x = len(list(same)), left + first * cell
-            colour = "#eceef1" if name is None else PALETTE[names.index(name) % len(PALETTE)]
-            box = {
-                "x": x,
-                "y": y,
-                "width": size * cell,
-                "height": 30,
-                "stroke": "#fff",
-                "fill_opacity": "0.45",
-            }
-            parts.append(element("rect", "", fill=colour, data_state=q, data_counter=counters[first], **box))
-            if name is not None and len(clipped(name)) * LETTER < size * cell:
-                parts.append(label(x + size * cell / 2, y + 15, clipped(name), pointer_events="none"))
-            elif name is not None:
-                hidden.add(name)
-            marks.add(first)
-            first += size
-        y += 32
-    room = -100.0
-    for n in sorted(marks):
-        words = digits(counters[n], 3)
-        if (x := left + (n + 0.5) * cell) - len(words) * LETTER / 2 > room:
-            parts.append(label(x, y + 12, words))
-            room = x + len(words) * LETTER / 2 + 4
-    parts.append(label(left + WIDTH / 2, y := y + 32, "counter"))
-    for n, name in enumerate(names[: len(PALETTE)]):
-        if hidden:
-            y += 22
-            parts.append(
-                element("rect", x=left, y=y - 8, width=16, height=16, fill=PALETTE[n], fill_opacity="0.45")
-            )
-            parts.append(label(left + 24, y, clipped(name), "start"))
-    caption = "The move that the witness names, by state and counter."
-    caption += f" {len(counters)} counters are sampled." * (counters[-1] > len(counters))
-    caption += f" These are {len(rows)} of {len(choosers):,} states." * (len(rows) < len(choosers))
-    return Picture(canvas(parts, (0, 0, left + WIDTH + 30, y + 16), "The map of the strategy"), caption)
 
 
 def _run(process: Process, q: int, i: int, rng: random.Random) -> list[float]:
@@ -251,8 +172,8 @@ def sample_runs(reading: Reading, state: int, counter: int | None) -> Picture | 
     )
     for run, colour in zip(runs, PALETTE, strict=False):
         corners = [axes.at(n, x) for n, x in enumerate(run)]
-        axes.parts.append(polyline(corners, colour, opacity="0.85"))
-        axes.parts.append(element("circle", cx=corners[-1][0], cy=corners[-1][1], r=3.5, fill=colour))
+        axes.parts.append(d.polyline(corners, colour, opacity="0.85"))
+        axes.parts.append(d.element("circle", cx=corners[-1][0], cy=corners[-1][1], r=3.5, fill=colour))
     start = clipped(reading.lemma.game.names[q]) + f" with counter {i * reading.stride}" * (
         counter is not None
     )

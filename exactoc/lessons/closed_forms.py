@@ -4,10 +4,25 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from .formulas import Formula, formula, joined, number, operand, power
+from ..check.curve import Curve
+from ..check.lemma import INF, ZERO
+from .formulas import MOST_TERMS, Formula, formula, joined, number, operand, power
 
 Terms = Sequence[tuple[Fraction, Fraction]]
 """Pairs of a weight and a rate."""
+
+
+def tail_form(f: Curve, q: int) -> Formula:
+    def phase(p: int) -> Formula:
+        if f.infinite(q, f.height + p):
+            return number(INF)
+        terms = [(weights[p], f.rates[n]) for n, weights in f.weights[q]]
+        return closed_form(f.base[q][p], f.slopes[q][p] if q in f.slopes else ZERO, terms, f.height)
+
+    phases = [phase(p) for p in range(min(f.period, MOST_TERMS + 1))]
+    if f.period > len(phases):
+        return formula("{}; and {} more phases", phases[0], f.period - 1)
+    return phases[0] if len(set(phases)) == 1 else joined("; then ", phases)
 
 
 def closed_form(base: Fraction, slope: Fraction, terms: Terms, height: int) -> Formula:

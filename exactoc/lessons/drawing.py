@@ -25,9 +25,19 @@ def approximately(value: Number) -> float:
     return float(max(-HUGE, min(HUGE, value)))
 
 
+def spread(last: int, steps: int) -> list[int]:
+    """Counters from 1 to `last`, at even distances."""
+    return sorted({1 + (last - 1) * k // steps for k in range(steps + 1)})
+
+
 def clipped(words: str) -> str:
     words = printable(words)
     return words if len(words) <= LONGEST else words[: LONGEST - 1] + "…"
+
+
+def width(words: str) -> float:
+    """About how much room a label takes."""
+    return len(words) * LETTER
 
 
 def element(tag: str, inside: str = "", **attributes: object) -> str:
@@ -42,13 +52,23 @@ def label(x: float, y: float, words: str, anchor: str = "middle", **attributes: 
     return element("text", escape(words), x=x, y=y + FONT * 0.35, text_anchor=anchor, **attributes)
 
 
+def heading(words: str) -> str:
+    return label(4, 12, words, "start", font_weight=600)
+
+
 def points(corners: Iterable[Point]) -> str:
     return " ".join(f"{x:.1f},{y:.1f}" for x, y in corners)
 
 
-def polyline(corners: Iterable[Point], colour: str, width: float = 2.0, **attributes: object) -> str:
+def polyline(corners: Iterable[Point], colour: str, thickness: float = 2.0, **attributes: object) -> str:
     return element(
-        "polyline", "", points=points(corners), fill="none", stroke=colour, stroke_width=width, **attributes
+        "polyline",
+        "",
+        points=points(corners),
+        fill="none",
+        stroke=colour,
+        stroke_width=thickness,
+        **attributes,
     )
 
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from ..check.game import Game, Move
 from .drawing import (
-    LETTER,
     PALETTE,
     SIDE_COLOURS,
     Picture,
@@ -19,9 +18,10 @@ from .drawing import (
     label,
     points,
     polyline,
+    width,
 )
 from .formulas import digits
-from .overview import change, guard_words
+from .moves import change, guard_words
 from .parts import Component
 
 MOST_STATES, MOST_LETTERS, LINE = 12, 260, 18
@@ -70,7 +70,7 @@ def _order(game: Game, states: list[int], parts: Sequence[Component]) -> list[in
 def _layout(game: Game, order: list[int]) -> dict[int, _Box]:
     """On an ellipse."""
     n = len(order)
-    widths = {q: max(22.0, len(clipped(game.names[q])) * LETTER / 2 + 14) for q in order}
+    widths = {q: max(22.0, width(clipped(game.names[q])) / 2 + 14) for q in order}
     across = 0 if n == 1 else 90 + 16 * min(n, 8) + max(widths.values()) * (0.9 if n < 7 else 1.6)
     first = pi if n < 3 else pi + pi / n if n % 2 == 0 else 3 * pi / 2 - 2 * pi / n
     angles = {q: first + 2 * pi * k / n for k, q in enumerate(order)}
@@ -94,11 +94,11 @@ def _path(source: _Box, target: _Box, bend: float) -> list[Point]:
     return [p for p in path if not (source.holds(p) or target.holds(p))] or path
 
 
-def _arrow(path: list[Point], colour: str, width: float) -> str:
+def _arrow(path: list[Point], colour: str, thickness: float) -> str:
     (x, y), (px, py) = path[-1], path[max(-4, -len(path))]
-    angle, size = atan2(y - py, x - px), 9 + width
+    angle, size = atan2(y - py, x - px), 9 + thickness
     head = [(x, y), *((x - size * cos(angle + a), y - size * sin(angle + a)) for a in (0.42, -0.42))]
-    return polyline([*path[:-2:2], path[max(-2, -len(path))]], colour, width) + element(
+    return polyline([*path[:-2:2], path[max(-2, -len(path))]], colour, thickness) + element(
         "polygon", points=points(head), fill=colour
     )
 
@@ -120,7 +120,7 @@ def _words(game: Game, q: int, r: int, move: Move) -> list[str]:
 
 def _place(path: list[Point], lines: list[str], loop: _Box | None, taken: list[_Box]) -> _Box:
     """Beside the arrow or on it, where it covers least of what is already there."""
-    w, h = max(map(len, lines)) * LETTER * 0.47 + 3, len(lines) * LINE / 2
+    w, h = max(map(width, lines)) * 0.47 + 3, len(lines) * LINE / 2
     if loop:
         return _Box(loop.x, loop.y + (1 if loop.y > 1 else -1) * (60 + h), w, h)
     spots, own = [], set(path)

@@ -9,7 +9,8 @@ from ..check.reading import natural, number
 from ..finite.components import end_components
 from . import formulas as m
 from .formulas import Formula, formula
-from .parts import Condition, Process, Reading, Step, chosen, guess, real_side, state, state_table
+from .moves import chosen
+from .parts import Condition, Process, Reading, Step, guess, real_side, state, state_table
 from .sources import GAMES, VALUE
 
 _EVENTS = {

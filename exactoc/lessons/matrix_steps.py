@@ -9,8 +9,8 @@ from ..check.game import Move
 from ..check.lemma import INF, ZERO, Lemma
 from ..check.reading import integer
 from . import formulas as m
-from .curve_steps import cost_ranks
 from .formulas import Formula, Number, formula
+from .moves import cost_ranks
 from .parts import Block, Cell, Condition, Reading, Step, state, state_table
 from .sources import MDPS
 
@@ -61,8 +61,9 @@ def read_matrix(lemma: Lemma) -> Reading:
     below = matrix.cited_matrix(lemma, "lower") if "lower" in lemma.fields else None
     unit = below.unit if below else 10 ** integer(*lemma.get("places"))
     (grid, nulls), chain = matrix.read_grid(lemma, unit, up), matrix.RoundedSeries(lemma, unit, up)
-    for q, r in nulls if below and not timed else ():
-        grid[q][r] = below.entries[q][r] + max(unit - sum(below.entries[q]), 0) if below else 0
+    if below and not timed:
+        for q, r in nulls:
+            grid[q][r] = below.entries[q][r] + max(unit - sum(below.entries[q]), 0)
     point = matrix.cited_matrix(lemma, "upper" if up else "lower").entries if timed else grid
     image = grid if len(nulls) == size**2 else chain.horner(point, grid if timed else None)
 

@@ -13,24 +13,11 @@ from ..check.reading import mapping
 from ..model.model import count
 from . import formulas as m
 from .formulas import formula
+from .moves import change, guard_words
 from .parts import MOST_LINES, Block, Line, Lines, Quote, Step, Table, state_table
 from .sources import VALUE
 
 MOST_MOVES = 16
-
-
-def change(k: int) -> str:
-    return "+" * (k > 0) + m.digits(k)
-
-
-def guard_words(move: Move) -> str:
-    first, last, every = move.guard
-    words = (
-        [f"from {first}"] * (first > 1)
-        + [f"up to {last}"] * (last is not None)
-        + [f"every {every}"] * (every > 1)
-    )
-    return " ".join(words)
 
 
 def _rules(game: Game, timed: bool) -> Table:

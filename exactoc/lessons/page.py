@@ -13,6 +13,7 @@ from .formulas import Formula
 from .graph import graph
 from .parts import Block, Cell, Lines, Quote, Step, Table
 from .picking import counters_to_pick, lines_at, states_to_pick
+from .strategy_map import strategy_map
 from .text import credits, respelling
 from .walk import Walk
 
@@ -89,10 +90,10 @@ class _Writer:
                     about, question, max([x.horizon for x in walk.readings if x.process is None], default=1)
                 )
             elif kind == "strategy" and reading:
-                yield charts.strategy_map(reading)
+                yield strategy_map(reading)
             elif kind == "strategy":
                 last = {x.side: x for x in own if x.play}  # A lemma without a side names the moves of both.
-                yield from map(charts.strategy_map, [last[None]] if None in last else last.values())
+                yield from map(strategy_map, [last[None]] if None in last else last.values())
             elif kind == "runs" and reading:
                 yield charts.sample_runs(reading, state, counter)
 

@@ -181,10 +181,6 @@ def state_table(game: Game, columns: Mapping[str, Callable[[int], Cell | None]])
     return Table(["state", *kept], rows, len(game.names) - len(states))
 
 
-def chosen(game: Game, moves: dict[int, Move]) -> Callable[[int], str | None]:
-    return lambda q: moves[q].name if q in moves and len(game.moves[q]) > 1 else None
-
-
 def state(game: Game, q: int) -> Formula:
     return name(game.names[q])
 

@@ -5,8 +5,9 @@ from collections.abc import Callable, Sequence
 from ..check.errors import Rejected
 from ..check.lemma import Fact, Lemma
 from .azuma_steps import read_azuma
-from .curve_steps import read_curve_lemma, read_flat
-from .formulas import Formula
+from .curve_steps import read_curve_lemma
+from .finite_steps import read_flat
+from .formulas import Formula, Number
 from .limit_steps import read_limit
 from .matrix_steps import read_matrix, read_passage
 from .parts import Reading
@@ -52,10 +53,10 @@ def locate(reading: Reading, failures: Sequence[Rejected]) -> list[tuple[int, Fo
 
     Two conditions can share a name and a place. The one with the least slack is then the one that failed.
     """
-    wanted = {(failure.condition, own_place(reading.lemma, failure)) for failure in failures}
-    names = {name for name, _ in wanted}
+    keys = [(failure.condition, own_place(reading.lemma, failure)) for failure in failures]
+    wanted, names = set(keys), {name for name, _ in keys}
     homes: dict[str, int] = {}
-    found: dict[tuple[str, str], tuple[object, int, Formula]] = {}
+    found: dict[tuple[str, str], tuple[Number, int, Formula]] = {}
     for n, step in enumerate(reading.steps):
         for condition in step.conditions:
             own = names.intersection(condition.names.split())
@@ -63,7 +64,6 @@ def locate(reading: Reading, failures: Sequence[Rejected]) -> list[tuple[int, Fo
             for slack, q, i, move in condition.sites() if own else ():
                 where = condition.where(q, i, move)
                 for key in [(name, where) for name in own if (name, where) in wanted]:
-                    if key not in found or slack < found[key][0]:  # type: ignore[operator]
+                    if key not in found or slack < found[key][0]:
                         found[key] = slack, n, condition.show(q, i, move)
-    keys = [(failure.condition, own_place(reading.lemma, failure)) for failure in failures]
     return [found[key][1:] if key in found else (homes.get(key[0], 0), None) for key in keys]

@@ -7,9 +7,9 @@ from ..check.game import Move
 from ..check.lemma import ZERO, Lemma
 from ..check.reading import natural, number
 from . import formulas as m
-from .curve_steps import schedule_words
 from .formulas import Formula, formula
 from .limit_steps import descent
+from .moves import schedule_words
 from .parts import Condition, Reading, Step, state, state_table
 from .sources import MDPS
 

@@ -7,9 +7,9 @@ from ..check.game import Move
 from ..check.lemma import INF, ZERO, Lemma
 from ..check.reading import number
 from . import formulas as m
-from .curve_steps import cost_ranks
 from .formulas import Formula, formula
-from .parts import Condition, Reading, Step, chosen, guess, state, state_table
+from .moves import chosen, cost_ranks
+from .parts import Condition, Reading, Step, guess, state, state_table
 from .sources import GAMES, TIME
 
 

@@ -1,0 +1,56 @@
+"""Moves in words, and the condition on moves that cost nothing."""
+
+from collections.abc import Callable
+
+from ..check.curve import Schedule
+from ..check.game import Game, Move
+from ..check.lemma import Lemma
+from ..check.reading import natural
+from . import formulas as m
+from .formulas import Formula, formula
+from .parts import Condition
+
+
+def change(k: int) -> str:
+    return "+" * (k > 0) + m.digits(k)
+
+
+def guard_words(move: Move) -> str:
+    first, last, every = move.guard
+    words = (
+        [f"from {first}"] * (first > 1)
+        + [f"up to {last}"] * (last is not None)
+        + [f"every {every}"] * (every > 1)
+    )
+    return " ".join(words)
+
+
+def chosen(game: Game, moves: dict[int, Move]) -> Callable[[int], str | None]:
+    return lambda q: moves[q].name if q in moves and len(game.moves[q]) > 1 else None
+
+
+def schedule_words(schedule: Schedule[Move]) -> str:
+    """Such as `timid at 1–9; bold from 10`."""
+    ends, pieces = [*(start - 1 for start in schedule.starts[1:]), None], []
+    for start, end, cycle in list(zip(schedule.starts, ends, schedule.cycles, strict=True))[:4]:
+        moves = (
+            ", ".join(move.name for move in cycle[:6])
+            + " …" * (len(cycle) > 6)
+            + " in turn" * (len(cycle) > 1)
+        )
+        span = f" at {start}" if start == end else f" at {start}–{end}" if end else f" from {start}"
+        pieces.append(moves + span * (len(ends) > 1))
+    return "; ".join(pieces) + (f"; {len(ends) - 4} more intervals" if len(ends) > 4 else "")
+
+
+def cost_ranks(lemma: Lemma) -> Condition:
+    game, rank = lemma.game, lemma.game.vector(*lemma.get("cost_ranks", {}), natural, 0)
+
+    def show(q: int, _: None, move: Move) -> Formula:
+        least = min(rank[r] for _, _, r in move.outcomes)
+        return formula("rank {} {} {}", least, m.relation(least, "<", rank[q]), rank[q])
+
+    def free(q: int, _: None) -> list[tuple[int, Move]]:
+        return [(0, move) for move in game.moves[q].values() if not move.cost]
+
+    return Condition("cost-ranks", "A move of cost 0 has an outcome of lower rank", None, game, free, show)

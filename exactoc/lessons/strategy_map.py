@@ -1,0 +1,66 @@
+"""The moves that a witness names, as a map of states against the counter."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from .drawing import PALETTE, Picture, canvas, clipped, element, heading, label, spread, width
+from .formulas import digits
+from .parts import MOST_ROWS, Reading
+
+WIDTH, COLUMNS, PALE = 410, 160, "0.45"
+
+
+def _stretches(row: Sequence[str | None]) -> Iterator[tuple[str | None, int, int]]:
+    """Each stretch of one move, with its first column and its length."""
+    first = 0
+    for name, same in groupby(row):
+        yield name, first, (size := len(list(same)))
+        first += size
+
+
+def _scale(counters: Sequence[int], marks: set[int], left: float, y: float) -> Iterator[str]:
+    """The counters of the marked columns, as far as there is room for them."""
+    taken, cell = -100.0, WIDTH / len(counters)
+    for n in sorted(marks):
+        words, x = digits(counters[n], 3), left + (n + 0.5) * cell
+        if x - width(words) / 2 > taken:
+            yield label(x, y, words)
+            taken = x + width(words) / 2 + 4
+
+
+def strategy_map(reading: Reading) -> Picture | None:
+    game, play = reading.lemma.game, reading.play
+    sides = [reading.side] if reading.side else ["max", "min"]
+    choosers = [q for q, own in enumerate(game.moves) if len(own) > 1 and game.owners[q] in sides]
+    if play is None or not choosers:
+        return None
+    counters = spread(max(12, reading.horizon + max(3, reading.horizon // 4)), COLUMNS)
+    rows = {q: [move and move.name for move in (play(q, i) for i in counters)] for q in choosers[:MOST_ROWS]}
+    names = list(dict.fromkeys(name for row in rows.values() for name in row if name is not None))
+    left, cell = max(width(clipped(game.names[q])) for q in rows) + 16, WIDTH / len(counters)
+    parts = [heading(f"{reading.side.title()}'s moves" if reading.side else "Both sides' moves")]
+    y, marks, needs_legend = 30.0, {0, len(counters) - 1}, False
+    for q, row in rows.items():
+        parts.append(label(left - 8, y + 15, clipped(game.names[q]), "end"))
+        for name, first, size in _stretches(row):
+            x, colour = (
+                left + first * cell,
+                "#eceef1" if name is None else PALETTE[names.index(name) % len(PALETTE)],
+            )
+            box = {"x": x, "y": y, "width": size * cell, "height": 30, "stroke": "#fff", "fill_opacity": PALE}
+            parts.append(element("rect", "", fill=colour, data_state=q, data_counter=counters[first], **box))
+            if name is not None and width(clipped(name)) < size * cell:
+                parts.append(label(x + size * cell / 2, y + 15, clipped(name), pointer_events="none"))
+            elif name is not None:
+                needs_legend = True
+            marks.add(first)
+        y += 32
+    parts += [*_scale(counters, marks, left, y + 12), label(left + WIDTH / 2, y := y + 32, "counter")]
+    for name, colour in zip(names, PALETTE, strict=False) if needs_legend else ():
+        y += 22
+        parts.append(element("rect", x=left, y=y - 8, width=16, height=16, fill=colour, fill_opacity=PALE))
+        parts.append(label(left + 24, y, clipped(name), "start"))
+    caption = "The move that the witness names, by state and counter."
+    caption += f" {len(counters)} counters are sampled." * (counters[-1] > len(counters))
+    caption += f" These are {len(rows)} of {len(choosers):,} states." * (len(rows) < len(choosers))
+    return Picture(canvas(parts, (0, 0, left + WIDTH + 30, y + 16), "The map of the strategy"), caption)

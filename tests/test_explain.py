@@ -1,6 +1,7 @@
 """Explanations as text, exercises, and `check --all`."""
 
 import copy
+import inspect
 import json
 import pickle
 import random
@@ -238,6 +239,50 @@ def test_models_results_and_questions():
     assert "matrix-upper," in str(exactoc.explain(exactoc.matrix("gamblers-ruin")))
     with pytest.raises(exactoc.InputError, match="is for a model"):
         exactoc.explain(results, counter=3)
+
+
+def test_explain_spells_out_the_options_of_solve_and_decide():
+    own, decide, solve = (
+        {name: p.default for name, p in list(inspect.signature(f).parameters.items())[1:]}
+        for f in (exactoc.explain, exactoc.decide, exactoc.solve)
+    )
+    assert own == decide and solve.keys() <= own.keys()
+    assert exactoc.explain(gallery("ruin"), objective="termination", one=False, counter=None)
+    assert "more than 0" in str(exactoc.explain("gamblers-ruin", at_most=0))
+
+
+def test_a_stride_leaves_claims_and_moves_in_real_counters():
+    """Max can end the run from the counters up to 10 by paying, and from higher ones must gamble."""
+    rules = [
+        {"from": "q", "to": "safe", "change": -10, "action": "pay"},
+        {"from": "q", "to": "safe", "probability": "1/2", "action": "gamble"},
+        {"from": "q", "to": "doomed", "probability": "1/2", "action": "gamble"},
+        {"from": "safe", "to": "safe", "change": 5},
+        {"from": "doomed", "to": "doomed", "change": -5},
+    ]
+    result = exactoc.solve(
+        exactoc.Model({"q": "max", "safe": "random", "doomed": "random"}, rules), counter=12
+    )
+    steps = [" ".join(step.split()) for step in exactoc.explain(result).steps]
+    assert any("pay at 1–10; gamble from 11" in step for step in steps)
+    assert any(f"counter reaches {result.strategy('max').switch.counter} (" in step for step in steps)
+    assert all("count in units of 5" in step for step in steps if "Rule: termination-" in step)
+
+
+def test_the_theorem_on_approximation_is_not_credited_with_a_threshold():
+    assert "Theorem 3.1" in exactoc.explain(gallery("ruin")).steps[-1]
+    assert "Theorem 3.1" not in exactoc.explain(gallery("value-one")).steps[-1]
+
+
+def test_a_compound_exponent_has_brackets():
+    assert "(1/2)^(2n)" in str(exactoc.explain(gallery("period")))
+
+
+def test_a_negative_number_in_the_cut_game_fails_at_that_step():
+    document = gallery("azuma-cut")
+    document["witness"][-1]["cut"]["table"]["q"][-1] = "-1"
+    failed = exactoc.explain(document).steps[-1]
+    assert "The cut game (fails)" in failed
 
 
 def test_step_waits_and_can_be_stopped():

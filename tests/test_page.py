@@ -1,6 +1,7 @@
 """The page of an explanation, in a real browser."""
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -86,6 +87,36 @@ def test_it_fits_a_phone_and_prints_every_step(show):
     page.emulate_media(media="print")
     assert page.locator("section:visible").count() == len(explanation.steps)
     assert not page.is_visible("nav")
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("gambler", {"counter": 22}),
+        ("gambler", {"counter": 900}),
+        ("賭博師の破産問題の状態", {"counter": 10**5, "objective": "time"}),
+    ],
+)
+def test_labels_lie_within_their_pictures(show, name, options):
+    up, down = ("2/5", "3/5") if "objective" in options else ("3/5", "2/5")
+    rules = [{"from": name, "to": name, "change": k, "probability": p} for k, p in ((1, up), (-1, down))]
+    page = show(exactoc.explain(exactoc.Model({name: "random"}, rules), **options))
+    page.emulate_media(media="print")
+    outside = """text => {
+        const box = text.getBBox(), view = text.ownerSVGElement.viewBox.baseVal;
+        return box.x < view.x || box.x + box.width > view.x + view.width;
+    }"""
+    labels = page.locator("svg:visible text")
+    assert labels.count() > 20
+    assert labels.evaluate_all(f"all => all.filter({outside}).map(text => text.textContent)") == []
+
+
+def test_ticks_that_are_close_have_different_labels():
+    rules = [{"from": "q", "to": "q", "change": k, "probability": p} for k, p in ((-1, "0.99"), (0, "0.01"))]
+    page = exactoc.explain(exactoc.Model({"q": "random"}, rules), objective="time", counter=1000).html()
+    runs = page.partition('aria-label="Sample runs"')[2].partition("</svg>")[0]
+    ticks = [float(x) for x in re.findall(r'"end">([^<]*)<', runs)]
+    assert len(set(ticks)) == len(ticks) > 1 and all(abs(x - 1000 / 0.99) < 5 for x in ticks)
 
 
 def test_a_rejected_certificate_ends_with_its_failure(show):

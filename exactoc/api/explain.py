@@ -2,18 +2,24 @@
 
 import os
 from collections.abc import Mapping
-from typing import Any
+from inspect import signature
+from typing import TYPE_CHECKING, Any
 
 from ..check.errors import InputError, Rejected
-from ..check.reading import read_document
+from ..check.reading import read_bytes, read_document
 from ..lessons.exercise import exercise, shortened
 from ..lessons.text import step_texts
 from ..lessons.walk import walk_through
 from ..model.model import count
+from ..model.numbers import Number
 from ..model.output import FilePath, write_whole
 from .certificates import Certificate
 
-QUESTIONS = ("one", "zero", "finite_time", "almost_surely", "at_least", "at_most")
+if TYPE_CHECKING:  # A certificate is explained without loading the solvers.
+    from .driver import Progress
+    from .options import Counters, States
+
+QUESTIONS = {"one", "zero", "finite_time", "almost_surely", "at_least", "at_most"}
 
 
 class Explanation:
@@ -77,15 +83,37 @@ class Explanation:
         return Explanation, (self.certificate,)
 
 
-def explain(subject: Any, **options: Any) -> Explanation:
+def explain(
+    subject: Any,
+    *,
+    one: bool = False,
+    zero: bool = False,
+    finite_time: bool = False,
+    almost_surely: bool = False,
+    at_least: Number | None = None,
+    at_most: Number | None = None,
+    objective: str = "termination",
+    state: "States | None" = None,
+    counter: "Counters | None" = None,
+    final: "States | None" = None,
+    property: FilePath | None = None,
+    eps: Number | None = None,
+    relative: bool = False,
+    method: str = "auto",
+    optimize: str | None = None,
+    swap: bool = False,
+    timeout: Number | None = None,
+    progress: "Progress | None" = None,
+) -> Explanation:
     """Walk through the proof of a result, of a certificate or its file, or about a model.
 
-    A model takes the options of `solve`, or those of `decide` with one of its questions.
+    The options are for a model: those of `solve`, or those of `decide` with one of its questions.
 
     >>> explanation = explain("gamblers-ruin", counter=2)
     >>> explanation.verified, "(2/3)^i" in str(explanation)
     (True, True)
     """
+    options = non_default(**{key: value for key, value in locals().items() if key != "subject"})
     certificate = given_certificate(subject)
     if certificate is None:
         certificate = answer(subject, **options).certificate
@@ -96,15 +124,22 @@ def explain(subject: Any, **options: Any) -> Explanation:
     return Explanation(certificate)
 
 
+def non_default(**options: Any) -> dict[str, Any]:
+    """Those options of `explain` that are not at their defaults."""
+    defaults = {name: parameter.default for name, parameter in signature(explain).parameters.items()}
+    return {
+        key: value
+        for key, value in options.items()
+        if type(value) is not type(defaults[key]) or value != defaults[key]
+    }
+
+
 def answer(model: Any, **options: Any) -> Any:
     """What `decide` says if the options ask one of its questions, and otherwise what `solve` says."""
     from .decide import decide
     from .solve import solve
 
-    asked = {key: options.pop(key) for key in QUESTIONS if key in options}
-    if any(value is not None and value is not False for value in asked.values()):
-        return decide(model, **asked, **options)
-    return solve(model, **options)
+    return solve(model, **options) if QUESTIONS.isdisjoint(options) else decide(model, **options)
 
 
 def given_certificate(subject: Any) -> Certificate | None:
@@ -136,6 +171,4 @@ def _is_certificate(document: Mapping[str, Any]) -> bool:
 
 
 def _begins_as_certificate(path: str) -> bool:
-    from ..check.reading import read_bytes
-
     return b'"exactoc-certificate"' in read_bytes(path)[:200]

@@ -65,15 +65,12 @@ def explain(
     as_json: o.Json = False,
 ) -> int:
     """Walk through the proof, step by step, with the model's own numbers."""
-    from ..api.explain import Explanation
+    from ..api.explain import Explanation, non_default
     from ..lessons.exercise import blanks, shortened
 
-    options: dict[str, Any] = {"one": one, "zero": zero, "finite_time": finite_time, "relative": relative}
-    options |= {"almost_surely": almost_surely, "at_least": at_least, "at_most": at_most, "eps": eps}
-    options |= {"state": state, "counter": counter, "final": final, "timeout": timeout}
-    options |= {"objective": objective} if objective != "termination" else {}
-    options |= {"method": method} if method != "auto" else {}
-    options = {key: value for key, value in options.items() if value is not None and value is not False}
+    options = non_default(one=one, zero=zero, finite_time=finite_time, almost_surely=almost_surely)
+    options |= non_default(at_least=at_least, at_most=at_most, eps=eps, relative=relative, method=method)
+    options |= non_default(objective=objective, state=state, counter=counter, final=final, timeout=timeout)
     if step and (as_json or given.source == "-"):
         raise InputError("--step waits on standard input, so it goes neither with - nor with --json")
     wanted = {"page": html, "exercise": exercise, "certificate": certificate}

@@ -8,7 +8,7 @@ from ..check.lemma import Lemma
 from ..check.numbers import power, scale
 from ..check.reading import integer, number
 from . import formulas as m
-from .bounds import Bound
+from .bounds import PROGRESS, Bound
 from .formulas import Formula, formula
 from .limit_steps import drift
 from .moves import schedule_words
@@ -130,11 +130,13 @@ def _cut_step(lemma: Lemma, height: int) -> tuple[Step, dict[int, Schedule[Move]
         f"V is the exact value of the finite game in which a counter of {height:,} or more pays the "
         "limit value.",
         "By the tail bound, the cut changes the value by at most ε. Max's moves, the NP guess, show that the "
-        "cut game is worth at least V; Min's moves, the coNP guess, that it is worth at most V.",
+        "cut game is worth at least V; Min's moves, the coNP guess, that it is worth at most V. Max must "
+        f"also make progress. {PROGRESS}",
         [state_table(game, columns)],
         [
             bounds[0].steps(range(1, height), "Under Max's moves, where V is above ν"),
             bounds[1].steps(range(1, height), "Under Min's moves, where V is below 1"),
+            bounds[1].nonnegative(range(1, height)),
         ],
         f"Lemma 3.14 of {VALUE}",
         ("strategy",),

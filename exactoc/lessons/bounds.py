@@ -121,11 +121,22 @@ class Bound:
 
     def claim(self, lemma: Lemma, who: str) -> str:
         quantity = _QUANTITIES[lemma.rule.rpartition("-")[0]]
-        start, here = ("(q, i)", "(q, i)") if isinstance(self.f, Curve) else ("a state q", "(q)")
+        level = f"⌈i/{stride}⌉" if (stride := lemma.fields.get("stride", 1)) > 1 else "i"
+        start, here = ("(q, i)", f"(q, {level})") if isinstance(self.f, Curve) else ("a state q", "(q)")
         if self.lower and not self.timed and "limit" in lemma.fields:
             return f"From {start}, {who} can bring {quantity} up to L{here}, or as close to it as he likes."
         relation = "at least" if self.lower else "at most"
         return f"From {start}, {who} can make {quantity} {relation} {self.letter}{here}."
+
+    def consequence(self, lemma: Lemma) -> list[str]:
+        """What a lemma that exchanges the sides is for."""
+        if "swapped" not in lemma.fields:
+            return []
+        if self.timed:
+            gist = "Where U is finite he ends the run almost surely, so the termination value is 1."
+        else:
+            gist = "Where U is below 1 the run has a chance never to end, so the expected time is infinite."
+        return [f"This lemma exchanges the sides: Max keeps the quantity low. {gist}"]
 
     def process(self) -> Process:
         def value(q: int, i: int, n: int) -> Number:

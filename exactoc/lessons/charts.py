@@ -22,22 +22,34 @@ def _ticks(low: float, high: float, whole: bool = False) -> list[float]:
     return [k * step for k in range(ceil(low / step - 1e-9), floor(high / step + 1e-9) + 1)]
 
 
+def _tick_labels(ticks: Sequence[float]) -> list[str]:
+    """With as many digits as it takes to tell the ticks' values, and in one notation for all."""
+    largest, step = max(map(abs, ticks)), ticks[1] - ticks[0]
+    last = floor(log10(step) + 1e-6)
+    if 1e-3 <= largest < 1e7:
+        return [f"{x:.{max(0, -last)}f}".replace("-", "−") for x in ticks]
+    exponent = floor(log10(largest) + 1e-12)
+    shown = [f"{x / 10.0**exponent:.{exponent - last}f}e{exponent}" if x else "0" for x in ticks]
+    return [words.replace("-", "−") for words in shown]
+
+
 class _Axes:
     """A frame with its ticks, from 0 to `right` and from `low` to `high`."""
 
     def __init__(self, right: float, low: float, high: float, across: str, up: str) -> None:
         if high - low <= max(1e-200, 1e-9 * abs(high)):
             low, high = low - max(1, abs(low)) / 2, high + max(1, abs(high)) / 2
-        self.right, self.low, self.high = right, low, high
-        self.parts = [
-            d.heading(up),
-            d.label(LEFT + WIDTH / 2, TOP + HEIGHT + 38, across),
-        ]
-        for y in _ticks(low, high):
+        self.right, self.low, self.high, self.heading_width = right, low, high, 1.1 * d.width(up)
+        marks, levels = _ticks(0, right, True), _ticks(low, high)
+        names = _tick_labels(levels)
+        self.left = max(LEFT, 1.25 * max(map(d.width, names)) + 10)
+        self.parts = [d.heading(up), d.label(self.left + WIDTH / 2, TOP + HEIGHT + 38, across)]
+        for y, name in zip(levels, names, strict=True):
             self.parts.append(d.polyline([self.at(0, y), self.at(right, y)], "#e2e5e9", 1.0))
-            self.parts.append(d.label(LEFT - 7, self.at(0, y)[1], f"{y:.4g}".replace("-", "−"), "end"))
+            self.parts.append(d.label(self.left - 7, self.at(0, y)[1], name, "end"))
         self.parts += [
-            d.label(self.at(x, low)[0], TOP + HEIGHT + 16, f"{x:.6g}") for x in _ticks(0, right, True)
+            d.label(self.at(x, low)[0], TOP + HEIGHT + 16, name)
+            for x, name in zip(marks, _tick_labels(marks), strict=True)
         ]
         self.parts.append(
             d.polyline([self.at(0, high), self.at(0, low), self.at(right, low)], "#4a5058", 1.0)
@@ -45,7 +57,7 @@ class _Axes:
 
     def at(self, x: float, y: float) -> Point:
         share = (min(y, self.high) - self.low) / (self.high - self.low)
-        return LEFT + WIDTH * x / self.right, TOP + HEIGHT * (1 - share)
+        return self.left + WIDTH * x / self.right, TOP + HEIGHT * (1 - share)
 
     def picture(self, title: str, caption: str, legend: Sequence[tuple[str, str, str]] = ()) -> Picture:
         x, y = 20.0, TOP + HEIGHT + 62.0
@@ -53,7 +65,7 @@ class _Axes:
             self.parts.append(d.polyline([(x, y), (x + 26, y)], colour, 3.0, stroke_dasharray=dashes))
             self.parts.append(d.label(x + 32, y, words, "start"))
             x += 44 + d.width(words)
-        box = (0, 0, LEFT + WIDTH + 24, y + (12 if legend else -12))
+        box = (0, 0, max(self.left + WIDTH + 32, self.heading_width), y + (12 if legend else -12))
         return Picture(d.canvas(self.parts, box, title), caption)
 
 
@@ -106,7 +118,7 @@ def bounds_chart(proof: Proof, question: Question, horizon: int) -> Picture:
         axes.parts.append(d.element("circle", cx=x, cy=y, r=5, fill="#1c2128"))
         caption += " The dot is at the claim's counter."
     if any(x >= HUGE for _, x in found.values()):
-        axes.parts.append(d.label(LEFT + WIDTH + 12, TOP, "∞", font_weight=700))
+        axes.parts.append(d.label(axes.left + WIDTH + 12, TOP, "∞", font_weight=700))
         caption += " An infinite bound is drawn along the top."
     return axes.picture("The bounds against the counter", caption, legend)
 
@@ -153,7 +165,7 @@ def sample_runs(reading: Reading, state: int, counter: int | None) -> Picture | 
     """The same runs every time, so that a page does not change from one call to the next."""
     if (process := reading.process) is None:
         return None
-    q, i = state if process.start is None else process.start, -(-min(counter or 1, 1000) // reading.stride)
+    q, i = state if process.start is None else process.start, min(-(-(counter or 1) // reading.stride), 1000)
     tried = (tuple(_run(process, q, i, random.Random(seed))) for seed in range(4 * RUNS))
     runs = list[tuple[float, ...]]()
     for run in tried:
@@ -174,8 +186,8 @@ def sample_runs(reading: Reading, state: int, counter: int | None) -> Picture | 
         corners = [axes.at(n, x) for n, x in enumerate(run)]
         axes.parts.append(d.polyline(corners, colour, opacity="0.85"))
         axes.parts.append(d.element("circle", cx=corners[-1][0], cy=corners[-1][1], r=3.5, fill=colour))
-    start = clipped(reading.lemma.game.names[q]) + f" with counter {i * reading.stride}" * (
-        counter is not None
-    )
+    start = clipped(reading.lemma.game.names[q])
+    if counter is not None:
+        start += f" with counter {min(counter or 1, i * reading.stride)}"
     caption = f"An illustration, and no part of the proof: {len(runs)} different random runs from {start}."
     return axes.picture("Sample runs", caption + " Where several moves are allowed, one is drawn at random.")

@@ -8,36 +8,47 @@ from ..check.lemma import ZERO, Fact, Lemma
 from ..check.numbers import scale
 from ..check.reading import number
 from ..check.selective import read_selective
+from ..model.model import count
 from . import formulas as m
 from .bounds import PROGRESS, Bound
 from .closed_forms import tail_form
 from .formulas import Formula, formula
-from .moves import cost_ranks, schedule_words
+from .moves import cost_ranks, first_counter, schedule_words
 from .parts import Block, Condition, Line, Reading, Step, guess, real_side, state, state_table
 from .sources import MDPS, TIME, VALUE
 from .tails import tail_conditions
 
 
+def _counter(lemma: Lemma, level: int) -> str:
+    """The real counter at which one of the lemma's begins."""
+    stride: int = lemma.fields.get("stride", 1)
+    return f"{first_counter(level, stride)}" + f" ({level} in units of {stride})" * (stride > 1)
+
+
+def _units(stride: int) -> str:
+    return (
+        f" Every change is a multiple of {stride}, so the formulas and inequalities count in units of "
+        f"{stride}: their counter 1 stands for the real counters 1 to {stride}, and so on."
+    )
+
+
 def _curve_step(lemma: Lemma, bound: Bound, f: Curve, stride: int, side: str) -> Step:
-    who, letter, game = side.title(), bound.letter, f.game
+    who, letter, game, height = side.title(), bound.letter, f.game, _counter(lemma, f.height)
     columns = {
-        f"{who} plays": lambda q: (
-            schedule_words(f.moves[q]) if q in f.moves and len(game.moves[q]) > 1 else None
+        f"{who} plays" + ", by the real counter" * (stride > 1): lambda q: (
+            schedule_words(f.moves[q], stride) if q in f.moves and len(game.moves[q]) > 1 else None
         ),
         f"{letter}(q, 0)": lambda q: m.number(bound.value(q, 0, 0)) if "final" in lemma.fields else None,
         f"{letter}(q, 1)": lambda q: m.number(bound.value(q, 1, 0)) if f.height > 1 else None,
         f"{letter}(q, i) for i ≥ {f.height}": lambda q: tail_form(f, q),
     }
-    shape = f"A table gives {letter} below counter {f.height}, and a formula, the tail, from there on."
+    shape = f"A table gives {letter} below counter {height}, and a formula, the tail, from there on."
     blocks: list[Block] = [
         shape if f.height > 1 else f"One formula, the tail, gives {letter} at every counter."
     ]
     if f.period > 1:
-        blocks.append(f"The tail has {f.period} phases, which take turns from counter {f.height} on.")
-    if stride > 1:
-        blocks.append(f"Every change is a multiple of {stride}, so this lemma counts in units of {stride}.")
-    if "swapped" in lemma.fields:
-        blocks.append("This lemma exchanges the sides: it asks who can make the run end, or keep it going.")
+        blocks.append(f"The tail has {f.period} phases, which take turns from counter {height} on.")
+    blocks += bound.consequence(lemma)
     if "limit" in lemma.fields:
         blocks.append(
             "Where L is at most ν it is exempt from all checks: the long-run strategy gets that much."
@@ -79,8 +90,8 @@ def _checked(lemma: Lemma, bound: Bound) -> str:
 def _tail_step(lemma: Lemma, bound: Bound, f: Curve, top: int) -> Step:
     return Step(
         f"The tail bound, from {bound.end}",
-        f"From counter {top} on, each allowed move keeps the inequality, wherever {bound.letter} is "
-        f"{_checked(lemma, bound)}.",
+        f"From counter {_counter(lemma, top)} on, each allowed move keeps the inequality, "
+        f"wherever {bound.letter} is {_checked(lemma, bound)}.",
         "Infinitely many counters cannot be tried one by one. But there the slack of a move is a constant "
         "plus powers of the rates. If the running sums of its coefficients, greatest rate first, are all at "
         "least 0, then so is the slack for every n (Abel summation).",
@@ -97,8 +108,8 @@ def _tail_step(lemma: Lemma, bound: Bound, f: Curve, top: int) -> Step:
 def _cut_step(lemma: Lemma, bound: Bound, top: int) -> Step:
     return Step(
         f"The cut game, from {bound.end}",
-        f"Below counter {top}, each allowed move keeps the inequality, wherever {bound.letter} is "
-        f"{_checked(lemma, bound)}.",
+        f"Below counter {_counter(lemma, top)}, each allowed move keeps the inequality, "
+        f"wherever {bound.letter} is {_checked(lemma, bound)}.",
         "What remains is a finite game, in which a run that leaves at the top is paid the tail. Its "
         "inequalities are checked one by one." + f" {PROGRESS}" * (bound.lower and not bound.timed),
         [],
@@ -117,7 +128,7 @@ def _patch_step(bound: Bound, patched: Bound, f: Curve, paper: str) -> Step:
     steps = lambda q, i: patched.slacks(q, i) if (q, i) in f.patches else []  # noqa: E731
     return Step(
         "Patches",
-        f"At {len(f.patches):,} single configurations the curve is replaced by a better number.",
+        f"At {count(len(f.patches), 'single configuration')} the curve is replaced by a better number.",
         "A patch sharpens the bound at a high counter without a table up to there. It can only help the "
         "inequalities that lead into it, so only its own is checked again.",
         [],
@@ -129,7 +140,7 @@ def _patch_step(bound: Bound, patched: Bound, f: Curve, paper: str) -> Step:
     )
 
 
-def _switch_step(f: Curve, counter: int, loss: Fraction) -> Step:
+def _switch_step(lemma: Lemma, f: Curve, counter: int, loss: Fraction) -> Step:
     def worth(q: int) -> Fraction:
         return sum((max(map(abs, w)) * f.power(n, counter - f.height)[1] for n, w in f.weights[q]), ZERO)
 
@@ -143,8 +154,8 @@ def _switch_step(f: Curve, counter: int, loss: Fraction) -> Step:
     at = lambda q, _: [(loss - worth(q), None)] * bool(f.weights[q])  # noqa: E731
     return Step(
         "When Max switches",
-        f"Max follows the curve until the counter reaches {counter}, and from then on plays his strategy for "
-        f"the long run. That loses at most {m.digits(loss)}.",
+        f"Max follows the curve until the counter reaches {_counter(lemma, counter)}, and from then on "
+        f"plays his strategy for the long run. That loses at most {m.digits(loss)}.",
         "The curve's moves alone may put off the end for ever, and no strategy need be optimal. One bit of "
         "memory mends that: at a high counter the curve promises hardly more than the limit value.",
         [],
@@ -188,7 +199,9 @@ def read_curve_lemma(lemma: Lemma, fact: Fact | None = None) -> Reading:
     if patched.patches:
         steps.append(_patch_step(bound, final, patched, cut.paper))
     if switch:
-        steps.append(_switch_step(f, switch["counter"], number(switch["loss"], "loss")))
+        steps.append(_switch_step(lemma, f, switch["counter"], number(switch["loss"], "loss")))
+    for step in steps if stride > 1 else ():
+        step.why += _units(stride)
 
     def play(q: int, i: int) -> Move | None:
         level = -(-i // stride)

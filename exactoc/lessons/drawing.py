@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 from typing import NamedTuple
+from unicodedata import east_asian_width
 
 from ..check.report import printable
 from .formulas import Number
@@ -36,8 +37,8 @@ def clipped(words: str) -> str:
 
 
 def width(words: str) -> float:
-    """About how much room a label takes."""
-    return len(words) * LETTER
+    """About how much room a label takes. A Chinese or Japanese sign counts twice."""
+    return (len(words) + sum(east_asian_width(x) in "WF" for x in words)) * LETTER
 
 
 def element(tag: str, inside: str = "", **attributes: object) -> str:

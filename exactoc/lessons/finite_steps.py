@@ -22,6 +22,7 @@ def read_flat(lemma: Lemma) -> Reading:
         "rank": lambda q: m.number(f.ranks[q]) if any(f.ranks) else None,
     }
     blocks: list[Block] = [state_table(game, columns)]
+    blocks += bound.consequence(lemma)
     if lower != timed:
         blocks.append(
             "A move of cost 0 has an outcome that is final or has a lower rank." if timed else PROGRESS

@@ -130,7 +130,9 @@ def power(base: Formula, exponent: Formula | int) -> Formula:
         base if re.fullmatch(r"[\w.…]+|\(.*\)", base.text) and "e" not in base.text else formula("({})", base)
     )
     markup = f"<msup><mrow>{base.markup}</mrow><mrow>{top.markup}</mrow></msup>".replace("\n", "")
-    return Formula(f"{base.text}^" + (top.text if top.text.isalnum() else f"({top.text})"), markup)
+    return Formula(
+        f"{base.text}^" + (top.text if top.text.isdigit() or len(top.text) == 1 else f"({top.text})"), markup
+    )
 
 
 def mean(total: int, terms: Iterable[tuple[int, Formula]]) -> Formula:

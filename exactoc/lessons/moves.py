@@ -6,6 +6,7 @@ from ..check.curve import Schedule
 from ..check.game import Game, Move
 from ..check.lemma import Lemma
 from ..check.reading import natural
+from ..model.model import count
 from . import formulas as m
 from .formulas import Formula, formula
 from .parts import Condition
@@ -29,18 +30,22 @@ def chosen(game: Game, moves: dict[int, Move]) -> Callable[[int], str | None]:
     return lambda q: moves[q].name if q in moves and len(game.moves[q]) > 1 else None
 
 
-def schedule_words(schedule: Schedule[Move]) -> str:
-    """Such as `timid at 1–9; bold from 10`."""
-    ends, pieces = [*(start - 1 for start in schedule.starts[1:]), None], []
-    for start, end, cycle in list(zip(schedule.starts, ends, schedule.cycles, strict=True))[:4]:
-        moves = (
-            ", ".join(move.name for move in cycle[:6])
-            + " …" * (len(cycle) > 6)
-            + " in turn" * (len(cycle) > 1)
-        )
+def first_counter(level: int, stride: int) -> int:
+    """The least real counter that a lemma with this stride calls `level`."""
+    return (level - 1) * stride + 1
+
+
+def schedule_words(schedule: Schedule[Move], stride: int = 1) -> str:
+    """Such as `timid at 1–9; bold from 10`, in real counters."""
+    starts, pieces = [first_counter(start, stride) for start in schedule.starts], []
+    ends = [*(start - 1 for start in starts[1:]), None]
+    for start, end, cycle in list(zip(starts, ends, schedule.cycles, strict=True))[:4]:
+        moves = ", ".join(move.name for move in cycle[:6]) + " …" * (len(cycle) > 6)
+        if len(cycle) > 1:
+            moves += " in turn" + f" ({stride} counters each)" * (stride > 1)
         span = f" at {start}" if start == end else f" at {start}–{end}" if end else f" from {start}"
         pieces.append(moves + span * (len(ends) > 1))
-    return "; ".join(pieces) + (f"; {len(ends) - 4} more intervals" if len(ends) > 4 else "")
+    return "; ".join(pieces) + (f"; {count(len(ends) - 4, 'more interval')}" if len(ends) > 4 else "")
 
 
 def cost_ranks(lemma: Lemma) -> Condition:

@@ -72,8 +72,11 @@ def question_step(game: Game, description: str, claims: Sequence[dict[str, Any]]
         "The question",
         f"This is to be proved, about a model with {count(len(game.names), 'state')}. {play}",
         "A bound from below argues for Max, and one from above for Min. Each witness fixes the moves of its "
-        "own side; these and all moves of the other states are the allowed moves. A move of a state q has "
-        "outcomes that add k to the counter i and go to a state r, and E is the mean over them.",
+        "own side; these and all moves of the other states are the allowed moves. "
+        + "A side without a choice has nothing to fix, and its witness is only numbers. "
+        * (len(sides) < 2)
+        + "A move of a state q has outcomes that add k to the counter i and go to a state r, and E is the "
+        "mean over them.",
         [*_sentences(claims), *([description] if description else []), _rules(game, timed)],
         pictures=("graph",),
     )
@@ -139,15 +142,18 @@ def _claim_lines(whole: Proof, claim: dict[str, Any]) -> list[Line]:
 
 
 def conclusion_step(proof: Proof, claims: Sequence[dict[str, Any]], failures: Sequence[Rejected]) -> Step:
+    approximated = any(claim["objective"] == "termination" for claim in claims) and any(
+        fact.rule in ("termination-lower", "termination-upper", "azuma") for fact in proof.facts.values()
+    )
     step = Step(
         "The conclusion",
         "The claims follow from the best bounds that the lemmas give.",
         "A bound from below and one from above enclose the value, whatever program found them. Nothing but "
         "the inequalities of these steps was used.",
-        paper=f"Theorem 3.1 of {VALUE}" * any(claim["objective"] == "termination" for claim in claims),
+        paper=f"Theorem 3.1 of {VALUE}" * approximated,
         pictures=("bounds", "strategy"),
     )
     if not failures:
-        lines = [line for claim in claims[:MOST_LINES] for line in _claim_lines(proof, claim)]
+        lines = list(dict.fromkeys(x for claim in claims[:MOST_LINES] for x in _claim_lines(proof, claim)))
         step.blocks = [Lines("What the lemmas give, and what is claimed", None, lines), *_sentences(claims)]
     return step

@@ -18,7 +18,7 @@ from ..model.numbers import ratio
 from . import formulas as m
 from .formulas import Formula, formula
 from .limit_steps import drift
-from .parts import MOST_ROWS, Block, Cell, Component, Condition, Lines, Reading, Step, Table
+from .parts import MOST_ROWS, Block, Cell, Component, Condition, Reading, Step, Table, state
 from .sources import MDPS, VALUE
 
 MOST_STATES = 40
@@ -66,7 +66,7 @@ def _extreme_trend(part: Component, sign: int) -> tuple[Fraction, dict[int, Frac
     return sign * Fraction(top, bottom), {q: (sign * x - least) / bottom for q, x in z.items()}
 
 
-def _program(game: Game, part: Component, n: int, x: Fraction, given: dict[int, Fraction]) -> Lines:
+def _program(game: Game, part: Component, n: int, x: Fraction, given: dict[int, Fraction]) -> list[Block]:
     z = [given.get(q, Fraction(0)) for q in range(len(game.names))]
 
     def slacks(q: int, _: None) -> list[tuple[Fraction, Move]]:
@@ -75,8 +75,10 @@ def _program(game: Game, part: Component, n: int, x: Fraction, given: dict[int, 
     def show(q: int, _: None, move: Move) -> Formula:
         return m.compared(*drift(game, z, q, move), "≥", x)
 
+    potential = m.joined(", ", [formula("z({}) = {}", state(game, q), z[q]) for q in part])
     words = f"The program for the least trend x of C{n}, which makes counter + z − n·x a submartingale"
-    return Condition("", words, formula("E[k + z(r)] − z(q) ≥ x"), game, slacks, show).summary()
+    program = Condition("", words, formula("E[k + z(r)] − z(q) ≥ x"), game, slacks, show)
+    return [program.summary(), formula("with the potential {}", potential)]
 
 
 def _guessed(part: Component, reading: Reading) -> Cell:
@@ -100,7 +102,7 @@ def trend_step(game: Game, parts: Sequence[Component], readings: Sequence[Readin
             within, notes = "within ", ["For a large component these are the extremes of its single moves."]
         elif low < high and len(part) > 1:
             (low, z), (high, _) = _extreme_trend(part, -1), _extreme_trend(part, 1)
-            programs = programs or [_program(game, part, n, low, z)]
+            programs = programs or _program(game, part, n, low, z)
         names = [game.names[q] for q in part]
         members = ", ".join(names[:6]) + f" and {len(names) - 6:,} more" * (len(names) > 6)
         closed = all(len(own) == len(game.moves[q]) for q, own in part.items())
@@ -117,7 +119,7 @@ def trend_step(game: Game, parts: Sequence[Component], readings: Sequence[Readin
     ]
     if limits:
         notes.append(
-            "Under a guess, it is bounded by the drifts of the level moves that a later step checks."
+            "Under a guess, the trend is bounded by the drifts of the level moves that a later step checks."
         )
     if game.guards:
         notes.append("Components and trends allow every move, whatever its guard.")

@@ -251,18 +251,20 @@ def test_explain_spells_out_the_options_of_solve_and_decide():
     assert "more than 0" in str(exactoc.explain("gamblers-ruin", at_most=0))
 
 
-def test_a_stride_leaves_claims_and_moves_in_real_counters():
-    """Max can end the run from the counters up to 10 by paying, and from higher ones must gamble."""
+def pay_or_gamble(price, step):
+    """Up to the counter `price` Max ends the run by paying. From higher ones he must gamble."""
     rules = [
-        {"from": "q", "to": "safe", "change": -10, "action": "pay"},
+        {"from": "q", "to": "safe", "change": -price, "action": "pay"},
         {"from": "q", "to": "safe", "probability": "1/2", "action": "gamble"},
         {"from": "q", "to": "doomed", "probability": "1/2", "action": "gamble"},
-        {"from": "safe", "to": "safe", "change": 5},
-        {"from": "doomed", "to": "doomed", "change": -5},
+        {"from": "safe", "to": "safe", "change": step},
+        {"from": "doomed", "to": "doomed", "change": -step},
     ]
-    result = exactoc.solve(
-        exactoc.Model({"q": "max", "safe": "random", "doomed": "random"}, rules), counter=12
-    )
+    return exactoc.Model({"q": "max", "safe": "random", "doomed": "random"}, rules)
+
+
+def test_a_stride_leaves_claims_and_moves_in_real_counters():
+    result = exactoc.solve(pay_or_gamble(10, 5), counter=12)
     steps = [" ".join(step.split()) for step in exactoc.explain(result).steps]
     assert any("pay at 1–10; gamble from 11" in step for step in steps)
     assert any(f"counter reaches {result.strategy('max').switch.counter} (" in step for step in steps)
@@ -272,6 +274,18 @@ def test_a_stride_leaves_claims_and_moves_in_real_counters():
 def test_the_theorem_on_approximation_is_not_credited_with_a_threshold():
     assert "Theorem 3.1" in exactoc.explain(gallery("ruin")).steps[-1]
     assert "Theorem 3.1" not in exactoc.explain(gallery("value-one")).steps[-1]
+
+
+def test_the_conclusion_writes_a_bound_as_the_claim_does():
+    document = gallery("ruin")
+    document["claims"] = [document["claims"][0] | {"counter": 1, "lower": "3/5", "upper": "0.668"}]
+    last = exactoc.explain(document).steps[-1]
+    assert "value ≥ 2/3 > 3/5" in last and "value ≤ 2/3 < 0.668" in last
+
+
+def test_a_sampled_map_names_the_counter_at_which_the_move_changes():
+    page = exactoc.explain(pay_or_gamble(1000, 100), counter=2000).html()
+    assert "counters are sampled" in page and ">1001</text>" in page
 
 
 def test_a_compound_exponent_has_brackets():

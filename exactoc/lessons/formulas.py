@@ -63,7 +63,22 @@ def digits(value: Number, most: int = DIGITS) -> str:
 
 
 def number(value: Number, most: int = DIGITS) -> Formula:
+    return _numeral(digits(value, most))
+
+
+def decimal(value: Number, most: int = DIGITS) -> Formula:
+    """For a number that was written as a decimal, and should not turn into a fraction.
+
+    >>> decimal(Fraction(419, 500)).text
+    '0.838'
+    """
     text = digits(value, most)
+    if "/" in text and isinstance(value, Fraction):
+        text = str(Context(prec=50).divide(value.numerator, value.denominator)).replace("-", "−")
+    return _numeral(text)
+
+
+def _numeral(text: str) -> Formula:
     sign, size = '<mo form="prefix">−</mo>' * text.startswith("−"), text.lstrip("−")
     if "/" in size:
         top, bottom = size.split("/")

@@ -134,22 +134,27 @@ def _claim_lines(whole: Proof, claim: dict[str, Any]) -> list[Line]:
         below = key in ("lower", "above")
         proved, strict = (low, low_strict) if below else (high, high_strict)
         sign = (">" if strict else "≥") if below else ("<" if strict else "≤")
-        shown = formula(f"value {sign} {{}}", m.number(proved, 14))
-        if proved != claimed:
-            shown = formula(f"{{}} {'>' if below else '<'} {{}}", shown, m.number(claimed, 14))
+        written = m.number(claimed, 14) if "/" in claim[key] else m.decimal(claimed, 14)
+        if proved == claimed:
+            shown = formula(f"value {sign} {{}}", written)
+        else:
+            shown = formula(f"value {sign} {{}} {'>' if below else '<'} {{}}", m.number(proved, 14), written)
         lines.append(Line(where, shown))
     return lines
 
 
 def conclusion_step(proof: Proof, claims: Sequence[dict[str, Any]], failures: Sequence[Rejected]) -> Step:
-    approximated = any(claim["objective"] == "termination" for claim in claims) and any(
-        fact.rule in ("termination-lower", "termination-upper", "azuma") for fact in proof.facts.values()
-    )
+    ends = any(claim["objective"] == "termination" for claim in claims)
+    rules = {fact.rule for fact in proof.facts.values()}
+    approximated = ends and not rules.isdisjoint({"termination-lower", "termination-upper", "azuma"})
+    by_limit = ends and not approximated and "liminf-neg-lower" in rules
     step = Step(
         "The conclusion",
         "The claims follow from the best bounds that the lemmas give.",
         "A bound from below and one from above enclose the value, whatever program found them. Nothing but "
-        "the inequalities of these steps was used.",
+        "the inequalities of these steps was used."
+        + " A run that goes below every bound reaches 0, so termination is at least as likely as that."
+        * by_limit,
         paper=f"Theorem 3.1 of {VALUE}" * approximated,
         pictures=("bounds", "strategy"),
     )

@@ -1,8 +1,10 @@
 """The moves that a witness names, as a map of states against the counter."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import groupby
 
+from ..check.game import Move
 from .drawing import PALETTE, Picture, canvas, clipped, element, heading, label, spread, width
 from .formulas import digits
 from .parts import MOST_ROWS, Reading
@@ -18,11 +20,21 @@ def _stretches(row: Sequence[str | None]) -> Iterator[tuple[str | None, int, int
         first += size
 
 
-def _scale(counters: Sequence[int], marks: set[int], left: float, y: float) -> Iterator[str]:
-    """The counters of the marked columns, as far as there is room for them."""
-    taken, cell = -100.0, WIDTH / len(counters)
-    for n in sorted(marks):
-        words, x = digits(counters[n], 3), left + (n + 0.5) * cell
+def _change(play: Callable[[int], Move | None], low: int, high: int) -> int:
+    """A counter at which the move changes, between two samples whose moves differ."""
+    for _ in range(64):  # Of a longer number only the first digits are shown.
+        if high - low <= 1:
+            break
+        middle = (low + high) // 2
+        low, high = (low, middle) if play(middle) == play(high) else (middle, high)
+    return high
+
+
+def _scale(marks: Mapping[int, int], left: float, cell: float, y: float) -> Iterator[str]:
+    """The counter of each marked column, as far as there is room."""
+    taken = -100.0
+    for n, counter in sorted(marks.items()):
+        words, x = digits(counter, 3), left + (n + 0.5) * cell
         if x - width(words) / 2 > taken:
             yield label(x, y, words)
             taken = x + width(words) / 2 + 4
@@ -39,7 +51,7 @@ def strategy_map(reading: Reading) -> Picture | None:
     names = list(dict.fromkeys(name for row in rows.values() for name in row if name is not None))
     left, cell = max(width(clipped(game.names[q])) for q in rows) + 16, WIDTH / len(counters)
     parts = [heading(f"{reading.side.title()}'s moves" if reading.side else "Both sides' moves")]
-    y, marks, needs_legend = 30.0, {0, len(counters) - 1}, False
+    y, marks, needs_legend = 30.0, {0: 1, len(counters) - 1: counters[-1]}, False
     for q, row in rows.items():
         parts.append(label(left - 8, y + 15, clipped(game.names[q]), "end"))
         for name, first, size in _stretches(row):
@@ -53,9 +65,10 @@ def strategy_map(reading: Reading) -> Picture | None:
                 parts.append(label(x + size * cell / 2, y + 15, clipped(name), pointer_events="none"))
             elif name is not None:
                 needs_legend = True
-            marks.add(first)
+            if first not in marks:
+                marks[first] = _change(partial(play, q), counters[first - 1], counters[first])
         y += 32
-    parts += [*_scale(counters, marks, left, y + 12), label(left + WIDTH / 2, y := y + 32, "counter")]
+    parts += [*_scale(marks, left, cell, y + 12), label(left + WIDTH / 2, y := y + 32, "counter")]
     for name, colour in zip(names, PALETTE, strict=False) if needs_legend else ():
         y += 22
         parts.append(element("rect", x=left, y=y - 8, width=16, height=16, fill=colour, fill_opacity=PALE))

@@ -5,7 +5,6 @@ its weight for ever. Switching only on a strict gain keeps it so, and so ends in
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -29,10 +28,6 @@ def _eliminate(nodes: Array, columns: Array, weights: Array, constants: Array) -
         if weight:
             rows[u][v] = rows[u][v] + weight if v in rows[u] else weight
     return objects(linear.solve(rows, constants.tolist()))
-
-
-def _factor(nodes: Array, columns: Array, weights: Array, constants: Array) -> Array:
-    return floats.factor(len(constants), nodes, columns, weights)(constants)
 
 
 def eliminating(equations: Equations, solve: Callable[..., Array] = _eliminate) -> Evaluate:
@@ -130,7 +125,7 @@ def _rows(
 ) -> tuple[Array, Array, Any]:
     """The value of each row, each node's best row, and the least gain that counts at each node."""
     if not relative:
-        return *_exact_rows(equations, x, policy), 0
+        return *exact_rows(equations, x, policy), 0
     values = equations.constant + equations.apply(x)
     best = equations.best(values)
     if frozen:
@@ -139,7 +134,7 @@ def _rows(
     return values, best, absolute + relative * (size[best] + np.abs(x))
 
 
-def _exact_rows(equations: Equations, x: Array, policy: Policy) -> tuple[Array, Array]:
+def exact_rows(equations: Equations, x: Array, policy: Policy) -> tuple[Array, Array]:
     """A row in use has its node's value, and stays the best unless another is strictly better."""
     node, best, others = equations.node, policy.row.copy(), np.ones(len(equations.constant), bool)
     others[policy.row[policy.active]] = False
@@ -159,13 +154,3 @@ def solve_exactly(equations: Equations, policy: Policy, refuge: Array | None = N
     """The least solution with floor 0, in the equations' own exact numbers."""
     floor = objects([equations.constant[0] * 0] * len(equations))
     return improve(equations, floor, policy, eliminating(equations), refuge=refuge)
-
-
-def propose(equations: Equations, policy: Policy) -> Policy:
-    """A policy that floats find optimal, or the given one where they fail."""
-    rough = equations.in_floats()
-    options: dict[str, Any] = {"relative": FLOAT_TOLERANCE, "absolute": 1e-14}
-    options["blur"] = floats.blur(len(rough), rough.node[rough.row], rough.column)
-    with suppress(Diverges), np.errstate(all="ignore"):
-        return improve(rough, None, policy, eliminating(rough, _factor), **options)[1]
-    return policy

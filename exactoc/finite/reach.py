@@ -3,16 +3,10 @@
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from ..model.arena import ONE, ZERO, Arena, Rational, mean
-from .attractors import Attractor, almost_sure_attractor, positive_attractor
+from .attractors import almost_sure_attractor, positive_attractor
 from .components import components, graph_of
-from .equations import Builder, Equations, Policy
-from .improvement import propose, solve_exactly
-
-PROPOSAL_SIZE = 24
-"""Below this size, a component is solved exactly sooner than floats could help."""
+from .parts import solve_part
 
 
 class Reach(NamedTuple):
@@ -42,45 +36,10 @@ def reach(arena: Arena, goal: Collection[int], *, floats: bool = True) -> Reach:
             values[q] = max(means) if owners[q] == "max" else min(means)
             strategy[q] = means.index(values[q])
         else:
-            _solve_component(arena, part, values, strategy, floats)
+            options = {q: range(len(choices[q])) for q in part}
+            for q, value, m in solve_part(arena, "max", options, strategy, values, None, floats):
+                values[q], strategy[q] = value, m
     return Reach(values, strategy)
-
-
-def _solve_component(
-    arena: Arena, part: list[int], values: list[Rational], strategy: list[int], floats: bool
-) -> None:
-    """Max's attractor moves leave the component almost surely, so they are a proper start."""
-    equations = _equations(arena, part, values)
-    first = equations.first_row[:-1]
-    policy = Policy(first + [strategy[q] for q in part], np.ones(len(part), bool))
-    if floats and PROPOSAL_SIZE <= len(part) < len(equations.constant):
-        proposal = propose(equations, policy)
-        moves = dict(zip(part, (proposal.row - first).tolist(), strict=True))
-        if len(way_out(arena, "max", moves).move) == len(part):
-            policy = proposal
-    x, policy = solve_exactly(equations, policy)
-    for q, value, move in zip(part, x.tolist(), (policy.row - first).tolist(), strict=True):
-        values[q], strategy[q] = value, move
-
-
-def _equations(arena: Arena, part: list[int], values: Sequence[Rational]) -> Equations:
-    builder, node = Builder(ZERO), {q: u for u, q in enumerate(part)}
-    for q in part:
-        builder.node(arena.owners[q] == "max")
-        for move in arena.moves[q]:
-            inside = [(node[r], p) for p, _, r in move if r in node]
-            known = ZERO if len(inside) == len(move) else mean([o for o in move if o[2] not in node], values)
-            builder.row(known, [u for u, _ in inside], [p for _, p in inside])
-    return builder.equations()
-
-
-def way_out(arena: Arena, side: str, strategy: dict[int, int]) -> Attractor:
-    """Where the side's moves lead out of these states, whatever its opponent does."""
-    choices = {
-        q: [arena.targets[q][m]] if arena.owners[q] == side else arena.targets[q] for q, m in strategy.items()
-    }
-    exits = {r for moves in choices.values() for ends in moves for r in ends if r not in choices}
-    return positive_attractor(choices, lambda q: False, sorted(exits))
 
 
 def ranks(arena: Arena, goal: Collection[int], strategy: Sequence[int]) -> dict[int, int]:

@@ -69,8 +69,9 @@ def test_the_worst_of_several_errors_is_named():
     assert (found.counter, found.wrong) == (3, 3) and 0.0099 < found.error[0] <= found.error[1] < 0.0101
 
 
-def test_rows_as_tuples():
-    assert audit(RUIN, values=[("gambler", 1, 2 / 3), ("gambler", 2, 0.45)]).counter == 2
+@pytest.mark.parametrize("row", [tuple, list])
+def test_rows_without_a_header(row):
+    assert audit(RUIN, values=map(row, [("gambler", 1, 2 / 3), ("gambler", 2, 0.45)])).counter == 2
 
 
 def test_a_gross_error_needs_less_work_than_a_fine_one():
@@ -260,6 +261,9 @@ def test_a_vector_of_the_wrong_length(tmp_path, text, message):
         ({}, "exactly one"),
         ({"value": 1, "values": [1]}, "exactly one"),
         ({"value": float("nan")}, "value: 'nan' is not a number"),
+        ({"values": {0.5, 0.25}, "counter": [1, 2]}, "a set has no order"),
+        ({"values": [0.5, 0.25]}, "2 values for 1 state; say at which counters"),
+        ({"values": np.ma.array([0.5, 0.25], mask=[0, 1]), "counter": [1, 2]}, "entry 1: masked is not"),
         ({"value": 1, "tolerance": -1}, "negative"),
         ({"value": 1, "cut": 5}, "go together"),
         ({"value": 1, "cut": 5, "boundary": "lose", "objective": "mean-pos"}, "has no counter"),

@@ -291,3 +291,15 @@ def test_a_file_with_both_sides_needs_the_side():
     assert audit("duel", side="max", **asked) and not audit("duel", side="min", **asked)
     with pytest.raises(InputError, match="--side"):
         audit("duel", **asked)
+
+
+def test_a_side_without_choices_is_not_confirmed_on_the_moves_of_the_other():
+    with pytest.raises(InputError, match="state 'gambler' is not max's"):
+        audit("timid-or-bold", strategy={"gambler": "bold"}, side="max")
+
+
+def test_a_strategy_takes_any_whole_number_for_the_counter():
+    strategy = Strategy("max", {"q": (Interval(1, None, ("odd", "even")),)})
+    assert [strategy.move("q", i) for i in (2.0, "1e30", Fraction(3), None)] == ["even", "even", "odd", "odd"]
+    with pytest.raises(InputError, match="counter: .* is not an integer"):
+        strategy.player()("q", 2.5)

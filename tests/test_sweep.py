@@ -132,6 +132,12 @@ def test_bad_input_gets_one_message_and_leaves_no_file(options, message):
     assert [path.name for path in Path().iterdir()] == ["walk.oc"]
 
 
+@pytest.mark.parametrize("options", [{"certificate": True}, {"output": 3}, {"strategies": {"max": None}}])
+def test_a_file_or_a_folder_is_named_by_a_path(options):
+    with pytest.raises(exactoc.InputError, match="expected a path"):
+        sweep(**options)
+
+
 def test_a_row_that_fails_does_not_stop_the_others(monkeypatch):
     done = run("walk.oc --const p=2,0.6 --json")
     failed, fine = map(json.loads, done.stdout.splitlines())

@@ -78,6 +78,9 @@ def sweep(
         raise InputError('strategies: expected a folder for each side, as in {"max": "strategies"}')
     folders = {f"{keyword('side', side, ('max', 'min'))}_strategy": path for side, path in strategies.items()}
     folders |= {} if certificate is None else {"certificate": certificate}
+    for name, path in ({"output": output, "plot": plot} | folders).items():
+        if not (isinstance(path, str | os.PathLike) or (path is None and name not in folders)):
+            raise InputError(f"{name}: expected a path, found {quoted(path)}")
     job = make_job(model, grid, normalize, property, options, folders)
     if output is not None:
         layout_of(output, list(grid.axes))

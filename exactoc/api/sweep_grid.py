@@ -62,7 +62,9 @@ def _axis(name: str, given: object) -> Sequence[str] | _Steps:
         return _steps(name, given)
     if isinstance(given, range) and given:
         return _steps(name, f"{given[0]}:{given[-1]}:{given.step}")
-    parts = _parts(given) if isinstance(given, str) else given if isinstance(given, Iterable) else [given]
+    parts: Iterable[object] = [given]
+    if isinstance(given, Iterable) and getattr(given, "ndim", 1) > 0:
+        parts = _parts(given) if isinstance(given, str) else given
     values: dict[str, None] = {}
     for n, part in enumerate(parts):
         if isinstance(part, str) and ":" in part and "?" not in part:

@@ -65,6 +65,7 @@ class SweepRow:
         lower, upper = self._row["lower"], self._row["upper"]
         start = f"from {self.state}" + ("" if self.counter is None else f" with counter {self.counter}")
         value = f"exactly {lower}" if self.exact else f"between {lower} and {upper}"
+        value = "infinite" if self.lower == inf else value
         return f"{point}: {self.objective} value {start}: {value}" + " (not converged)" * (not self.converged)
 
     def __repr__(self) -> str:

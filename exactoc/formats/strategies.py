@@ -1,6 +1,7 @@
 """Strategies in exactoc's own JSON and CSV. The manual is `docs/audit.md`."""
 
 import json
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -53,6 +54,8 @@ def load_strategy(path: FilePath, *, side: str | None = None) -> Strategy:
 
     The guarantees are those that the file states. `audit` proves what the strategy achieves.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected a path, found {type(path).__name__}")
     with opened(path) as text:
         draft = from_json(parse(text)) if is_json(text) else from_csv(text)
         if (own := chosen_side(draft, side)) is None:

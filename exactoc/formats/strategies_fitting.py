@@ -63,8 +63,9 @@ class _Fitting:
         for where, state, interval in draft.rows:
             rows.setdefault(self._state(where, state), []).append((where, interval))
         side = self._side(chosen_side(draft, side), rows)
+        for_both = draft.side is None and model.has_choices(side)
         for q in rows:
-            if model.owners[q] != side and (draft.side or model.owners[q] == "random") and self._chooses(q):
+            if model.owners[q] != side and self._chooses(q) and not for_both:
                 raise refusal(rows[q][0][0], f"state {quoted(model.states[q])} is not {side}'s")
         own = [q for q, owner in enumerate(model.owners) if owner == side]
         moves = {q: self._schedule(q, rows[q]) for q in own if q in rows}

@@ -48,7 +48,7 @@ def _is_infinite(given: object) -> bool:
 
 
 def _is_scalar(given: object) -> bool:
-    return not hasattr(given, "__len__")
+    return isinstance(given, str) or not hasattr(given, "__len__") or getattr(given, "ndim", 1) == 0
 
 
 def read_values(source: Any, keys: Keys, scope: Scope) -> dict[Place, Fraction]:
@@ -176,6 +176,8 @@ class _Reader:
             raise InputError(
                 f"expected a path, a mapping or an array, found {quoted(data)}; for one use value="
             )
+        if isinstance(data, set | frozenset):
+            raise InputError("a set has no order; give a list or a mapping")
         entries = [data] if isinstance(data, Mapping) else list(data)
         if not self.keys.numbered and entries and all(map(self._is_row, entries)):
             entries = [dict(zip(_PLAIN[3 - len(entry)], entry, strict=True)) for entry in entries]
@@ -187,8 +189,10 @@ class _Reader:
         return None
 
     def _is_row(self, entry: object) -> bool:
-        """A tuple (state, counter, value) or (state, value)."""
-        return isinstance(entry, tuple) and len(entry) in (2, 3) and isinstance(entry[0], str)
+        """(state, counter, value) or (state, value). A list of numbers from JSON begins with text too."""
+        if not (isinstance(entry, tuple | list) and len(entry) in (2, 3) and isinstance(entry[0], str)):
+            return False
+        return isinstance(entry, tuple) or entry[0] in self.keys.model.index
 
     def mapping(self, data: Mapping[Any, Any], path: Path) -> None:
         for key, entry in data.items():
@@ -204,7 +208,7 @@ class _Reader:
     def _by_counter(self, entry: Any, counter: object) -> Iterable[tuple[Any, Any]]:
         if isinstance(entry, Mapping):
             return entry.items()
-        if isinstance(entry, str) or _is_scalar(entry) or getattr(entry, "ndim", 1) == 0:
+        if _is_scalar(entry):
             return [(counter, entry)]
         if len(entry) != len(counters := self.scope.counters or ()):
             raise InputError(
@@ -218,7 +222,7 @@ class _Reader:
 
         def cells() -> Iterator[tuple[str, Any]]:
             for n, entry in enumerate(entries):
-                if isinstance(entry, str) or _is_scalar(entry):
+                if _is_scalar(entry):
                     yield f"entry {n}", entry
                 elif len(entry) != width:
                     raise InputError(
@@ -243,6 +247,7 @@ class _Reader:
         if len(cells) != (wanted := len(states) * len(counters)):
             place = f"{cells[min(wanted, len(cells) - 1)][0]}: " if cells else ""
             each = f" at {len(counters):,} counters" * (len(counters) > 1)
+            each += "; say at which counters (--counter)" * (self.counted and not scope.counters)
             raise InputError(f"{place}{count(len(cells), 'value')} for {count(len(states), 'state')}{each}")
         for n, (place, value) in enumerate(cells):
             with at(place):

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ..check.errors import InputError
 from ..check.report import printable
 from .errors import quoted, unknown
-from .numbers import spelled
+from .numbers import Number, spelled, whole
 from .output import json_text, write_whole
 
 FORMAT, VERSION = "exactoc-strategy", 1
@@ -84,15 +84,16 @@ class Strategy:
     switch: Switch | None = None
     guarantees: tuple[Guarantee, ...] = ()
 
-    def player(self) -> Callable[[str, int], str | None]:
+    def player(self) -> Callable[[str, Number | None], str | None]:
         """A function that plays one run. Call it at every configuration, the other side's too.
 
         It returns the name of the move, or None in a state that is not this side's.
         """
         switched = False
 
-        def play(state: str, counter: int) -> str | None:
+        def play(state: str, given: Number | None) -> str | None:
             nonlocal switched
+            counter = _counter(given)
             if self.switch and counter >= self.switch.counter:
                 switched = switched or not self.switch.states or state in self.switch.states
             if state not in self.moves:
@@ -103,7 +104,7 @@ class Strategy:
 
         return play
 
-    def move(self, state: str, counter: int = 1) -> str:
+    def move(self, state: str, counter: Number | None = 1) -> str:
         """The move with which a run that starts here begins."""
         if state not in self.moves:
             raise InputError(unknown(f"state of {self.side}", state, self.moves))
@@ -164,11 +165,8 @@ class Strategy:
         lines = some((f"{q}: {schedule(own)}" for q, own in self.moves.items()), "states")
         if self.switch:
             moves = "; ".join(some((f"{q}: {move}" for q, move in self.switch.moves.items()), "states"))
-            where = (
-                f" in one of {{{', '.join(some(self.switch.states, 'states'))}}}"
-                if self.switch.states
-                else ""
-            )
+            states = ", ".join(some(self.switch.states, "states"))
+            where = f" in one of {{{states}}}" if states else ""
             lines.append(f"but once the counter has reached {self.switch.counter}{where}, for ever {moves}")
         lines += some((f"guarantees {guarantee}" for guarantee in self.guarantees), "guarantees")
         return [printable(line) for line in lines]
@@ -177,10 +175,15 @@ class Strategy:
         return "\n  ".join([f"Strategy of {self.side}", *self.lines()])
 
 
+def _counter(given: Number | None) -> int:
+    """None is the counter of a result whose objective ignores it."""
+    try:
+        return 1 if given is None else given if type(given) is int else whole(given)
+    except ValueError as error:
+        raise InputError(f"counter: {error}") from None
+
+
 def cell(name: str) -> str:
     """A spreadsheet would run a name that begins like a formula; an apostrophe keeps it text."""
-    return (
-        f"'{name}"
-        if name.lstrip().startswith(("=", "+", "-", "@", "'")) or name[:1] in ("\t", "\r")
-        else name
-    )
+    risky = name.lstrip().startswith(("=", "+", "-", "@", "'")) or name.startswith(("\t", "\r"))
+    return f"'{name}" if risky else name

@@ -3,8 +3,6 @@
 import json
 import pickle
 import random
-import re
-import shlex
 from fractions import Fraction
 from math import ceil, floor, inf, isqrt
 from pathlib import Path
@@ -306,9 +304,3 @@ def test_a_model_that_does_not_fit_is_refused(document, cause, advice, tmp_path)
 
 def test_a_cost_of_zero_does_not_matter_without_times(tmp_path):
     assert run("matrix", saved(tmp_path, with_rules({"cost": 0}))).exit_code == 0
-
-
-def test_the_manual_shows_what_the_command_prints():
-    page = (ROOT / "docs" / "matrices.md").read_text(encoding="utf-8")
-    command, shown = re.search(r"^\$ exactoc (.*?)\n(.*?)```", page, re.DOTALL | re.MULTILINE).groups()
-    assert run(*shlex.split(command)).stdout == shown

@@ -13,10 +13,13 @@ from ..model.accuracy import Accuracy
 from ..model.model import Model
 from ..model.numbers import spelled
 from .lemmas import Lemma, Speller, filled
-from .matrix import LOWER, UPPER, MatrixWork
+from .matrix_work import LOWER, UPPER, matrix_witness
 from .options import Request
 
-MOST_STATES, ROUNDS = 200, 4
+MOST_STATES = 200
+"""A larger chain is left to the tables."""
+
+ROUNDS = 4
 
 
 def has_matrix(model: Model) -> bool:
@@ -34,20 +37,14 @@ def passage_witnesses(
 ) -> Iterator[list[Lemma]]:
     """The digits double from round to round. An error in G grows with the counter, and more so in a time."""
     model, chain = request.model, Chain(request.model)
-    digits = (
-        accuracy.digits
-        + 10
-        + len(str(max(i for _, i in targets))) * (2 if request.objective == "time" else 1)
-    )
+    growth = len(str(max(i for _, i in targets))) * (2 if request.objective == "time" else 1)
+    digits = accuracy.digits + 10 + growth
     for _ in range(ROUNDS):
         aim = Accuracy(Fraction(1, 10**digits))
         if found := next((proposal for proposal in propose(chain, aim, False) if proposal.enough), None):
             with suppress(Diverges):
-                lemma = _lemma(request, found, [q for q, _ in targets], aim.eps) | {
-                    "lower": LOWER,
-                    "upper": UPPER,
-                }
-                yield [*MatrixWork(model, aim, False).witness(found).lemmas, lemma]
+                lemma = _lemma(request, found, [q for q, _ in targets], aim.eps)
+                yield [*matrix_witness(model, found).lemmas, lemma | {"lower": LOWER, "upper": UPPER}]
         digits *= 2
 
 
@@ -61,9 +58,8 @@ def _lemma(request: Request, g: Proposal, sources: list[int], margin: Fraction) 
         targets = {q: [[r for _, _, r in move.outcomes] for move in own] for q, own in enumerate(model.moves)}
         states = sorted(reachable(graph_of(targets), sources))
         times = pairs(*(first_times(model, grid, g.places, states, shift) for grid, shift in sides))
-        return {"name": "times through G", "rule": "passage-time", "times": times} | Speller(
-            model
-        ).cost_ranks()
+        ranks = Speller(model).cost_ranks()
+        return {"name": "times through G", "rule": "passage-time", "times": times} | ranks
     lemma: Lemma = {"name": "values through G", "rule": "passage"}
     if final is None:
         return lemma

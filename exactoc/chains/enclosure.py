@@ -71,14 +71,17 @@ class Enclosure:
         for entry, (low, high) in self.bounds.items():
             yield entry, low, high, low * top // bottom if accuracy.relative else fixed
 
-    def too_wide(self, accuracy: Accuracy) -> Iterator[tuple[Entry, int, int | None, int]]:
-        """Each entry that misses the accuracy, with its bounds and the width that it may have."""
-        return (row for row in self._allowed(accuracy) if row[2] is None or row[2] - row[1] > row[3])
+    def meets(self, accuracy: Accuracy) -> bool:
+        return all(high is not None and high - low <= most for _, low, high, most in self._allowed(accuracy))
 
-    def beyond_print(self, low: int, high: int | None) -> bool:
-        """Whether the bounds are as close as any that are printed."""
-        finest = self.places + LEAST_EXPONENT
-        return high is not None and finest >= 0 and high - low <= ten_to(finest)
+    def improvable(
+        self, accuracy: Accuracy, hopeless: Collection[Entry]
+    ) -> Iterator[tuple[int, int | None, int]]:
+        """The bounds that miss the accuracy and could be printed closer, with the width that is allowed."""
+        finest = ten_to(self.places + LEAST_EXPONENT) if self.places + LEAST_EXPONENT >= 0 else 0
+        for entry, low, high, allowed in self._allowed(accuracy):
+            if entry not in hopeless and (high is None or high - low > max(allowed, finest)):
+                yield low, high, allowed
 
     def rounded(self, accuracy: Accuracy) -> "Enclosure":
         """Short decimals outside the bounds, by the rule of `Accuracy.rounded`."""

@@ -1,6 +1,6 @@
 """Given a bound on G, the values at counter 0 and the times from counter 1. Each is one linear system."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 
 from flint import arb, arb_mat, ctx
@@ -9,10 +9,16 @@ from ..algebra.linear import Diverges
 from ..check.matrix import Grid
 from ..finite.attractors import positive_attractor
 from ..model.model import Model
+from ..model.moves import Outcome
 
 
 def _ball(number: Fraction) -> arb:
     return arb(number.numerator) / number.denominator
+
+
+def _mixed(outcomes: Sequence[Outcome], matrices: Mapping[int, arb_mat], columns: range) -> list[arb]:
+    """The mean over the outcomes (p, k, r) of row r of the matrix for the change k."""
+    return [sum((_ball(p) * matrices[k][r, s] for p, k, r in outcomes), arb(0)) for s in columns]
 
 
 def _solve(rows: Mapping[int, list[arb]], constants: Mapping[int, arb], unit: int) -> dict[int, Fraction]:
@@ -39,17 +45,9 @@ def zero_values(
     live, unit = [q for q, own in enumerate(model.zero_moves) if own and q not in final], 10**places
     with ctx.workprec(7 * places + 100):
         g = arb_mat(grid) / unit
-        powers = {k: g**k for k in {max(k, 0) for q in live for _, k, _ in model.zero_moves[q][0].outcomes}}
-        rows = {
-            q: [
-                sum(
-                    (_ball(p) * powers[max(k, 0)][r, s] for p, k, r in model.zero_moves[q][0].outcomes),
-                    arb(0),
-                )
-                for s in range(len(grid))
-            ]
-            for q in live
-        }
+        outcomes = {q: model.zero_moves[q][0].outcomes for q in live}
+        powers = {k: g ** max(k, 0) for k in {k for own in outcomes.values() for _, k, _ in own}}
+        rows = {q: _mixed(own, powers, range(len(grid))) for q, own in outcomes.items()}
         graph = {q: [[s for s, x in enumerate(row) if not x.is_zero()]] for q, row in rows.items()}
         hopeful = {q: rows[q] for q in positive_attractor(graph, lambda q: True, final).move}
         values = _solve(
@@ -68,10 +66,7 @@ def first_times(
         eye = [[unit * (q == r) for r in range(n)] for q in range(n)]
         both = arb_mat([a + b for a, b in zip(grid + [[0] * n] * n, eye + eye, strict=True)]) / unit
         sums = {k: both ** (k + 1) for k in {k for move in moves.values() for _, k, _ in move.outcomes}}
-        rows = {
-            q: [sum((_ball(p) * sums[k][r, n + s] for p, k, r in move.outcomes), arb(0)) for s in range(n)]
-            for q, move in moves.items()
-        }
+        rows = {q: _mixed(move.outcomes, sums, range(n, 2 * n)) for q, move in moves.items()}
         times = _solve(rows, {q: _ball(move.cost + margin) for q, move in moves.items()}, unit)
     if margin > 0 and min(times.values()) < 0:
         raise Diverges

@@ -65,11 +65,10 @@ def _missing_digits(proposal: Proposal, accuracy: Accuracy, time: bool) -> float
     if time:
         parts.append((Enclosure.of_times(p.places, p.x, p.y, p.j, p.k, p.infinite), p.infinite))
     for enclosure, hopeless in parts:
-        for entry, low, high, allowed in enclosure.too_wide(accuracy):
-            if entry not in hopeless and not enclosure.beyond_print(low, high):
-                if high is None or not allowed:
-                    return inf
-                missing = max(missing, log10(high - low) - log10(allowed), 0.01)
+        for low, high, allowed in enclosure.improvable(accuracy, hopeless):
+            if high is None or not allowed:
+                return inf
+            missing = max(missing, log10(high - low) - log10(allowed), 0.01)
     return missing
 
 

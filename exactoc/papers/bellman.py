@@ -5,8 +5,9 @@ from fractions import Fraction
 
 from ..check.errors import InputError
 from ..model.errors import quoted
+from ..model.moves import converted
 from ..model.numbers import Number, exact
-from .naming import Source, States, argument, paper_model, state_of
+from .naming import Source, States, paper_model, state_of
 from .stopping import ends_of
 
 
@@ -27,7 +28,7 @@ def bellman_operator(
         raise InputError(f"the values map states to numbers; found {quoted(values)}")
     f = [Fraction(0)] * len(model.states)
     for state, value in values.items():
-        f[state_of(model, state)] = argument(f"the value of {quoted(state)}", exact, value)
+        f[state_of(model, state)] = converted(exact, value, (f"the value of {quoted(state)}",))
 
     def step(q: int) -> Fraction:
         if q in won or q in lost:

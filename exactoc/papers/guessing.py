@@ -11,6 +11,7 @@ from ..check.errors import InputError
 from ..model.arena import Arena, Rational
 from ..model.errors import InternalError, quoted
 from ..model.model import OTHER, Model, keyword
+from ..model.moves import converted
 from ..model.numbers import Number, exact
 from .bounded_below import bounded_values
 from .building import TooLarge
@@ -21,7 +22,6 @@ from .naming import (
     Solution,
     Source,
     State,
-    argument,
     choice_of,
     named_solution,
     paper_model,
@@ -83,9 +83,9 @@ def guess_and_verify(
     model = paper_model(model)
     start = model.states[state_of(model, state)]
     if at_most is None:
-        bound = argument("at_least", exact, at_least)
+        bound = converted(exact, at_least, ("at_least",))
         return best_reply(model, strategy, side="max", objective=objective).values[start] >= bound
-    bound = argument("at_most", exact, at_most)
+    bound = converted(exact, at_most, ("at_most",))
     return best_reply(model, strategy, side="min", objective=objective).values[start] <= bound
 
 

@@ -9,8 +9,9 @@ from random import Random
 from typing import NamedTuple
 
 from ..model.arena import Arena, mean
+from ..model.moves import converted
 from ..model.numbers import whole
-from .naming import Source, States, argument, named_solution, paper_model, states_of
+from .naming import Source, States, named_solution, paper_model, states_of
 from .reach_program import min_reach
 from .showing import readable
 
@@ -36,7 +37,7 @@ def subexponential(model: Source, final: States, *, seed: int = 0) -> Search:
     (Fraction(1, 2), {'s': 'stop'}, 2)
     """
     model = paper_model(model)
-    arena, win, rng = Arena.of(model), states_of(model, final), Random(argument("seed", whole, seed))
+    arena, win, rng = Arena.of(model), states_of(model, final), Random(converted(whole, seed, ("seed",)))
     basis = {q: 0 for q, owner in enumerate(arena.owners) if owner == "max"}
     constraints = [(q, m) for q in basis if q not in win for m in range(len(arena.moves[q]))]
     left_out: list[tuple[int, int]] = []  # The h of each call that is waiting, innermost last.

@@ -1,21 +1,19 @@
 """The border of the package: names and `Fraction` outside, numbers and `fmpq` inside."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from ..check.errors import InputError
 from ..formats.loading import as_model
 from ..model.arena import Rational, fraction
 from ..model.errors import quoted, unknown
 from ..model.model import OTHER, Model
-from ..model.moves import name_of
+from ..model.moves import converted, name_of
 from ..model.numbers import exact, short, whole
 from ..model.output import FilePath
 from ..model.strategy import Strategy
 from .showing import readable
-
-T = TypeVar("T")
 
 Choice = dict[int, int]
 """A counterless strategy on some of the states: the number of the move, by the number of the state."""
@@ -92,22 +90,15 @@ def _mdp_of(side: str, source: Source, procedure: str) -> Model:
     return model
 
 
-def argument(what: str, convert: Callable[[object], T], value: object) -> T:
-    try:
-        return convert(value)
-    except ValueError as error:
-        raise InputError(f"{what}: {error}") from None
-
-
 def counter_of(model: Model, counter: object) -> int:
     """The counter, which is that of the model's start by default."""
-    if (given := argument("counter", whole, model.start.counter if counter is None else counter)) < 0:
+    if (given := converted(whole, model.start.counter if counter is None else counter, ("counter",))) < 0:
         raise InputError(f"counter: {quoted(given)} is negative")
     return given
 
 
 def eps_of(eps: object) -> Fraction:
-    if (error := argument("eps", exact, eps)) <= 0:
+    if (error := converted(exact, eps, ("eps",))) <= 0:
         raise InputError(f"eps must be positive; it is {short(error)}")
     return error
 

@@ -91,6 +91,4 @@ def _text(bound: Any) -> str:
 
 
 def _interval(lower: Any, upper: Any) -> str:
-    if lower == upper:
-        return f"exactly {_text(lower)}"
     return f"at least {_text(lower)}" if upper == inf else f"[{_text(lower)}, {_text(upper)}]"

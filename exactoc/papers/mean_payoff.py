@@ -1,7 +1,7 @@
-"""The least expected mean payoff of an MDP, by linear programming.
+"""Expected rewards: the total of a chain, and the least mean payoff of an MDP by linear programming.
 
-This is get-MD-min of *One-Counter Markov Decision Processes*. With the changes negated, it is line 2 of
-Procedure MP in *One-Counter Stochastic Games*. A move's reward is its mean change of the counter.
+The latter is get-MD-min of *One-Counter Markov Decision Processes*. With the changes negated, it is line 2
+of Procedure MP in *One-Counter Stochastic Games*. A move's reward is its mean change of the counter.
 """
 
 from collections.abc import Callable, Collection, Mapping

@@ -63,6 +63,20 @@ def test_a_scheduler_without_its_states_of_one_choice_is_not_misread(tmp_path, c
         audit(path, strategy=export, property=asked)
 
 
+@pytest.mark.parametrize("choice", range(3))
+def test_shared_actions_come_in_the_order_in_which_the_program_first_names_them(tmp_path, choice):
+    odds = {n: f"x=0 -> {n}/4 : (x'=1) + {4 - n}/4 : (x'=2);" for n in (1, 2, 3)}
+    (path := tmp_path / "m.nm").write_text(
+        f"""mdp module m x : [0..2]; [b] x=2 -> true; [a] {odds[3]} [b] {odds[1]} [b] {odds[2]} endmodule
+        module n y : bool; [a] true -> true; [b] true -> (y'=!y); endmodule"""
+    )
+    built, result = checked(path, asked := "Pmax=? [F x=1]", False, extract_scheduler=True)
+    scheduler = result.get_scheduler()
+    scheduler.set_choice(type(scheduler.get_choice(0))(choice), 0)
+    (export := tmp_path / "scheduler.json").write_text(scheduler.to_json_str(built))
+    assert audit(path, strategy=export, property=asked).achieved[1] == Fraction(choice + 1, 4)
+
+
 def test_storms_default_is_refuted_on_the_chain_of_haddad_and_monmege(tmp_path):
     convert(exactoc.load("haddad-monmege"), path := tmp_path / "m.drn")
     built = stormpy.build_model_from_drn[float](str(path))

@@ -40,6 +40,7 @@ class Stepper:
     def __init__(self, program: Program, normalize: bool, number: Callable[[State], int]) -> None:
         self.program, self.normalizer, self.number = program, Normalizer(normalize), number
         self.size, self.notes = len(program.variables), list[str]()
+        self.ranks = {action: n for n, action in enumerate(program.sharers)}
         self.fixed: dict[int, tuple[Branches, bool]] = {}
         self.player: tuple[str, int] | None = None
         self.stuck, self.falls = False, list[tuple[int, int, int]]()
@@ -60,7 +61,10 @@ class Stepper:
         return [Step("deadlock", (), loop, (*map(_fraction, earned), ONE), False)]
 
     def choices(self, state: State) -> list[tuple[Command, ...]]:
-        """An action is taken by one enabled command of every module that has it, together."""
+        """An action is taken by one enabled command of every module that has it, together.
+
+        The order is Storm's, whose schedulers name a choice by its place.
+        """
         sharers = self.program.sharers
         choices: list[tuple[Command, ...]] = []
         waiting: dict[str, dict[str, list[Command]]] = {}
@@ -70,7 +74,8 @@ class Stepper:
                     waiting.setdefault(command.action, {}).setdefault(command.module, []).append(command)
                 else:
                     choices.append((command,))
-        for action, ready in waiting.items():
+        for action in sorted(waiting, key=self.ranks.__getitem__):
+            ready = waiting[action]
             if len(ready) == len(sharers[action]):
                 ways = prod([sum([len(command.updates) for command in own]) for own in ready.values()])
                 if len(choices) + ways > MOST_COMBINATIONS:

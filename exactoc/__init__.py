@@ -13,11 +13,13 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from .api.audit import Audit, audit
+    from .api.audit import audit
+    from .api.audit_results import Audit
     from .api.certificates import Certificate, verify
     from .api.decide import Decision, decide
     from .api.explain import Explanation, explain
-    from .api.matrix import Matrix, matrix
+    from .api.matrix import matrix
+    from .api.matrix_results import Matrix
     from .api.results import Result, Results
     from .api.solve import solve
     from .api.sweep import sweep
@@ -31,14 +33,14 @@ if TYPE_CHECKING:
     from .model.strategy import Strategy
 
 _HOMES = {
-    "Audit": "api.audit",
+    "Audit": "api.audit_results",
     "Certificate": "api.certificates",
     "Decision": "api.decide",
     "ExactocError": "check.errors",
     "Explanation": "api.explain",
     "InputError": "check.errors",
     "InternalError": "model.errors",
-    "Matrix": "api.matrix",
+    "Matrix": "api.matrix_results",
     "Model": "model.model",
     "Rejected": "check.errors",
     "Result": "api.results",

@@ -15,12 +15,13 @@ from ..model.accuracy import Accuracy
 from ..model.model import Model
 from ..model.strategy import Guarantee, Interval, Strategy
 from .almost_sure_results import AlmostSureDecision, WinningSet
-from .attempts import Solvers, ready
+from .attempts import attempts_for
 from .decide import Decision
-from .driver import Attempt, Driver, Progress, Witness
+from .driver import Attempt, Driver, Progress, Witness, ready
 from .lemmas import Lemma, Speller
 from .options import Request
 from .schedules import runs
+from .solvers import Solvers
 
 OBJECTIVE = "almost-surely"
 SEARCHES = ((Accuracy(Fraction(1, 10**6)), 4), (Accuracy(Fraction(1, 10**40)), 4))
@@ -86,7 +87,7 @@ def _attempts(request: Request) -> Iterator[Attempt]:
     asked = dict.fromkeys((question.state, question.counter or 0) for question in request.questions)
     targets, solvers = [(q, i) for q, i in asked if not found.winning.holds(q, i)], Solvers(request)
     for accuracy, rounds in SEARCHES:
-        for attempt in islice(solvers.attempts(targets, accuracy), rounds):
+        for attempt in islice(attempts_for(solvers, targets, accuracy), rounds):
             yield Attempt(partial(with_curve, attempt), attempt.note, rounded=attempt.rounded)
             if attempt.enough:
                 break

@@ -18,8 +18,6 @@ from .audit_strategies import audit_strategy
 from .driver import INTERRUPTED, Progress
 from .options import MOST_CONFIGURATIONS, Counters, Request, States, option, read_request, read_timeout
 
-__all__ = ["Audit", "audit"]
-
 
 def audit(
     model: Model | FilePath,

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 
 from ..check.certificate import Proof
 from ..model.accuracy import LEAST_EXPONENT, SMALLEST, Accuracy, gap
-from .attempts import Solvers
+from .attempts import attempts_for
 from .driver import INTERRUPTED, Attempt, Driver, Progress
 from .options import Request
 from .results import bound_texts
+from .solvers import Solvers
 
 Span = tuple[Any, Any]
 """A lower and an upper bound, each a `Fraction` or `math.inf`."""
@@ -95,7 +96,7 @@ class Track:
     def attempts(self, accuracy: Accuracy) -> Iterator[Attempt]:
         """Up to the first that is accurate enough, or that the solver thinks so."""
         targets = [(question.state, question.counter or 0) for question in self.questions]
-        for attempt in self.solvers.attempts(targets, accuracy):
+        for attempt in attempts_for(self.solvers, targets, accuracy):
             yield attempt if len(targets) > FEW else replace(attempt, can_wait=False)
             if attempt.enough or self.meets(accuracy):
                 return

@@ -13,10 +13,11 @@ from ..model.errors import Unsettled
 from ..model.numbers import magnitude, ratio, spelled
 from ..papers.azuma import AzumaBound, bound_for, cut_game, precision_for
 from ..papers.building import TooLarge
-from .attempts import SIDES, Solvers, ready
-from .driver import Attempt, Witness
+from .attempts import attempts_for
+from .driver import Attempt, Witness, ready
 from .lemmas import LIMIT_ABOVE, LIMIT_BELOW
 from .schedules import scheduled
+from .solvers import SIDES, Solvers
 
 SHARE = Fraction(3, 4)
 """Of the width, for the error at N. The rest is for rounding."""
@@ -69,7 +70,7 @@ def _by_curves(
     def described(attempt: Attempt) -> Witness:
         return replace(attempt.witness(), details={"azuma": details})
 
-    for attempt in solvers.attempts(targets, accuracy):
+    for attempt in attempts_for(solvers, targets, accuracy):
         yield replace(attempt, witness=partial(described, attempt))
 
 

@@ -7,8 +7,9 @@ from math import inf
 from ..check.certificate import Proof
 from ..check.claims import Question
 from ..model.accuracy import SMALLEST, Accuracy
-from .attempts import Solvers
+from .attempts import attempts_for
 from .driver import Attempt
+from .solvers import Solvers
 
 LEAST_DIGITS = 100
 
@@ -36,7 +37,7 @@ def attempts_to(
     solvers: Solvers, targets: Sequence[tuple[int, int]], accuracy: Accuracy
 ) -> Iterator[Attempt]:
     """The attempts up to the first that the solver thinks accurate enough. Each may settle the question."""
-    for attempt in solvers.attempts(targets, accuracy):
+    for attempt in attempts_for(solvers, targets, accuracy):
         yield Attempt(attempt.witness, attempt.note, rounded=attempt.rounded)
         if attempt.enough:
             return

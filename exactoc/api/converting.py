@@ -17,7 +17,7 @@ from ..model.cutting import BOUNDARIES, Cut, cut_model, own_labels
 from ..model.errors import Unsettled, quoted, unknown
 from ..model.model import Model, Start, keyword
 from ..model.numbers import Number, whole
-from ..model.output import FilePath, require_writable, write_whole
+from ..model.output import FilePath, require_free, write_whole
 from .options import option
 
 FORMATS = {".oc": "oc", ".json": "json", ".drn": "drn", ".dot": "dot", ".gv": "dot"}
@@ -32,9 +32,7 @@ def output_format(path: FilePath, inputs: Iterable[str] = ()) -> str:
     name = os.fspath(path)
     if (ending := ending_of(name)) not in FORMATS:
         raise InputError(f"{name}: the extension says what to write; use one of {', '.join(FORMATS)}")
-    require_writable(name)
-    if os.path.exists(name) and any(os.path.exists(i) and os.path.samefile(i, name) for i in inputs):
-        raise InputError(f"{name}: the output would overwrite the model")
+    require_free([("the output", name)], [("the model", source) for source in inputs])
     return FORMATS[ending]
 
 

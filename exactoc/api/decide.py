@@ -13,7 +13,6 @@ from ..model.accuracy import Accuracy, gap
 from ..model.model import Model
 from ..model.numbers import Number, exact, short, spelled
 from ..model.output import FilePath
-from .attempts import NO_WITNESS, Solvers
 from .comparing import attempts_to, compare, ladder, separating
 from .driver import Attempt, Driver, Progress
 from .guarantees import guaranteed
@@ -29,6 +28,7 @@ from .options import (
 )
 from .qualitative import ENDS, one_attempt, threshold_claims, zero_attempt
 from .results import Bounded, Results, bound_texts
+from .solvers import NO_WITNESS, Solvers
 
 OPEN_PROBLEM = "the bounds enclose the given number, and no method is known that decides equality"
 COARSE = Accuracy(Fraction(1, 10**30), relative=True)

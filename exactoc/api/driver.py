@@ -55,6 +55,10 @@ class Attempt:
     enough: bool = False
 
 
+def ready(witness: Witness, note: str) -> Attempt:
+    return Attempt(lambda: witness, note)
+
+
 class Driver:
     """`proof` and `witness` are the best that the checker has accepted. `reason` says why work stopped."""
 

@@ -16,8 +16,6 @@ from .matrix_results import Matrix
 from .matrix_work import MatrixWork
 from .options import read_accuracy, read_timeout
 
-__all__ = ["Matrix", "matrix"]
-
 
 def matrix(
     model: Model | FilePath,

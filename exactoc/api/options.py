@@ -11,7 +11,7 @@ from ..formats.loading import as_model
 from ..model.accuracy import LEAST_EXPONENT, SMALLEST, Accuracy
 from ..model.errors import quoted, unknown
 from ..model.model import Model, keyword
-from ..model.moves import name_of
+from ..model.moves import converted, name_of
 from ..model.numbers import Number, exact, short, whole
 from ..model.output import FilePath
 
@@ -99,10 +99,7 @@ def _posed(
 
 
 def option(name: str, convert: Callable[[object], T], value: object) -> T:
-    try:
-        return convert(value)
-    except ValueError as error:
-        raise InputError(f"{name}: {error}") from None
+    return converted(convert, value, (name,))
 
 
 def read_accuracy(eps: Number, relative: bool) -> Accuracy:

@@ -4,8 +4,8 @@ from typing import Any
 
 from ..check.claims import Question
 from ..limits.thresholds import Thresholds
-from .attempts import SIDES, Solvers, ready
-from .driver import Attempt, Driver, Witness
+from .driver import Attempt, Driver, Witness, ready
+from .solvers import SIDES, Solvers
 
 ENDS = {
     "1": ({"lower": "1"}, {"below": "1"}),

@@ -12,11 +12,12 @@ from ..model.accuracy import LEAST_EXPONENT, SMALLEST, Accuracy, gap
 from ..model.model import Model
 from ..model.numbers import Number
 from ..model.output import FilePath
-from .attempts import Solvers
+from .attempts import attempts_for
 from .driver import Driver, Progress
 from .guarantees import guaranteed, rounded_bounds
 from .options import Counters, Request, States, read_accuracy, read_request, read_timeout
 from .results import Result, Results, bound_texts
+from .solvers import Solvers
 
 
 def solve(
@@ -81,7 +82,7 @@ def _solve(
 
         attempts = azuma_attempts(solvers, targets, accuracy)
     else:
-        attempts = solvers.attempts(targets, accuracy)
+        attempts = attempts_for(solvers, targets, accuracy)
 
     def shortfall(proof: Proof) -> Fraction | float:
         """The widest gap that is too wide. One that is below the finest printed number cannot be narrowed."""

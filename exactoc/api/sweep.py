@@ -15,7 +15,7 @@ from ..formats.sweep_rows import Row, part_of
 from ..model.errors import Unsettled, quoted
 from ..model.model import count, keyword
 from ..model.numbers import Number, ratio
-from ..model.output import FilePath, write_whole
+from ..model.output import FilePath, require_free, write_whole
 from .driver import INTERRUPTED, Progress
 from .options import METHODS, SOLVED, Counters, Request, States, read_accuracy, read_counters, read_timeout
 from .sweep_grid import Grid, Point, Values
@@ -84,7 +84,11 @@ def sweep(
     job = make_job(model, grid, normalize, property, options, folders)
     if output is not None:
         layout_of(output, list(grid.axes))
-    _spare([job.name, job.asked.file if job.asked else None], [output, plot])
+    read = {"the model": job.name, "the properties": job.asked.file if job.asked else None}
+    require_free(
+        [(what, path) for what, path in (("the table", output), ("the plot", plot)) if path is not None],
+        [(what, path) for what, path in read.items() if path],
+    )
     request = job.try_out(grid)
     along = None if plot is None else _along(plot, grid, request)
     if request:
@@ -194,15 +198,6 @@ def _listed(names: Any) -> Any:
     if isinstance(names, str) or not isinstance(names, Iterable):
         return names
     return sorted(names, key=str) if isinstance(names, set | frozenset) else list(names)
-
-
-def _spare(sources: list[str | None], outputs: list[FilePath | None]) -> None:
-    taken = {os.path.realpath(name) for name in sources if name and os.path.isfile(name)}
-    for path in outputs:
-        if path is not None:
-            if (real := os.path.realpath(path)) in taken:
-                raise InputError(f"{os.fspath(path)}: the sweep would overwrite another of its own files")
-            taken.add(real)
 
 
 def _along(plot: FilePath, grid: Grid, request: Request | None) -> str:

@@ -12,7 +12,6 @@ from ..check.reading import MAX_INTEGER_DIGITS
 from ..model.model import Model
 from ..model.numbers import Number, short, spelled
 from ..model.output import FilePath
-from .attempts import Solvers
 from .comparing import attempts_to, compare, ladder, separating
 from .decide import OPEN_PROBLEM
 from .driver import Attempt, Driver, Progress
@@ -20,6 +19,7 @@ from .guarantees import guaranteed
 from .options import States, read_accuracy, read_probability, read_request, read_timeout
 from .qualitative import zero_attempt
 from .results import Answer, Results
+from .solvers import NO_WITNESS, Solvers
 
 HIGHEST = 10 ** (MAX_INTEGER_DIGITS // 4)
 MOST_ROUNDS = 200
@@ -50,7 +50,7 @@ class Threshold(Answer):
         if self.counter is not None:
             before = f", and above it at {self.counter - 1}" if self.counter > 1 else ""
             return f"{self.counter}: {value} is at most {bound} from counter {self.counter} on{before}"
-        low, high = self.bracket
+        low, high = (end and short(Fraction(end)) for end in self.bracket)
         span = f"is at least {low}, if there is one" if high is None else f"lies in {low}..{high}"
         return f"unsettled: the least counter from which {value} is at most {bound} {span}"
 
@@ -144,6 +144,11 @@ def threshold(
                 reported.append(separating(driver.proof, Question("termination", q, counter), bound))
     certificate = driver.certificate(claims or [driver.claim(request.questions[0], lower="0")])
     strategies = guaranteed(driver, reported)
+
+    def reason(bracket: _Bracket) -> str | None:
+        endless = request.model.guarded and bracket.safe is None and driver.reason == OPEN_PROBLEM
+        return NO_WITNESS if endless else driver.reason
+
     results = Results(
         Threshold(
             objective="termination",
@@ -152,7 +157,7 @@ def threshold(
             status="none" if bracket.never else "unsettled" if bracket.doubt else "found",
             counter=None if bracket.doubt else bracket.safe,
             bracket=None if bracket.never else (bracket.unsafe + 1, bracket.safe),
-            reason=driver.reason if bracket.doubt else None,
+            reason=reason(bracket) if bracket.doubt else None,
             certificate=certificate,
             _strategies=strategies,
         )

@@ -67,7 +67,7 @@ def _for_people(model: Model, answers: Sequence[Answer], saved: list[tuple[str, 
             counted = OBJECTIVES[first.objective].counted
             yield from (f"  {line if counted else line.removesuffix(' at every counter')}" for line in lines)
     yield ""
-    rules = ", ".join(lemma["rule"] for lemma in first.certificate.document["witness"])
+    rules = ", ".join(dict.fromkeys(lemma["rule"] for lemma in first.certificate.document["witness"]))
     yield (
         f"The checker has accepted the proof ({rules})." if rules else "Nothing but trivial bounds is proved."
     )

@@ -16,10 +16,11 @@ from ..check.errors import InputError
 from ..check.reading import read_bytes
 from ..check.report import printable
 from ..model.model import count
-from ..model.output import require_writable, write_whole
+from ..model.output import require_free, write_whole
 from . import options as o
 from .codes import NO, UNSETTLED, YES
 from .progress import progress_bar
+from .saving import inputs
 
 BY_HAND = 100
 
@@ -75,7 +76,7 @@ def explain(
         raise InputError("--step waits on standard input, so it goes neither with - nor with --json")
     wanted = {"page": html, "exercise": exercise, "certificate": certificate}
     paths = {what: path for what, path in wanted.items() if path is not None}
-    _require_free(paths, [*given.files(), *([asked, asked.rpartition(":")[0]] if asked else [])])
+    require_free([(f"the {what}", path) for what, path in paths.items()], inputs(given.files(), asked))
 
     found, unsettled = _certificate(given, asked, options)
     explanation = Explanation(found)
@@ -100,15 +101,6 @@ def explain(
     for note in unsettled:
         print(printable(f"note: {note}"), file=sys.stderr)
     return NO if not explanation else UNSETTLED if unsettled else YES
-
-
-def _require_free(paths: dict[str, str], sources: Sequence[str]) -> None:
-    taken = {os.path.realpath(source): "the input" for source in sources if os.path.isfile(source)}
-    for what, path in paths.items():
-        require_writable(path)
-        if (real := os.path.realpath(path)) in taken:
-            raise InputError(f"{path}: the {what} would overwrite {taken[real]}")
-        taken[real] = f"the {what}"
 
 
 @contextmanager

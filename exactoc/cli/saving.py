@@ -3,10 +3,15 @@
 import os
 
 from ..api.results import Answer
-from ..check.errors import InputError
 from ..model.model import keyword
-from ..model.output import FilePath, require_writable, write_whole
+from ..model.output import FilePath, require_free, write_whole
 from .options import assignments
+
+
+def inputs(sources: list[str], asked: str | None) -> list[tuple[str, str]]:
+    """The files that a command may read, and what each is. A property can be FILE or FILE:NAME."""
+    properties = [] if asked is None else [asked, asked.rpartition(":")[0]]
+    return [("the input", name) for name in sources] + [("the properties", name) for name in properties]
 
 
 class Outputs:
@@ -24,14 +29,7 @@ class Outputs:
         self.strategies = [
             (keyword("side", side, ("max", "min")), os.path.expanduser(path)) for side, path in pairs
         ]
-        taken = {os.path.realpath(source): "the model" for source in sources if os.path.isfile(source)}
-        properties = [] if asked is None else [asked, asked.rpartition(":")[0]]
-        taken |= {os.path.realpath(name): "the properties" for name in properties if os.path.isfile(name)}
-        for what, path in self.files():
-            require_writable(path)
-            if (real := os.path.realpath(path)) in taken:
-                raise InputError(f"{path}: {what} would overwrite {taken[real]}")
-            taken[real] = what
+        require_free(self.files(), inputs(sources, asked))
 
     def files(self) -> list[tuple[str, str]]:
         certificate = [] if self.certificate is None else [("the certificate", self.certificate)]

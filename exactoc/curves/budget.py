@@ -2,9 +2,11 @@
 
 import os
 import sys
+from fractions import Fraction
 
 from ..check.curve import MAX_CONFIGURATIONS
 from ..model.errors import Unsettled
+from ..model.numbers import magnitude
 from .setting import Setting
 
 MOST_BYTES = 4 << 30
@@ -37,8 +39,11 @@ def fits(setting: Setting, levels: int, digits: int) -> bool:
 
 def require_room(setting: Setting, levels: int, digits: int) -> None:
     if not fits(setting, levels, digits):
-        size = f"{levels:,}" if levels < 10**15 else f"about 1e{len(str(levels)) - 1}"
         raise Unsettled(
-            f"the next table would have {size} levels, with numbers of {digits:,} digits, "
+            f"the next table would have {_rough(levels)} levels, with numbers of {_rough(digits)} digits, "
             f"and would not fit in {allowance() / 2**30:.1f} GiB"
         )
+
+
+def _rough(number: int) -> str:
+    return f"{number:,}" if number < 10**15 else f"about 1e{magnitude(Fraction(number))}"

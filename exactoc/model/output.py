@@ -4,7 +4,7 @@ import gzip
 import json
 import os
 import secrets
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from os import PathLike
 from typing import Any
@@ -42,6 +42,24 @@ def require_writable(path: FilePath) -> None:
         raise InputError(f"{name!r} cannot be written: it is not the name of a file")
     if not os.path.isdir(os.path.dirname(os.path.realpath(name))):
         raise InputError(f"{name}: cannot be written: its folder does not exist")
+
+
+def require_free(outputs: Iterable[tuple[str, FilePath]], inputs: Iterable[tuple[str, FilePath]]) -> None:
+    """Each pair says what a file is, and where. An output must not take the place of any other file."""
+    taken = {_identity(path): what for what, path in inputs if os.path.isfile(path)}
+    for what, path in outputs:
+        require_writable(path)
+        if (identity := _identity(path)) in taken:
+            raise InputError(f"{os.fspath(path)}: {what} would overwrite {taken[identity]}")
+        taken[identity] = what
+
+
+def _identity(path: FilePath) -> object:
+    """A file can have several names: through links, or in another letter case."""
+    with suppress(OSError):
+        if (status := os.stat(path)).st_ino:
+            return status.st_dev, status.st_ino
+    return os.path.realpath(path)
 
 
 def write_whole(files: Mapping[FilePath, str | bytes]) -> None:

@@ -10,7 +10,7 @@ from ..check.claims import Question
 from ..check.errors import InputError
 from ..check.reading import MAX_INTEGER_DIGITS
 from ..model.model import Model
-from ..model.numbers import Number, short, spelled
+from ..model.numbers import Number, magnitude, short, spelled
 from ..model.output import FilePath
 from .comparing import attempts_to, compare, ladder, separating
 from .decide import OPEN_PROBLEM
@@ -50,8 +50,9 @@ class Threshold(Answer):
         if self.counter is not None:
             before = f", and above it at {self.counter - 1}" if self.counter > 1 else ""
             return f"{self.counter}: {value} is at most {bound} from counter {self.counter} on{before}"
-        low, high = (end and short(Fraction(end)) for end in self.bracket)
-        span = f"is at least {low}, if there is one" if high is None else f"lies in {low}..{high}"
+        low, high = self.bracket
+        least = low if low < 10**15 else f"1e{magnitude(Fraction(low))}"
+        span = f"is at least {least}, if there is one" if high is None else f"lies in {low}..{high}"
         return f"unsettled: the least counter from which {value} is at most {bound} {span}"
 
 

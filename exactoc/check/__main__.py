@@ -22,9 +22,7 @@ def main() -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return report(
-            options.certificate, options.expect, None, options.json, options.show_model, options.all
-        )
+        return report(options.certificate, options.expect, options.json, options.show_model, options.all)
     except InputError as error:
         print(printable(f"error: {error}"), file=sys.stderr)
         return 2

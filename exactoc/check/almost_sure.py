@@ -1,6 +1,6 @@
 """The rule for almost-sure selective termination. Proof: `proofs/almost-sure.md`."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -99,9 +99,8 @@ def _check_loop(lemma: Lemma, x: Region) -> None:
             cause = f"the drift is {brief(Fraction(drift, move.total))}, and must be at most 0"
             lemma.fail("drift", place, cause)
         if not any((s, own) < (0, rank[p].get(q, 0)) for _, s, own in steps):
-            lemma.fail(
-                "progress", place, "no outcome lowers counter + potential, or keeps it and lowers the rank"
-            )
+            cause = "no outcome lowers counter + potential, or keeps it and lowers the rank"
+            lemma.fail("progress", place, cause)
 
 
 def _check_ranks(lemma: Lemma, x: Region) -> None:
@@ -114,6 +113,3 @@ def _check_ranks(lemma: Lemma, x: Region) -> None:
                 lemma.fail("ranked", x.game.place(q, None, i), f"it needs a rank, as it is below {low}")
         elif not any((j == 0 and r in x.final) or rank.get((r, j), own) < own for r, j in ends):
             lemma.fail("descent", x.game.place(q, move, i), "no outcome wins or has a lower rank")
-
-
-RULES: dict[str, Callable[[Lemma], Fact]] = {"almost-sure": almost_sure}

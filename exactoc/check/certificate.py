@@ -6,7 +6,7 @@ from typing import Any
 
 from . import almost_sure, azuma, limits, matrix, passage, reach, selective, termination, thresholds, times
 from .claims import Question, best_bounds, read_claim, unproved
-from .errors import Rejected, malformed
+from .errors import Rejected, malformed, quoted
 from .fixing import fixed_claim, fixed_game, held_strategy
 from .game import read_game
 from .lemma import Bound, Fact, Lemma
@@ -38,8 +38,11 @@ RULES: dict[str, Callable[[Lemma], Fact]] = {
     "time-endless": thresholds.time_endless,
     "reach-time-lower": times.reach_time_lower,
     "reach-time-upper": times.reach_time_upper,
-    **almost_sure.RULES,
-    **matrix.RULES,
+    "almost-sure": almost_sure.almost_sure,
+    "matrix-lower": matrix.matrix_lower,
+    "matrix-upper": matrix.matrix_upper,
+    "matrix-time-lower": matrix.matrix_time_lower,
+    "matrix-time-upper": matrix.matrix_time_upper,
     "passage": passage.passage,
     "passage-time": passage.passage_time,
 }
@@ -81,11 +84,14 @@ class Proof:
         self.fixed.work = self.work
 
     def add(self, lemma: Any) -> None:
-        place = f"witness[{len(self.facts)}]"
+        place = f"witness[{len(self.facts) + len(self.fixed.facts if self.fixed else ())}]"
+        if self.fixed and mapping(lemma, place).get("fixed") is True:
+            self.fixed._add(_without("fixed", lemma), place)
+        else:
+            self._add(lemma, place)
+
+    def _add(self, lemma: Any, place: str) -> None:
         name = text(mapping(lemma, place).get("name"), f"{place}.name")
-        if self.fixed and lemma.get("fixed") is True:
-            self.fixed.add(_without("fixed", lemma))
-            return
         rule = RULES[one_of(lemma.get("rule"), f"{place}.rule", RULES)]
         if name in self.facts or len(self.facts) >= MAX_LEMMAS:
             raise malformed(place, f"a witness has at most {MAX_LEMMAS} lemmas, with different names")
@@ -123,10 +129,14 @@ def verify(document: Any, reject: Callable[[Rejected], None] = _throw) -> Proof:
 
 def require_model(proof: Proof, model: Any) -> None:
     """The proof is about this model, whatever the order of its states and rules."""
-    own, other = proof.game.meaning(), read_game(model).meaning()
+    try:
+        own, other = proof.game.meaning(), read_game(model).meaning()
+    except Rejected as failure:
+        raise Rejected("expected", "model", f"the expected file's {failure.place}", failure.cause) from None
     for name in own | other:
         if own.get(name) != other.get(name):
-            raise Rejected("expected", "model", f"state {name!r}", "the certificate is about another model")
+            cause = "the certificate is about another model"
+            raise Rejected("expected", "model", f"state {quoted(name)}", cause)
 
 
 def require_expected(proof: Proof, document: Any, expected: Any) -> None:

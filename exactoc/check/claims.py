@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from .errors import Rejected, malformed
+from .errors import Rejected, malformed, quoted
 from .game import Game
 from .lemma import INF, ONE, ZERO, Bound, Fact
 from .numbers import brief
@@ -23,6 +23,8 @@ class Objective(NamedTuple):
 
 
 _P, _FINAL = "the probability that", "the run ends at counter 0 in a final state"
+_SURE = f"max can make sure that almost surely {_FINAL}"
+_GIVEN = "the counter first reaches 0, given that this is in a final state"
 OBJECTIVES = {
     "termination": Objective(f"{_P} the counter reaches 0", counted=True, guards=True),
     "selective": Objective(f"{_P} {_FINAL}", counted=True, final=True, guards=True),
@@ -34,16 +36,9 @@ OBJECTIVES = {
     "mean-pos": Objective(f"{_P} the mean change of the counter is positive"),
     "reach": Objective(f"{_P} a final state is reached", final=True),
     "reach-time": Objective("the expected cost until a final state is reached", final=True, timed=True),
-    "almost-surely": Objective(
-        f"the truth (1 or 0) that max can make sure that almost surely {_FINAL}", True, True
-    ),
+    "almost-surely": Objective(f"the truth (1 or 0) that {_SURE}", counted=True, final=True),
     "matrix": Objective(f"{_P} the counter first reaches 0 in a final state", counted=True, final=True),
-    "matrix-time": Objective(
-        "the expected cost until the counter first reaches 0, given that this is in a final state",
-        True,
-        True,
-        True,
-    ),
+    "matrix-time": Objective(f"the expected cost until {_GIVEN}", counted=True, final=True, timed=True),
 }
 RELATIONS = {"lower": "at least", "above": "more than", "upper": "at most", "below": "less than"}
 
@@ -61,8 +56,8 @@ class Question:
 
 def best_bounds(facts: Iterable[Fact], question: Question) -> tuple[Bound, Bound]:
     """The greatest lower bound and the least upper bound that the facts give."""
-    objective, state, counter = question.objective, question.state, question.counter
-    if counter == 0 and question.onward:
+    objective, state, counter, onward = question.objective, question.state, question.counter, question.onward
+    if counter == 0 and onward:
         return best_bounds(facts, Question("termination", state, 1, None, True))[0], (ONE, False)
     if counter == 0 and objective in ("termination", "time"):
         ended = ONE if objective == "termination" else ZERO, False
@@ -73,19 +68,15 @@ def best_bounds(facts: Iterable[Fact], question: Question) -> tuple[Bound, Bound
         fact = whole.others.get((objective, question.final), whole)
         pair = (fact.objective, objective) if fact.final == question.final else None
         if pair == (objective, objective):
-            lower.append(fact.lower(state, None if question.onward else counter))
-            upper.append((fact.onward if question.onward and fact.onward else fact.upper)(state, counter))
+            lower.append(fact.lower(state, None if onward else counter))
+            upper.append((fact.onward if onward and fact.onward else fact.upper)(state, counter))
         elif pair in (("liminf-neg", "termination"), ("almost-surely", "selective")):
             lower.append(fact.lower(state, counter))
         elif pair == ("selective", "almost-surely") and fact.upper(state, counter)[0] < 1:
             upper.append((ZERO, False))
         elif pair == ("swapped termination", "time") and fact.upper(state, counter)[0] < 1:
             lower.append((INF, False))
-        elif (
-            pair == ("swapped time", "termination")
-            and not question.onward
-            and fact.upper(state, counter)[0] < INF
-        ):
+        elif pair == ("swapped time", "termination") and not onward and fact.upper(state, counter)[0] < INF:
             lower.append((ONE, False))
     return max(lower), min(upper, key=lambda bound: (bound[0], not bound[1]))
 
@@ -132,10 +123,12 @@ def unproved(game: Game, facts: Iterable[Fact], claim: Any, place: str) -> list[
 
 def in_words(claim: dict[str, Any]) -> str:
     """A claim that has been read, as a sentence."""
-    start = f"state {claim['from']!r}"
+    start = f"state {quoted(claim['from'])}"
     if claim["counter"] is not None:
         start += f" with counter {claim['counter']}" + (" or more" if "onward" in claim else "")
-    event = OBJECTIVES[claim["objective"]].words + (f" (one of {claim['final']})" if "final" in claim else "")
+    event = OBJECTIVES[claim["objective"]].words
+    if "final" in claim:
+        event += f" (one of [{', '.join(map(quoted, claim['final']))}])"
     stricter = {"lower": "above", "upper": "below"}  # "At most 1" adds nothing to "less than 1".
     keys = [key for key in RELATIONS if key in claim and claim[key] != claim.get(stricter.get(key, ""))]
     said = [f"{RELATIONS[key]} {claim[key]}" for key in keys]

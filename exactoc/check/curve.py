@@ -157,7 +157,7 @@ class Curve:
 
     def patch(self, patches: Patches) -> None:
         self.patches = patches
-        self.value.cache_clear()
+        self.forget()
 
     def _value(self, state: int, counter: int) -> Interval:
         if counter <= 0:

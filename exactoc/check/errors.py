@@ -20,6 +20,11 @@ class Rejected(ExactocError):
         return f"{self.rule}/{self.condition} fails at {self.place}: {self.cause}"
 
 
+def quoted(name: str) -> str:
+    """A name as it was typed, unless it has a quotation mark or a character that cannot be printed."""
+    return f"'{name}'" if name.isprintable() and "'" not in name else repr(name)
+
+
 def malformed(place: str, cause: str) -> Rejected:
     """The rejection of anything that the specification does not spell that way."""
     return Rejected("certificate", "format", place, cause)

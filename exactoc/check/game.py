@@ -7,7 +7,7 @@ from itertools import chain
 from math import lcm
 from typing import Any, NamedTuple
 
-from .errors import Rejected, malformed
+from .errors import Rejected, malformed, quoted
 from .guards import ALWAYS, Guard, situations
 from .numbers import brief
 from .reading import Reader, T, integer, items, mapping, one_of, record, remembering_number, text
@@ -76,7 +76,7 @@ class Game:
 
     def place(self, state: int, move: Move | None = None, counter: int | str | None = None) -> str:
         at = "" if counter is None else f", counter {counter}"
-        return f"state {self.names[state]!r}{at}" + (f", move {move.name!r}" if move else "")
+        return f"state {quoted(self.names[state])}{at}" + (f", move {quoted(move.name)}" if move else "")
 
     def state(self, value: Any, place: str) -> int:
         known = type(value) is str and value in self.index

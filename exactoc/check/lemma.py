@@ -58,27 +58,31 @@ class Lemma:
     def rule(self) -> str:
         return str(self.fields["rule"])
 
+    @property
+    def place(self) -> str:
+        return f"lemma {self.fields.get('name')!r}"
+
     def expect(self, required: str, optional: str = "") -> None:
-        record(self.fields, f"lemma {self.fields['name']!r}", f"name rule {required}", optional)
+        record(self.fields, self.place, f"name rule {required}", optional)
 
     def get(self, key: str, default: Any = None) -> tuple[Any, str]:
         """A field and its place, as a reader takes them."""
-        return self.fields.get(key, default), f"lemma {self.fields['name']!r}, {key}"
+        return self.fields.get(key, default), f"{self.place}, {key}"
 
     def oriented(self) -> tuple["Lemma", str]:
         """With `swapped`, the lemma is about the game with the sides exchanged, and so is its objective."""
-        if self.fields.get("swapped", True) is not True:
+        if "swapped" not in self.fields:
+            return self, ""
+        if self.fields["swapped"] is not True:
             raise malformed(self.get("swapped")[1], "it can only be true")
-        return (
-            (replace(self, game=self.game.swapped()), "swapped ") if "swapped" in self.fields else (self, "")
-        )
+        return replace(self, game=self.game.swapped()), "swapped "
 
     def spend(self, steps: int) -> None:
-        self.work.spend(steps, f"lemma {self.fields.get('name')!r}")
+        self.work.spend(steps, self.place)
 
     def refuse_guards(self) -> None:
         if self.game.guards:
-            raise malformed(f"lemma {self.fields['name']!r}", "this is not defined for a model with guards")
+            raise malformed(self.place, "this is not defined for a model with guards")
 
     def cited(self, key: str, rule: str, objective: str = "liminf-neg") -> Fact:
         """The earlier lemma that the field names."""
@@ -89,4 +93,4 @@ class Lemma:
         return fact
 
     def fail(self, condition: str, place: str, cause: str) -> None:
-        self.reject(Rejected(self.rule, condition, f"lemma {self.fields['name']!r}, {place}", cause))
+        self.reject(Rejected(self.rule, condition, f"{self.place}, {place}", cause))

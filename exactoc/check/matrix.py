@@ -7,7 +7,7 @@ from math import gcd
 from operator import mul
 from typing import Any, cast
 
-from .errors import malformed
+from .errors import malformed, quoted
 from .lemma import INF, ZERO, Bound, Fact, Lemma, no_lower, no_upper
 from .numbers import brief
 from .reading import integer, number
@@ -124,7 +124,7 @@ def _both_cited(lemma: Lemma) -> tuple[int, Grid, Grid]:
 
 
 def entry_place(lemma: Lemma, q: int, r: int) -> str:
-    return f"the entry from {lemma.game.names[q]!r} to {lemma.game.names[r]!r}"
+    return f"the entry from {quoted(lemma.game.names[q])} to {quoted(lemma.game.names[r])}"
 
 
 def _entry_facts(
@@ -132,10 +132,11 @@ def _entry_facts(
 ) -> MatrixFact:
     """One fact for each final state, which speaks of counter 1 only."""
     objective, _, side = lemma.rule.rpartition("-")
+    trivial = ZERO if side == "lower" else INF
 
     def column(r: int) -> Fact:
         def at(q: int, counter: int | None) -> Bound:
-            return bound(q, r) if counter == 1 else ZERO if side == "lower" else INF, False
+            return bound(q, r) if counter == 1 else trivial, False
 
         lower, upper = (at, no_upper) if side == "lower" else (no_lower, at)
         return Fact(lemma.rule, objective, lower, upper, frozenset({r}))
@@ -152,7 +153,7 @@ def matrix_lower(lemma: Lemma) -> Fact:
     game = lemma.game
     if any(len(moves) > 1 for moves in game.moves) or game.largest_fall > 1 or len(game.names) > MAX_STATES:
         cause = f"it needs a model with no choices, no fall above 1 and at most {MAX_STATES:,} states"
-        raise malformed(f"lemma {lemma.fields['name']!r}", cause)
+        raise malformed(lemma.place, cause)
     unit = 10 ** integer(*lemma.get("places"), 0, MAX_PLACES)
     (x, nulls), chain = read_grid(lemma, unit), RoundedSeries(lemma, unit, up=False)
     for q, row in enumerate(x):
@@ -207,11 +208,3 @@ def matrix_time_upper(lemma: Lemma) -> Fact:
         return Fraction(k[q][r], x[q][r]) if x[q][r] and (q, r) not in nulls else INF
 
     return _entry_facts(lemma, unit, k, nulls, quotient)
-
-
-RULES: dict[str, Callable[[Lemma], Fact]] = {
-    "matrix-lower": matrix_lower,
-    "matrix-upper": matrix_upper,
-    "matrix-time-lower": matrix_time_lower,
-    "matrix-time-upper": matrix_time_upper,
-}

@@ -80,10 +80,8 @@ def passage(lemma: Lemma) -> Fact:
     lemma.expect("lower upper", "final zero")
     game, (zero, place) = lemma.game, lemma.get("zero", {})
     final = game.states(*lemma.get("final")) if "final" in lemma.fields else None
-    ends, given = (
-        [int(final is None or q in final) for q in range(len(game.names))],
-        game.sparse(zero, place, read_pair),
-    )
+    ends = [int(final is None or q in final) for q in range(len(game.names))]
+    given = game.sparse(zero, place, read_pair)
     game.require_states(given, {q for q, own in enumerate(game.zero_moves) if own and not ends[q]}, place)
     below, above = (Ladder(lemma, side, given, ends) for side in ("lower", "upper"))
     for q in given:

@@ -1,11 +1,9 @@
 """The rules for reaching a final state in a finite game. Proofs: `proofs/curves.md`."""
 
-from fractions import Fraction
-
 from .flat import Flat
-from .lemma import Bounds, Fact, Lemma
+from .lemma import Fact, Lemma
 from .numbers import Exact
-from .steps import check_above, check_below
+from .steps import bounds_of, check_above, check_below
 
 
 def reach_upper(lemma: Lemma) -> Fact:
@@ -15,7 +13,7 @@ def reach_upper(lemma: Lemma) -> Fact:
     f = Flat(lemma, "min")
     for q in f.live():
         check_above(lemma, f, q, 0)
-    return Fact(lemma.rule, prefix + "reach", upper=_bounds(f), final=f.final)
+    return Fact(lemma.rule, prefix + "reach", upper=bounds_of(f, "min"), final=f.final)
 
 
 def reach_lower(lemma: Lemma) -> Fact:
@@ -25,8 +23,4 @@ def reach_lower(lemma: Lemma) -> Fact:
     limit: list[Exact] = [0] * len(f.values)
     for q in f.live():
         check_below(lemma, f, limit, q, 0)
-    return Fact(lemma.rule, "reach", lower=_bounds(f), final=f.final)
-
-
-def _bounds(f: Flat) -> Bounds:
-    return lambda state, counter: (Fraction(f.values[state], f.unit), False)
+    return Fact(lemma.rule, "reach", lower=bounds_of(f, "max"), final=f.final)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from io import BytesIO
 from typing import Any, TypeVar
 
-from .errors import InputError, malformed
+from .errors import InputError, malformed, quoted
 from .numbers import parse_integer, parse_number
 
 MAX_BYTES = 1 << 30
@@ -104,7 +104,7 @@ def text(value: Any, place: str) -> str:
 
 def one_of(value: Any, place: str, known: Collection[str]) -> str:
     if text(value, place) not in known:
-        raise malformed(place, f"{value!r} is not known here")
+        raise malformed(place, f"{quoted(value)} is not known here")
     return str(value)
 
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable
 from typing import Any
 
-from .certificate import require_expected, require_model, verify
+from .certificate import Proof, require_expected, verify
 from .claims import in_words
 from .errors import Rejected
 from .reading import read_document
@@ -18,15 +18,16 @@ Details = Callable[[Any], dict[tuple[str, str], str]]
 def report(
     path: str,
     expect: str | None,
-    model: Any,
     as_json: bool,
     show_model: bool,
     every: bool = False,
+    require: Callable[[Proof, Any], None] = lambda proof, document: None,
     details: Details = lambda document: {},
 ) -> int:
     """Print the verdict on a certificate, and return the exit code. Raises `InputError` on a bad file.
 
     With `every` the check goes on after a condition has failed, while it can read on, up to MAX_FAILURES.
+    `require` may reject a checked document for reasons of the caller's.
     """
     failures: list[Rejected] = []
     document: Any = None
@@ -39,8 +40,7 @@ def report(
     try:
         document = read_document(path)
         proof = verify(document, note) if every else verify(document)
-        if model is not None:
-            require_model(proof, model)
+        require(proof, document)
         if expect is not None:
             require_expected(proof, document, read_document(expect))
     except Rejected as failure:

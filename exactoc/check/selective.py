@@ -3,13 +3,12 @@
 They are the rules for termination, on a curve that also has a number at counter 0.
 """
 
-from fractions import Fraction
-
 from .curve import Curve, read_curve
 from .errors import malformed
-from .lemma import ONE, ZERO, Bound, Fact, Lemma
+from .lemma import Fact, Lemma
 from .numbers import scale
-from .reading import natural, number, record
+from .reading import natural, number, one_of, record
+from .steps import bounds_of
 from .termination import CURVE, check_lower_curve, check_upper_curve
 
 
@@ -18,11 +17,7 @@ def selective_upper(lemma: Lemma) -> Fact:
     lemma.expect("final height base moves", f"{CURVE} zero")
     f, final = read_selective(lemma, "min")
     check_upper_curve(lemma, f)
-
-    def upper(state: int, counter: int | None) -> Bound:
-        return ONE if counter is None else Fraction(f.value(state, counter)[1], f.unit), False
-
-    return Fact(lemma.rule, "selective", upper=upper, final=final, curve=f)
+    return Fact(lemma.rule, "selective", upper=bounds_of(f, "min"), final=final, curve=f)
 
 
 def selective_lower(lemma: Lemma) -> Fact:
@@ -30,11 +25,7 @@ def selective_lower(lemma: Lemma) -> Fact:
     lemma.expect("final height base moves", f"{CURVE} zero ranks")
     f, final = read_selective(lemma, "max")
     check_lower_curve(lemma, f, [0] * len(f.base))
-
-    def lower(state: int, counter: int | None) -> Bound:
-        return ZERO if counter is None else Fraction(f.value(state, counter)[0], f.unit), False
-
-    return Fact(lemma.rule, "selective", lower=lower, final=final, curve=f)
+    return Fact(lemma.rule, "selective", lower=bounds_of(f, "max"), final=final, curve=f)
 
 
 def read_selective(lemma: Lemma, side: str) -> tuple[Curve, frozenset[int]]:
@@ -42,17 +33,13 @@ def read_selective(lemma: Lemma, side: str) -> tuple[Curve, frozenset[int]]:
     f, _ = read_curve(lemma, side)
     game, final, (given, place) = f.game, f.game.states(*lemma.get("final")), lemma.get("zero", {})
     entries = game.sparse(given, place, lambda entry, at: record(entry, at, "value", "play rank"))
-    game.require_states(
-        entries, {q for q, own in enumerate(game.zero_moves) if own and q not in final}, place
-    )
+    game.require_states(entries, {q for q, own in enumerate(game.zero_moves) if own} - final, place)
     f.payoff = [f.unit * (q in final) for q in range(len(game.names))]
     for q, entry in entries.items():
         own = game.zero_moves[q]
-        if (game.owners[q] == side) != ("play" in entry) or entry.get("play", next(iter(own))) not in list(
-            own
-        ):
+        if (game.owners[q] == side) != ("play" in entry):
             raise malformed(place, f"{game.place(q, None, 0)} names no zero move, or its 'play' is misplaced")
-        allowed = [own[entry["play"]]] if "play" in entry else list(own.values())
+        allowed = [own[one_of(entry["play"], place, own)]] if "play" in entry else list(own.values())
         f.payoff[q] = scale(number(entry["value"], place), f.unit)
         f.at_zero[q] = allowed, natural(entry.get("rank", 0), place)
     return f, final

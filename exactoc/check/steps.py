@@ -4,9 +4,10 @@ from fractions import Fraction
 from itertools import chain
 
 from .curve import STRICT, Curve
+from .errors import quoted
 from .flat import Flat
 from .game import Move
-from .lemma import Fact, Lemma
+from .lemma import INF, ZERO, Bound, Bounds, Fact, Lemma
 from .numbers import Exact, brief, scale
 
 
@@ -46,9 +47,8 @@ def check_below(
         elif mean == move.total * here and (
             strict or not any(progresses(r, i + k) for _, k, r in move.outcomes)
         ):
-            lemma.fail(
-                "progress", place_of(f, q, i, move), "the move could keep a run at this bound for ever"
-            )
+            cause = "the move could keep a run at this bound for ever"
+            lemma.fail("progress", place_of(f, q, i, move), cause)
 
 
 def check_limit_moves(lemma: Lemma, f: Curve, limit: Fact) -> None:
@@ -56,19 +56,33 @@ def check_limit_moves(lemma: Lemma, f: Curve, limit: Fact) -> None:
     for q, i in chain(((q, i) for q in f.moves for i in range(1, f.height + f.period)), f.patches):
         if q in f.moves and limit.values[q] > 0:
             nu, name = scale(limit.values[q], f.unit), limit.moves[q].name
-            tail = f.height <= i < f.height + f.period
+            tail, cause = f.height <= i < f.height + f.period, f"the move must be {quoted(name)}"
             if tail and f.moves[q].at(i).name != name and f.test([(1, q, i - f.height)], -nu) != STRICT:
-                lemma.fail("limit-move", f.game.place(q, None, f"{i} and on"), f"the move must be {name!r}")
+                lemma.fail("limit-move", tail_of(f, q, i - f.height), cause)
             elif f.allowed(q, i)[0].name != name and f.value(q, i)[0] <= nu:
-                lemma.fail("limit-move", place_of(f, q, i), f"the move must be {name!r}")
+                lemma.fail("limit-move", place_of(f, q, i), cause)
 
 
 def check_available(lemma: Lemma, f: Curve) -> None:
-    """A named move is available wherever it is named."""
-    named = ((q, i) for q in f.moves for i in range(1, f.height + f.period))
-    for q, i in chain(named, f.patches) if f.game.guards else ():
-        if not (move := f.allowed(q, i)[0]).guard.allows(i):
+    """A move is available wherever a schedule or a patch names it."""
+    scheduled = ((q, i, own.at(i)) for q, own in f.moves.items() for i in range(1, f.height + f.period))
+    patched = ((q, i, move) for (q, i), (_, move) in f.patches.items() if move)
+    for q, i, move in chain(scheduled, patched) if f.game.guards else ():
+        if not move.guard.allows(i):
             lemma.fail("available", place_of(f, q, i, move), "its guard does not allow this counter")
+
+
+def bounds_of(f: Curve | Flat, side: str, stride: int = 1) -> Bounds:
+    """The low ends of a curve for Max, and the high ends for Min. No one of them holds at every counter."""
+    end = int(side == "min")
+
+    def bound(state: int, counter: int | None) -> Bound:
+        if counter is None and isinstance(f, Curve):
+            return (ZERO, INF)[end], False
+        level = -(-(counter or 0) // stride)
+        return INF if f.infinite(state, level) else Fraction(f.value(state, level)[end], f.unit), False
+
+    return bound
 
 
 def gain(q: int, j: int, move: Move, sign: int) -> list[tuple[int, int, int]]:

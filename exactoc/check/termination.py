@@ -3,12 +3,12 @@
 from fractions import Fraction
 from itertools import accumulate
 
-from .curve import FAILS, HOLDS, STRICT, Curve, Patches, read_curve, read_patches
+from .curve import FAILS, HOLDS, STRICT, Curve, read_curve, read_patches
 from .game import Move
-from .lemma import ONE, ZERO, Bound, Fact, Lemma
+from .lemma import Bound, Fact, Lemma
 from .numbers import Exact, brief, scale
 from .reading import integer, number, record
-from .steps import check_above, check_available, check_below, check_limit_moves, gain, tail_of
+from .steps import bounds_of, check_above, check_available, check_below, check_limit_moves, gain, tail_of
 
 CURVE = "table terms period precision patches"
 
@@ -20,9 +20,6 @@ def termination_upper(lemma: Lemma) -> Fact:
     f, stride = read_curve(lemma, "min")
     check_upper_curve(lemma, f)
 
-    def upper(state: int, counter: int | None) -> Bound:
-        return ONE if counter is None else Fraction(f.value(state, -(-counter // stride))[1], f.unit), False
-
     def onward(state: int, counter: int | None) -> Bound:
         """With guards the value may rise with the counter, so every later counter is looked at."""
         first = counter or 1
@@ -32,32 +29,32 @@ def termination_upper(lemma: Lemma) -> Fact:
         sums = [running for terms in phases for running in accumulate(high for _, _, high in terms)]
         return Fraction(max(table + sums), f.unit), False
 
-    return Fact(
-        lemma.rule, prefix + "termination", upper=upper, curve=f, onward=onward if f.game.guards else None
-    )
+    upper, later = bounds_of(f, "min", stride), onward if f.game.guards else None
+    return Fact(lemma.rule, prefix + "termination", upper=upper, curve=f, onward=later)
 
 
 def check_upper_curve(lemma: Lemma, f: Curve) -> None:
     height, fall = f.height, f.game.largest_fall
     for q in range(len(f.game.names)):
-        idle = [f.test([(1, q, j)], -f.unit) != FAILS for j in range(f.period)]  # The tail is at least 1.
+        saturated = [f.test([(1, q, j)], -f.unit) != FAILS for j in range(f.period)]
         for j in range(f.period):
             if f.test([(1, q, j)]) == FAILS:
                 lemma.fail("tail-nonnegative", tail_of(f, q, j), "the running-sum test of U >= 0 fails")
         for i in range(q not in f.at_zero, height + fall):
             lemma.tick()
-            if i < height or not idle[(i - height) % f.period]:
+            if i < height or not saturated[(i - height) % f.period]:
                 check_above(lemma, f, q, i)
         for j in range(fall, fall + f.period):
-            for move in [] if idle[j % f.period] else f.allowed(q, height + j):
+            for move in [] if saturated[j % f.period] else f.allowed(q, height + j):
                 if f.test(gain(q, j, move, -1)) == FAILS:
                     lemma.fail("tail-step", tail_of(f, q, j, move), "the running-sum test of E U <= U fails")
 
     patches = read_patches(lemma, f, "min")
     for (q, i), (value, _) in patches.items():
-        if value > f.value(q, i)[0]:
-            lemma.fail("patch", f.game.place(q, None, i), "a patch may not lie above the curve")
-    _patch(lemma, f, patches)
+        if (gap := Fraction(value - f.value(q, i)[0], f.unit)) > 0:
+            lemma.fail("patch", f.game.place(q, None, i), f"patch - curve is {brief(gap)}, which is above 0")
+    f.patch(patches)
+    check_available(lemma, f)
     for q, i in patches:
         check_above(lemma, f, q, i)
 
@@ -76,9 +73,7 @@ def termination_lower(lemma: Lemma) -> Fact:
         # Without guards the value does not rise with the counter: what holds far out holds everywhere.
         bases = [] if f.game.guards else f.base[state]
         bounds = [(b, f.test([(1, state, j)], -scale(b, f.unit)) == STRICT) for j, b in enumerate(bases)]
-        if counter is not None:
-            bounds.append((Fraction(f.value(state, -(-counter // stride))[0], f.unit), False))
-        return max(bounds, default=(ZERO, False))
+        return max([*bounds, bounds_of(f, "max", stride)(state, counter)])
 
     return Fact(lemma.rule, "termination", lower=lower, curve=f)
 
@@ -104,19 +99,12 @@ def check_lower_curve(lemma: Lemma, f: Curve, limit: list[Exact]) -> None:
 
     patches = read_patches(lemma, f, "max")
     for (q, i), (value, _) in patches.items():
-        if value <= f.value(q, i)[1]:
-            lemma.fail("patch", f.game.place(q, None, i), "a patch must lie strictly above the curve")
-    _patch(lemma, f, patches)
+        if (gap := Fraction(value - f.value(q, i)[1], f.unit)) <= 0:
+            lemma.fail("patch", f.game.place(q, None, i), f"patch - curve is {brief(gap)}, not above 0")
+    f.patch(patches)
+    check_available(lemma, f)
     for q, i in patches:
         check_below(lemma, f, limit, q, i, strict=True)
-
-
-def _patch(lemma: Lemma, f: Curve, patches: Patches) -> None:
-    f.forget()
-    check_available(lemma, f)
-    if patches:
-        f.patch(patches)
-        check_available(lemma, f)
 
 
 def _tail_progress(f: Curve, exempt: list[list[bool]], q: int, j: int, move: Move) -> bool:

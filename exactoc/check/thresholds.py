@@ -6,6 +6,7 @@ from typing import Any
 
 from .game import Move
 from .lemma import INF, ONE, ZERO, Bound, Bounds, Fact, Lemma
+from .numbers import brief
 from .reading import integer, natural, number
 from .times import check_cost_ranks
 
@@ -69,9 +70,8 @@ def time_finite(lemma: Lemma) -> Fact:
 def _check_descent(lemma: Lemma, witness: ThresholdWitness, limit: list[Fraction]) -> None:
     for q, t in enumerate(witness.t):
         if t is None and limit[q] != 1:
-            lemma.fail(
-                "limit", lemma.game.place(q), "the threshold is infinite, but the limit value is not 1"
-            )
+            cause = f"the threshold is infinite, but the limit value is {brief(limit[q])}, not 1"
+            lemma.fail("limit", lemma.game.place(q), cause)
     for q, move, pairs in witness.finite_moves(2):
         if any(g > 0 for g, _ in pairs):
             lemma.fail("closed", lemma.game.place(q, move), "an outcome can reach its threshold")

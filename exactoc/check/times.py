@@ -5,12 +5,13 @@ from fractions import Fraction
 from .curve import FAILS, Curve, read_curve
 from .flat import Flat
 from .game import Move
-from .lemma import INF, ZERO, Bound, Bounds, Fact, Lemma
+from .lemma import INF, Fact, Lemma
 from .numbers import brief, scale
 from .reading import natural
-from .steps import check_available, gain, place_of, tail_of
+from .steps import bounds_of, check_available, gain, place_of, tail_of
 
 _CURVE = "table slopes terms period stride precision cost_ranks"
+_ESCAPES = "the bound is finite, but not after the move"
 
 
 def check_cost_ranks(lemma: Lemma) -> None:
@@ -32,7 +33,7 @@ def time_upper(lemma: Lemma) -> Fact:
             if not f.infinite(q, f.height + j) and f.test([(1, q, j)]) == FAILS:
                 lemma.fail("tail-nonnegative", tail_of(f, q, j), "the running-sum test of U >= 0 fails")
     _check_steps(lemma, f, -1)
-    return Fact(lemma.rule, prefix + "time", upper=_bounds(f, stride, 1), curve=f)
+    return Fact(lemma.rule, prefix + "time", upper=bounds_of(f, "min", stride), curve=f)
 
 
 def time_lower(lemma: Lemma) -> Fact:
@@ -45,21 +46,20 @@ def time_lower(lemma: Lemma) -> Fact:
             if f.infinite(q, i) and not (endless and endless.lower(q, i * stride)[0] == INF):
                 lemma.fail("infinite", place_of(f, q, i), "no cited lemma shows that the time is infinite")
     _check_steps(lemma, f, 1)
-    return Fact(lemma.rule, "time", lower=_bounds(f, stride, 0), curve=f)
+    return Fact(lemma.rule, "time", lower=bounds_of(f, "max", stride), curve=f)
 
 
 def reach_time_upper(lemma: Lemma) -> Fact:
     """Under Min's strategy U pays for every step, and no loop is free."""
     lemma.expect("final values moves", "ranks")
     f = Flat(lemma, "min", timed=True)
+    rank = f.ranks
     for q in f.live():
         _check_step(lemma, f, q, 0, -1)
         for move in [] if f.infinite(q, 0) else f.allowed(q, 0):
-            if move.cost == 0 and not any(
-                r in f.final or f.ranks[r] < f.ranks[q] for _, _, r in move.outcomes
-            ):
+            if move.cost == 0 and all(r not in f.final and rank[r] >= rank[q] for _, _, r in move.outcomes):
                 lemma.fail("progress", f.game.place(q, move), "it costs 0, and could keep a run for ever")
-    return Fact(lemma.rule, "reach-time", upper=_bounds(f, 1, 1), final=f.final)
+    return Fact(lemma.rule, "reach-time", upper=bounds_of(f, "min"), final=f.final)
 
 
 def reach_time_lower(lemma: Lemma) -> Fact:
@@ -69,11 +69,10 @@ def reach_time_lower(lemma: Lemma) -> Fact:
     missed = lemma.cited("missed", "reach-upper", "swapped reach") if "missed" in lemma.fields else None
     for q in f.live():
         if f.infinite(q, 0) and not (missed and missed.final == f.final and missed.upper(q, None)[0] < 1):
-            lemma.fail(
-                "infinite", f.game.place(q), "no cited lemma shows that the final states can be missed"
-            )
+            cause = "no cited lemma shows that the final states can be missed"
+            lemma.fail("infinite", f.game.place(q), cause)
         _check_step(lemma, f, q, 0, 1)
-    return Fact(lemma.rule, "reach-time", lower=_bounds(f, 1, 0), final=f.final)
+    return Fact(lemma.rule, "reach-time", lower=bounds_of(f, "max"), final=f.final)
 
 
 def _check_steps(lemma: Lemma, f: Curve, sign: int) -> None:
@@ -88,8 +87,10 @@ def _check_steps(lemma: Lemma, f: Curve, sign: int) -> None:
     for q in range(len(f.base)):
         for j in range(fall, fall + f.period):
             for move in [] if f.infinite(q, height + j) else f.allowed(q, height + j):
-                cost, endless = sign * move.total * scale(move.cost, f.unit), _endless(f, height + j, move)
-                if sign < 0 if endless else f.test(gain(q, j, move, sign), cost) == FAILS:
+                if _escapes(f, height + j, move):
+                    if sign < 0:
+                        lemma.fail("tail-step", tail_of(f, q, j, move), _ESCAPES)
+                elif f.test(gain(q, j, move, sign), sign * move.total * scale(move.cost, f.unit)) == FAILS:
                     lemma.fail("tail-step", tail_of(f, q, j, move), "the running-sum test of the step fails")
     f.forget()
 
@@ -97,9 +98,9 @@ def _check_steps(lemma: Lemma, f: Curve, sign: int) -> None:
 def _check_step(lemma: Lemma, f: Curve | Flat, q: int, i: int, sign: int) -> None:
     own, theirs = (1, 0) if sign > 0 else (0, 1)  # The ends of the intervals that are least in its favour.
     for move in [] if f.infinite(q, i) else f.allowed(q, i):
-        if _endless(f, i, move):
+        if _escapes(f, i, move):
             if sign < 0:
-                lemma.fail("step", place_of(f, q, i, move), "the bound is finite, but not after the move")
+                lemma.fail("step", place_of(f, q, i, move), _ESCAPES)
             continue
         mean = sum([w * f.value(r, i + k)[theirs] for w, k, r in move.outcomes])
         excess = mean + move.total * (scale(move.cost, f.unit) - f.value(q, i)[own])
@@ -108,15 +109,5 @@ def _check_step(lemma: Lemma, f: Curve | Flat, q: int, i: int, sign: int) -> Non
             lemma.fail("step", place_of(f, q, i, move), f"cost + mean after the move - bound is {amount}")
 
 
-def _endless(f: Curve | Flat, counter: int, move: Move) -> bool:
+def _escapes(f: Curve | Flat, counter: int, move: Move) -> bool:
     return bool(f.endless) and any(f.infinite(r, counter + k) for _, k, r in move.outcomes)
-
-
-def _bounds(f: Curve | Flat, stride: int, end: int) -> Bounds:
-    def bound(state: int, counter: int | None) -> Bound:
-        if counter is None and isinstance(f, Curve):
-            return (ZERO, INF)[end], False
-        level = -(-(counter or 0) // stride)
-        return INF if f.infinite(state, level) else Fraction(f.value(state, level)[end], f.unit), False
-
-    return bound

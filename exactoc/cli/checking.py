@@ -3,22 +3,19 @@
 import io
 import json
 import zipfile
-from contextlib import suppress
 from dataclasses import dataclass
 from importlib.resources import files
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from ..check.certificate import Proof, require_model
 from ..check.errors import InputError, Rejected
-from ..check.reading import read_document
 from ..check.report import printable, report
 from ..model.model import Model
 from ..model.output import write_whole
 from . import options as o
-from .codes import NO, YES
+from .codes import YES
 
 _LAUNCHER = "import sys\n\nfrom check.__main__ import main\n\nsys.exit(main())\n"
 
@@ -50,21 +47,16 @@ def check(
             "--model is missing; --const, --normalize, --optimize, --swap and --property say how to read it"
         )
     if not given.files():
-        return report(certificate, expect, None, as_json, show_model, every, _inequalities)
+        return report(certificate, expect, as_json, show_model, every, details=_inequalities)
     wanted = given.read_asking(asked)
     wanted.posed._require_sides()
-    if wanted.question is None:
-        return report(certificate, expect, wanted.posed.to_json(), as_json, show_model, every, _inequalities)
-    try:
-        document = read_document(certificate)
-        _require_question(document, wanted.posed, *wanted.question)
-    except Rejected as failure:
-        verdict = {"verified": False, "claims": [], "reason": str(failure)}
-        print(json.dumps(verdict) if as_json else printable(f"REJECTED: {failure}"))
-        return NO
-    with TemporaryDirectory() as folder:  # A pipe cannot be read again.
-        (copy := Path(folder, "certificate.json")).write_text(json.dumps(document))
-        return report(str(copy), expect, wanted.posed.to_json(), as_json, show_model, every, _inequalities)
+
+    def require(proof: Proof, document: Any) -> None:
+        if wanted.question is not None:
+            _require_question(document["claims"], wanted.posed, *wanted.question)
+        require_model(proof, wanted.posed.to_json())
+
+    return report(certificate, expect, as_json, show_model, every, require, _inequalities)
 
 
 def _inequalities(document: Any) -> dict[tuple[str, str], str]:
@@ -73,15 +65,12 @@ def _inequalities(document: Any) -> dict[tuple[str, str], str]:
     return failed_inequalities(document)
 
 
-def _require_question(document: Any, model: Model, objective: str, final: frozenset[int] | None) -> None:
-    """Some claim is about this question. Malformed claims are left for the checker to reject."""
+def _require_question(claims: Any, model: Model, objective: str, final: frozenset[int] | None) -> None:
+    """Some claim is about this question."""
     objectives = (objective, "almost-surely") if objective == "selective" else (objective,)
     names = {model.states[q] for q in final or ()}
-    with suppress(TypeError, KeyError):
-        if not any(
-            c["objective"] in objectives and {*c.get("final", ())} == names for c in document["claims"]
-        ):
-            raise Rejected("expected", "property", "claims", "none has its objective and its final states")
+    if not any(claim["objective"] in objectives and {*claim.get("final", ())} == names for claim in claims):
+        raise Rejected("expected", "property", "claims", "none has its objective and its final states")
 
 
 def checker(
@@ -94,9 +83,7 @@ def checker(
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as packed:
         for name, data in sorted((sources | {"__main__.py": _LAUNCHER.encode()}).items()):
-            packed.writestr(
-                zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED
-            )  # No date, so always the same file.
+            packed.writestr(zipfile.ZipInfo(name), data, zipfile.ZIP_DEFLATED)  # Undated, so always the same.
     write_whole({path: archive.getvalue()})
     words = f"Wrote the checker. With Python 3.11 or later, run: python {path} CERT"
     print(json.dumps({"file": path}) if as_json else printable(words))

@@ -5,7 +5,7 @@ import json
 import sys
 
 import pytest
-from check.certificate_parts import FALLS, WALK, certificate, claim, gallery, upper_curve
+from check.certificate_parts import FALLS, always, certificate, claim, gallery, model, upper_curve
 
 from exactoc.check import __main__ as command
 from exactoc.check import reading, report
@@ -43,10 +43,41 @@ def test_the_list_of_failures_is_limited(run, monkeypatch):
     assert code == 1 and len(json.loads(printed)["failures"]) == 3
 
 
-def test_another_claim_or_model_is_rejected(run, tmp_path):
+def test_another_claim_is_rejected(run, tmp_path):
     (path := tmp_path / "file").write_text(json.dumps(gallery("onward")), encoding="utf-8")
     assert run(RUIN, "--expect", str(path))[0] == 1
-    assert [report.report(str(path), None, game, False, False) for game in (WALK, None)] == [1, 0]
+
+
+def test_a_model_that_is_misspelled_in_the_expected_file_is_not_blamed_on_the_certificate(run, tmp_path):
+    expected = gallery("ruin")
+    del expected["model"]["rules"][1]["action"]
+    (path := tmp_path / "file").write_text(json.dumps(expected), encoding="utf-8")
+    place, cause = "the expected file's model.rules[1]", "the key 'action' is missing"
+    assert run(RUIN, "--expect", str(path)) == (1, f"REJECTED: expected/model fails at {place}: {cause}\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"), [("a\\b", "'a\\b'"), ("it's", '"it\'s"'), ("a\nb", "'a\\nb'"), ("é", "'é'")]
+)
+def test_a_name_is_printed_as_typed_where_that_is_safe(run, name, shown):
+    game = json.loads(json.dumps(FALLS).replace('"q"', json.dumps(name)))
+    printed = run(certificate(game, [], claim(name, None, "reach", final=[name], upper="1")))[1]
+    assert f"From state {shown}," in printed and f"(one of [{shown}])" in printed
+    assert f"state {shown}, counter 1:" in run(certificate(game, [], claim(name, 1, upper="0")))[1]
+
+
+def test_a_lemma_about_a_strategy_has_its_place_in_the_whole_witness(run):
+    document = gallery("strategy")
+    document["witness"].append({"name": "last", "rule": "none", "fixed": True})
+    assert f"at witness[{len(document['witness']) - 1}].rule:" in run(document)[1]
+
+
+def test_a_move_that_is_not_available_is_listed_once(run):
+    game = model(q=("min", {"rise": "1 q +1; min_counter 2", "fall": "1 q -1"}))
+    patch = {"state": "q", "counter": 5, "value": "1", "play": "fall"}
+    curve = upper_curve({"q": "1"}, 2, moves={"q": always("rise")}, patches=[patch])
+    printed = run(certificate(game, [curve], claim("q", 1, upper="1")), "--all")[1]
+    assert printed.startswith("REJECTED: 1 condition fails\ntermination-upper/available")
 
 
 def test_bad_input_has_no_verdict(run, monkeypatch, tmp_path):

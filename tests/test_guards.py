@@ -30,6 +30,18 @@ def test_two_servers_have_a_busy_period_of_two_and_surely_end_it():
     assert exactoc.decide("two-servers", finite_time=True).answer is True
 
 
+def test_a_queue_that_surely_empties_has_no_safe_length():
+    answer = exactoc.threshold("two-servers", at_most="1/2")
+    assert answer.status == "none" and str(answer).endswith("at every counter")
+
+
+def test_there_is_no_threshold_if_only_low_counters_are_safe(tmp_path):
+    """The run is stuck up to counter 6, and from 7 on it falls to 0."""
+    text = "random s\n stuck: -> s if counter <= 6\n go: -> t if counter >= 7\nrandom t: -> t -1"
+    answer = exactoc.threshold(oc(tmp_path, text), at_most="1/2")
+    assert answer.status == "none" and str(answer).endswith("at every counter from 7 on")
+
+
 def test_random_games_agree_with_value_iteration():
     answers = []
     for seed in seeds(60):

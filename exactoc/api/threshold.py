@@ -22,6 +22,7 @@ from .results import Answer, Results
 from .solvers import NO_WITNESS, Solvers
 
 HIGHEST = 10 ** (MAX_INTEGER_DIGITS // 4)
+FAR = 2**128  # Beyond it, a bracket with no end is not worth a bisection: each step takes a long power.
 MOST_ROUNDS = 200
 
 
@@ -37,6 +38,7 @@ class Threshold(Answer):
     status: str
     counter: int | None
     bracket: tuple[int, int | None] | None
+    _above_from: int
 
     def to_json(self) -> dict[str, Any]:
         row: dict[str, Any] = {"status": self.status, "counter": self.counter, "from": self.state}
@@ -46,7 +48,8 @@ class Threshold(Answer):
     def __str__(self) -> str:
         value, bound = f"the termination value from {self.state}", short(self.at_most)
         if self.bracket is None:
-            return f"none: {value} is above {bound} at every counter"
+            later = f" from {self._above_from} on" if self._above_from > 1 else ""
+            return f"none: {value} is above {bound} at every counter{later}"
         if self.counter is not None:
             before = f", and above it at {self.counter - 1}" if self.counter > 1 else ""
             return f"{self.counter}: {value} is at most {bound} from counter {self.counter} on{before}"
@@ -57,7 +60,10 @@ class Threshold(Answer):
 
 
 class _Bracket(NamedTuple):
-    """The value is above the bound at `unsafe` (or that is 0), and at most the bound from `safe` on."""
+    """The value is above the bound at `unsafe` (or that is 0), and at most the bound from `safe` on.
+
+    With `never`, it is above the bound from `unsafe` on.
+    """
 
     unsafe: int
     safe: int | None
@@ -137,7 +143,7 @@ def threshold(
     driver.run(refined(), doubt, read_timeout(timeout), exhausted=OPEN_PROBLEM)
     found, claims, reported = brackets(driver.proof), [], []
     for q, (unsafe, safe, never) in found.items():
-        ends = [(1, True, "above")] if never else [(unsafe, False, "above"), (safe, True, "upper")]
+        ends = [(unsafe, True, "above")] if never else [(unsafe, False, "above"), (safe, True, "upper")]
         for counter, onward, relation in ends:
             if counter:
                 question = Question("termination", q, counter, onward=onward)
@@ -161,6 +167,7 @@ def threshold(
             reason=reason(bracket) if bracket.doubt else None,
             certificate=certificate,
             _strategies=strategies,
+            _above_from=bracket.unsafe,
         )
         for q, bracket in found.items()
     )
@@ -177,8 +184,13 @@ def _bracket(proof: Proof, state: int, bound: Fraction, probes: list[int]) -> _B
         here = within(counter, onward=False)
         return within(counter, onward=True) if proof.game.guards and here is not False else here
 
-    if within(1, onward=True) is False:
-        return _Bracket(0, None, never=True)
+    def unsafe_from(counter: int) -> bool:
+        return within(counter, onward=True) is False
+
+    if unsafe_from(1):
+        return _Bracket(1, None, never=True)
+    if proof.game.guards and unsafe_from(HIGHEST):
+        return _Bracket(_boundary(unsafe_from, 1, HIGHEST), None, never=True)
     leaps = [2**2**n for n in range(HIGHEST.bit_length().bit_length())]
     high = next((counter for counter in [*probes, *leaps] if safe(counter)), None)
     low = max((c for c in probes if c < (high or c + 1) and safe(c) is False), default=0)
@@ -187,6 +199,8 @@ def _bracket(proof: Proof, state: int, bound: Fraction, probes: list[int]) -> _B
             lambda counter: bool(safe(counter)), max([low, *(c for c in probes if c < high)]), high
         )
     beyond = next((c for c in [*probes, *leaps] if c > low and safe(c) is not False), HIGHEST)
+    if high is None and beyond > FAR:
+        return _Bracket(max([low, *(c for c in leaps if c < beyond and safe(c) is False)]), None)
     low = _boundary(lambda c: safe(c) is not False, low, min(high or beyond, beyond)) - 1
     if proof.game.guards and high:  # The value may rise with the counter, so a later one may be unsafe too.
         low = next((c for c in range(high - 1, max(low, high - MOST_ROUNDS), -1) if safe(c) is False), low)

@@ -23,7 +23,7 @@ class Objective(NamedTuple):
 
 
 _P, _FINAL = "the probability that", "the run ends at counter 0 in a final state"
-_SURE = f"max can make sure that almost surely {_FINAL}"
+_SURE = f"whether max can make sure that almost surely {_FINAL}"
 _GIVEN = "the counter first reaches 0, given that this is in a final state"
 OBJECTIVES = {
     "termination": Objective(f"{_P} the counter reaches 0", counted=True, guards=True),
@@ -36,7 +36,7 @@ OBJECTIVES = {
     "mean-pos": Objective(f"{_P} the mean change of the counter is positive"),
     "reach": Objective(f"{_P} a final state is reached", final=True),
     "reach-time": Objective("the expected cost until a final state is reached", final=True, timed=True),
-    "almost-surely": Objective(f"the truth (1 or 0) that {_SURE}", counted=True, final=True),
+    "almost-surely": Objective(f"the answer (1 for yes, 0 for no) to {_SURE}", counted=True, final=True),
     "matrix": Objective(f"{_P} the counter first reaches 0 in a final state", counted=True, final=True),
     "matrix-time": Objective(f"the expected cost until {_GIVEN}", counted=True, final=True, timed=True),
 }
@@ -67,16 +67,17 @@ def best_bounds(facts: Iterable[Fact], question: Question) -> tuple[Bound, Bound
     for whole in facts:
         fact = whole.others.get((objective, question.final), whole)
         pair = (fact.objective, objective) if fact.final == question.final else None
+        above = fact.onward if onward and fact.onward else fact.upper
         if pair == (objective, objective):
             lower.append(fact.lower(state, None if onward else counter))
-            upper.append((fact.onward if onward and fact.onward else fact.upper)(state, counter))
+            upper.append(above(state, counter))
         elif pair in (("liminf-neg", "termination"), ("almost-surely", "selective")):
             lower.append(fact.lower(state, counter))
         elif pair == ("selective", "almost-surely") and fact.upper(state, counter)[0] < 1:
             upper.append((ZERO, False))
         elif pair == ("swapped termination", "time") and fact.upper(state, counter)[0] < 1:
             lower.append((INF, False))
-        elif pair == ("swapped time", "termination") and not onward and fact.upper(state, counter)[0] < INF:
+        elif pair == ("swapped time", "termination") and above(state, counter) != (INF, False):
             lower.append((ONE, False))
     return max(lower), min(upper, key=lambda bound: (bound[0], not bound[1]))
 
@@ -128,7 +129,7 @@ def in_words(claim: dict[str, Any]) -> str:
         start += f" with counter {claim['counter']}" + (" or more" if "onward" in claim else "")
     event = OBJECTIVES[claim["objective"]].words
     if "final" in claim:
-        event += f" (one of [{', '.join(map(quoted, claim['final']))}])"
+        event += f" (final: {', '.join(map(quoted, claim['final'])) or 'none'})"
     stricter = {"lower": "above", "upper": "below"}  # "At most 1" adds nothing to "less than 1".
     keys = [key for key in RELATIONS if key in claim and claim[key] != claim.get(stricter.get(key, ""))]
     said = [f"{RELATIONS[key]} {claim[key]}" for key in keys]

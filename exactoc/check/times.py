@@ -5,7 +5,7 @@ from fractions import Fraction
 from .curve import FAILS, Curve, read_curve
 from .flat import Flat
 from .game import Move
-from .lemma import INF, Fact, Lemma
+from .lemma import INF, Bound, Fact, Lemma
 from .numbers import brief, scale
 from .reading import natural
 from .steps import bounds_of, check_available, gain, place_of, tail_of
@@ -33,7 +33,13 @@ def time_upper(lemma: Lemma) -> Fact:
             if not f.infinite(q, f.height + j) and f.test([(1, q, j)]) == FAILS:
                 lemma.fail("tail-nonnegative", tail_of(f, q, j), "the running-sum test of U >= 0 fails")
     _check_steps(lemma, f, -1)
-    return Fact(lemma.rule, prefix + "time", upper=bounds_of(f, "min", stride), curve=f)
+    last = dict(sorted(f.endless))  # Each state's highest counter with an infinite number.
+
+    def onward(state: int, counter: int | None) -> Bound:
+        """Strictly less than infinity, if U is finite at this counter and at every later one."""
+        return INF, last.get(state, 0) < min(-(-(counter or 1) // stride), f.height)
+
+    return Fact(lemma.rule, prefix + "time", upper=bounds_of(f, "min", stride), curve=f, onward=onward)
 
 
 def time_lower(lemma: Lemma) -> Fact:

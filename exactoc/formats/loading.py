@@ -139,9 +139,6 @@ def read_model(data: bytes, name: str, constants: Mapping[str, Number], normaliz
     return read_json(text, normalize)
 
 
-_read = read_model
-
-
 def ending_of(name: str) -> str:
     """The extension in small letters, before any `.gz`."""
     return os.path.splitext(name.lower().removesuffix(".gz"))[1]

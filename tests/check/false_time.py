@@ -104,6 +104,6 @@ finite_game("reach-time-upper/step", RISKY, {"q": "1", "rest": "inf"}, inf)
 finite_game("reach-time-upper/progress", model(q="1 q 0; cost 0", goal="1 goal 0"), {"q": "0"}, inf)
 finite_game("reach-time-lower/step", ARRIVES, {"q": "2"}, 1)
 finite_game("reach-time-lower/infinite", ARRIVES, {"q": "inf"}, 1)
-for final, chance in [(["goal"], "1"), ([], "0")]:  # The goal is not missed; another goal is.
+for final, chance in [(["goal"], "1"), (["goal"], "2"), ([], "0")]:  # The goal is not missed; another is.
     missed = lemma("reach-upper", swapped=True, final=final, values={"q": chance, "goal": chance})
     finite_game("reach-time-lower/infinite", ARRIVES, {"q": "inf"}, 1, [missed], missed="reach-upper")

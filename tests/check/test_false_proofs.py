@@ -233,7 +233,6 @@ def test_with_guards_a_bound_onward_covers_a_tail_that_rises():
         claim("q", 1, "time", lower="inf"),
         claim("q", 2, upper="0"),
         claim("q", 2, "time", upper="2"),
-        claim("q", 2, onward=True, lower="1"),
         claim("q", 2, "selective", final=[], lower="1"),
     ],
 )
@@ -254,6 +253,37 @@ def test_a_curve_that_is_not_swapped_says_nothing_of_the_other_objective():
 def test_a_swapped_time_that_is_infinite_does_not_prove_the_value_one():
     witness = [curve("time-upper", {"q": "inf"}, swapped=True)]
     assert failed_conditions(certificate(RISES, witness, claim("q", 1, lower="1"))) == {"claim/lower"}
+
+
+@pytest.mark.parametrize("counter", [*range(8), 10**30])
+def test_the_value_one_holds_onward_beyond_the_last_infinite_time(counter):
+    """The run is stuck at 2 and at 4, and from any other counter it falls to 0."""
+    moves = {"stuck": "1 q 0; min_counter 2; max_counter 4; every 2", "on": "1 out 0; min_counter 5"}
+    game = model(q=("random", moves | {"odd": "1 out 0; max_counter 3; every 2"}), out="1 out -1")
+    fields = {"table": {"q": ["2", "inf", "4", "inf"], "out": list("1234")}, "slopes": {"q": "1", "out": "1"}}
+    witness = [curve("time-upper", {"q": "6", "out": "5"}, 5, swapped=True, **fields)]
+    failed = failed_conditions(certificate(game, witness, claim("q", counter, onward=True, lower="1")))
+    assert failed == (set() if counter > 4 else {"claim/lower"})
+
+
+@pytest.mark.parametrize("counter", [1, 3, 10**30 + 1])
+def test_the_value_one_does_not_hold_onward_if_one_phase_is_stuck(counter):
+    """The value is 1 at odd counters, and 0 at even ones."""
+    game = model(q=("random", {"odd": "1 q -2; every 2", "even": "1 q 0; min_counter 2; every 2"}))
+    fields = {"table": {"q": ["1"]}, "period": 2, "slopes": {"q": "1"}, "swapped": True}
+    witness = [curve("time-upper", {"q": ["inf", "2"]}, 2, **fields)]
+    assert failed_conditions(certificate(game, witness, claim("q", counter, lower="1"))) == set()
+    made = claim("q", counter, onward=True, lower="1")
+    assert failed_conditions(certificate(game, witness, made)) == {"claim/lower"}
+
+
+@pytest.mark.parametrize("counter", range(1, 9))
+def test_the_value_one_holds_onward_from_the_scaled_counter(counter):
+    """The value is 1 everywhere, but the curve is infinite at the level 2, which is the counters 3 and 4."""
+    fields = {"table": {"q": ["2", "inf"], "out": ["1", "2"]}, "slopes": {"q": "1", "out": "1"}, "stride": 2}
+    witness = [curve("time-upper", {"q": "4", "out": "3"}, 3, swapped=True, **fields)]
+    game, made = model(q="1 out 0", out="1 out -2"), claim("q", counter, onward=True, lower="1")
+    assert failed_conditions(certificate(game, witness, made)) == (set() if counter > 4 else {"claim/lower"})
 
 
 @pytest.mark.parametrize("counter", [*range(1, 20), 10**30])

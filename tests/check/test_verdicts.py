@@ -62,7 +62,7 @@ def test_a_model_that_is_misspelled_in_the_expected_file_is_not_blamed_on_the_ce
 def test_a_name_is_printed_as_typed_where_that_is_safe(run, name, shown):
     game = json.loads(json.dumps(FALLS).replace('"q"', json.dumps(name)))
     printed = run(certificate(game, [], claim(name, None, "reach", final=[name], upper="1")))[1]
-    assert f"From state {shown}," in printed and f"(one of [{shown}])" in printed
+    assert f"From state {shown}," in printed and f"(final: {shown})" in printed
     assert f"state {shown}, counter 1:" in run(certificate(game, [], claim(name, 1, upper="0")))[1]
 
 

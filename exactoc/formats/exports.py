@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from ..check.guards import ALWAYS
-from ..model.model import Costs, Model
+from ..model.model import Model
 from .names import identifiers
 
 
@@ -38,16 +38,3 @@ def label_names(model: Model, names: dict[str, str], taken: Iterable[str] = ()) 
     """An identifier for each label in `names`. The two labels that the tools make themselves are left out."""
     built_in = {"init": (model.start.state,), "deadlock": ()}
     return identifiers({k: name for k, name in names.items() if built_in.get(k) != model.labels[k]}, taken)
-
-
-def own_costs(model: Model) -> Costs:
-    return tuple(tuple(move.cost for move in own) for own in model.moves)
-
-
-def reward_structures(model: Model) -> dict[str, Costs]:
-    """The model's rewards in their order; then the moves' costs as `cost`, unless they are among them."""
-    names = identifiers({name: name for name in model.rewards})
-    tables = {names[name]: table for name, table in model.rewards.items()}
-    if (costs := own_costs(model)) not in tables.values():
-        tables[identifiers({0: "cost"}, tables)[0]] = costs
-    return tables

@@ -130,8 +130,8 @@ class _Reader:
             self.parts["states"][name] = word
 
     def _guard(self, guard: Any) -> dict[str, int | None]:
-        """The counters that meet every comparison. `every` counts from the least of them."""
-        lows, highs, every = [1], [], 1
+        """The counters that meet every comparison. `every` counts from the least of them, or from 1."""
+        lows, highs, every = [], [], 1
         for part in guard.children:
             number = whole(self._value(part.children[-1]))
             if part.data == "every":
@@ -143,9 +143,11 @@ class _Reader:
                 lows.append(number + (relation == ">"))
             if relation[0] in "<≤=":
                 highs.append(number - (relation == "<"))
+        first = max(lows, default=1)
+        first = first if first >= 1 else 1 + (first - 1) % every
         if highs and min(highs) < 1:
             raise InputError("the guard allows no counter from 1 on; moves at 0 come after 'zero STATE'")
-        return {"min_counter": max(lows), "max_counter": min(highs, default=None), "every": every}
+        return {"min_counter": first, "max_counter": min(highs, default=None), "every": every}
 
     def _move(self, move: Any) -> None:
         if not self.section:

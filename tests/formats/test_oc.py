@@ -61,6 +61,8 @@ def test_text_means_what_the_json_means(read):
         ("if counter ≥ 2 and counter ≤ 9 and counter < 8", (2, 7, 1)),
         ("if counter >= 0", (1, None, 1)),
         ("every 2", (1, None, 2)),
+        ("if counter >= 0 every 2", (2, None, 2)),
+        ("if counter > -5 every 3", (2, None, 3)),
         ("if counter >= k every k cost 2", (3, None, 3)),
         ("cost 2 if counter <= 1e20", (1, 10**20, 1)),
     ],

@@ -266,6 +266,23 @@ def test_the_value_one_holds_onward_beyond_the_last_infinite_time(counter):
     assert failed == (set() if counter > 4 else {"claim/lower"})
 
 
+def test_the_value_one_onward_from_zero_includes_counter_one():
+    """The run is stuck at 1, and falls to 0 from any higher counter."""
+    moves = {"stuck": "1 q 0; max_counter 1", "on": "1 out 0; min_counter 2"}
+    game, slopes = model(q=("random", moves), out="1 out -1"), {"q": "1", "out": "1"}
+    fields = {"table": {"q": ["inf"], "out": ["1"]}, "slopes": slopes, "swapped": True}
+    witness = [curve("time-upper", {"q": "3", "out": "2"}, 2, **fields)]
+    for counter, failed in [(0, {"claim/lower"}), (2, set())]:
+        made = claim("q", counter, onward=True, lower="1")
+        assert failed_conditions(certificate(game, witness, made)) == failed
+
+
+@pytest.mark.parametrize(("value", "failed"), [("1", {"termination-lower/progress"}), ("0.99", set())])
+def test_the_step_at_a_patch_is_strict(value, failed):
+    witness = [curve("termination-lower", {"q": "0"}, patches=[{"state": "q", "counter": 1, "value": value}])]
+    assert failed_conditions(certificate(FALLS, witness, claim("q", 1, lower=value))) == failed
+
+
 @pytest.mark.parametrize("counter", [1, 3, 10**30 + 1])
 def test_the_value_one_does_not_hold_onward_if_one_phase_is_stuck(counter):
     """The value is 1 at odd counters, and 0 at even ones."""

@@ -9,6 +9,7 @@ from check.certificate_parts import FALLS, always, certificate, claim, gallery, 
 
 from exactoc.check import __main__ as command
 from exactoc.check import reading, report
+from exactoc.check.certificate import require_model
 
 RUIN = gallery("ruin")
 FALSE = certificate(FALLS, [upper_curve({"q": "-1"}, 4)], claim("q", 1, upper="0"))
@@ -46,6 +47,12 @@ def test_the_list_of_failures_is_limited(run, monkeypatch):
 def test_another_claim_is_rejected(run, tmp_path):
     (path := tmp_path / "file").write_text(json.dumps(gallery("onward")), encoding="utf-8")
     assert run(RUIN, "--expect", str(path))[0] == 1
+
+
+def test_the_callers_own_requirement_is_heeded(tmp_path, capsys):
+    (path := tmp_path / "file").write_text(json.dumps(RUIN), encoding="utf-8")
+    code = report.report(str(path), None, False, False, require=lambda proof, _: require_model(proof, FALLS))
+    assert code == 1 and capsys.readouterr().out.startswith("REJECTED: expected/model")
 
 
 def test_a_model_that_is_misspelled_in_the_expected_file_is_not_blamed_on_the_certificate(run, tmp_path):

@@ -1,13 +1,12 @@
 """`solve`: proved bounds on a value."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from fractions import Fraction
 from typing import Any
 
 from ..check.certificate import Proof
 from ..check.claims import OBJECTIVES
+from ..check.work import rare_collections
 from ..model.accuracy import LEAST_EXPONENT, SMALLEST, Accuracy, gap
 from ..model.model import Model
 from ..model.numbers import Number
@@ -56,20 +55,9 @@ def solve(
         swap=swap,
     )
     accuracy, seconds = read_accuracy(eps, relative), read_timeout(timeout)
-    with nullcontext() if OBJECTIVES[request.objective].counted else _rare_collections():
+    with nullcontext() if OBJECTIVES[request.objective].counted else rare_collections():
         results = _solve(request, accuracy, seconds, progress)
     return results if request.several else results[0]
-
-
-@contextmanager
-def _rare_collections() -> Iterator[None]:
-    """A finite game makes millions of small lists and no cycles, which the collector would scan in vain."""
-    usual = gc.get_threshold()
-    gc.set_threshold(usual[0] and max(usual[0], 1_000_000), *usual[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 def _solve(

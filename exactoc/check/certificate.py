@@ -11,7 +11,7 @@ from .fixing import fixed_claim, fixed_game, held_strategy
 from .game import read_game
 from .lemma import Bound, Fact, Lemma
 from .reading import integer, items, mapping, one_of, record, text
-from .work import Work
+from .work import Work, rare_collections
 
 FORMAT, VERSION = "exactoc-certificate", 1
 MAX_LEMMAS = 64
@@ -113,6 +113,7 @@ class Proof:
                 self.reject(failure)
 
 
+@rare_collections()
 def verify(document: Any, reject: Callable[[Rejected], None] = _throw) -> Proof:
     """Check a certificate that has been read from JSON. Raises `Rejected` unless it proves its claims."""
     record(document, "the top level", "format version model claims witness")

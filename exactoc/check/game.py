@@ -12,7 +12,7 @@ from .guards import ALWAYS, Guard, situations
 from .numbers import brief
 from .reading import Reader, T, integer, items, mapping, one_of, record, remembering_number, text
 
-_GUARD = ("min_counter", "max_counter", "every")
+_PLAIN = Fraction(1), ALWAYS  # The cost and the guard of a rule that has no optional key.
 
 
 class Move(NamedTuple):
@@ -138,8 +138,8 @@ def read_game(value: Any) -> Game:
         raise malformed("model.states", "a model has at least one state")
     owners = [one_of(owner, f"model.states.{q}", ("max", "min", "random")) for q, owner in states.items()]
     game = Game(list(states), {name: q for q, name in enumerate(states)}, owners, [], [])
-    game.moves.extend(_read_moves(game, fields["rules"], "model.rules", " ".join(_GUARD)))
-    game.zero_moves.extend(_read_moves(game, fields.get("zero_rules", []), "model.zero_rules", ""))
+    game.moves.extend(_read_moves(game, fields["rules"], "model.rules", "cost min_counter max_counter every"))
+    game.zero_moves.extend(_read_moves(game, fields.get("zero_rules", []), "model.zero_rules", "cost"))
     for q, (moves, zero_moves) in enumerate(zip(game.moves, game.zero_moves, strict=True)):
         _check_choices(game, q, [move.guard for move in moves.values()], len(zero_moves))
     for name, members in mapping(fields.get("labels", {}), "model.labels").items():
@@ -154,7 +154,7 @@ def read_game(value: Any) -> Game:
 
 def _check_choices(game: Game, q: int, guards: list[Guard], zero_moves: int) -> None:
     try:
-        counts = situations(guards) if any(guard != ALWAYS for guard in guards) else [(1, len(guards))]
+        counts = [(1, len(guards))] if guards.count(ALWAYS) == len(guards) else situations(guards)
         for counter, moves in chain(counts, [(0, zero_moves or 1)]):
             if moves == 0 or (moves > 1 and game.owners[q] == "random"):
                 cause = "a random state has one move" if moves else "it has no move"
@@ -168,21 +168,25 @@ def _read_guard(rule: dict[str, Any], place: str) -> Guard:
     return Guard(first, integer(rule["max_counter"], place, first) if "max_counter" in rule else None, every)
 
 
-def _read_moves(game: Game, rules: Any, where: str, guard_keys: str) -> list[dict[str, Move]]:
+def _read_moves(game: Game, rules: Any, where: str, optional: str) -> list[dict[str, Move]]:
     read = remembering_number()
-    groups: dict[tuple[int, str], list[tuple[Fraction, int, int, tuple[Fraction, Guard]]]] = {}
+    groups: dict[tuple[int, str], tuple[Fraction, Guard, list[tuple[int, int, int, int]]]] = {}
     for n, rule in enumerate(items(rules, where)):
         place = f"{where}[{n}]"
-        record(rule, place, "from action probability change to", f"cost {guard_keys}")
-        guard = _read_guard(rule, place) if len(rule) > 5 else ALWAYS
-        p, cost = read(rule["probability"], place), read(rule.get("cost", "1"), place)
-        outcome = p, integer(rule["change"], place), game.state(rule["to"], place), (cost, guard)
-        groups.setdefault((game.state(rule["from"], place), text(rule["action"], place)), []).append(outcome)
+        record(rule, place, "from action probability change to", optional)
+        q, name = game.state(rule["from"], place), text(rule["action"], place)
+        own = (read(rule.get("cost", "1"), place), _read_guard(rule, place)) if len(rule) > 5 else _PLAIN
+        cost, guard, group = groups.setdefault((q, name), (*own, []))
+        if own != (cost, guard) or own[0].numerator < 0:
+            cause = "a move has one guard, and one cost, which is 0 or more"
+            raise malformed(f"{game.place(q)}, move {quoted(name)}", cause)
+        top, bottom = read(rule["probability"], place).as_integer_ratio()
+        group.append((top, bottom, integer(rule["change"], place), game.state(rule["to"], place)))
 
     result: list[dict[str, Move]] = [{} for _ in game.names]
-    for (q, name), group in groups.items():
-        total, (cost, guard) = lcm(*(p.denominator for p, _, _, _ in group)), group[0][3]
-        outcomes = tuple((p.numerator * (total // p.denominator), k, r) for p, k, r, _ in group)
+    for (q, name), (cost, guard, group) in groups.items():
+        total = lcm(*[bottom for _, bottom, _, _ in group])
+        outcomes = tuple([(top * (total // bottom), k, r) for top, bottom, k, r in group])
         move = result[q][name] = Move(name, total, outcomes, cost, guard)
         weights = [w for w, _, _ in outcomes]
         if min(weights) <= 0:
@@ -190,6 +194,4 @@ def _read_moves(game: Game, rules: Any, where: str, guard_keys: str) -> list[dic
         if sum(weights) != total:
             cause = f"the probabilities add up to {brief(Fraction(sum(weights), total))}"
             raise Rejected("model", "sum", game.place(q, move), cause)
-        if cost.numerator < 0 or any(own != (cost, guard) for _, _, _, own in group):
-            raise malformed(game.place(q, move), "a move has one guard, and one cost, which is 0 or more")
     return result

@@ -1,4 +1,8 @@
-"""The limit on work that a certificate does not pay for by its length. No proof depends on it."""
+"""The limit on work that a certificate does not pay for by its length. No proof depends on this file."""
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from .errors import malformed
 
@@ -20,3 +24,16 @@ class Work:
 def product_steps(bits: int) -> int:
     """For a product and a division of numbers of this length. Short ones count 0."""
     return bits**2 >> 19
+
+
+@contextmanager
+def rare_collections() -> Iterator[None]:
+    """A large model is millions of small tuples, which Python would search for cycles again and again."""
+    usual = gc.get_threshold()[0]
+    if ours := 0 < usual < 1_000_000:  # Otherwise the caller, or another thread, has seen to it.
+        gc.set_threshold(1_000_000)
+    try:
+        yield
+    finally:
+        if ours:
+            gc.set_threshold(usual)

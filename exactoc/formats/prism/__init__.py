@@ -1,14 +1,15 @@
 """Models in the PRISM language. The manual is `docs/prism.md`."""
 
-import gc
 from collections.abc import Mapping
 
 from ...check.errors import InputError
+from ...check.work import rare_collections
 from ...model.model import Model
 from .exploring import Explorer
 from .program import Program
 
 
+@rare_collections()
 def read_prism(text: str, constants: Mapping[str, object], normalize: bool) -> Model:
     """The model that a program describes. An unbounded `int` is its counter.
 
@@ -18,12 +19,7 @@ def read_prism(text: str, constants: Mapping[str, object], normalize: bool) -> M
     """
     first = text.lstrip().partition("\n")[0]
     description = first.lstrip("/").strip() if first.startswith("//") else ""
-    collecting = gc.isenabled()
-    gc.disable()  # Millions of tuples are made and kept; searching them for cycles would add half the time.
     try:
         return Explorer(Program(text, constants), normalize).model(description)
     except RecursionError:
         raise InputError("the formulas are nested too deeply") from None
-    finally:
-        if collecting:
-            gc.enable()

@@ -27,6 +27,7 @@ def test_two_servers_have_a_busy_period_of_two_and_surely_end_it():
     result = exactoc.solve("two-servers", objective="time", counter=1)
     assert result.converged and result.lower <= 2 <= result.upper
     assert exactoc.decide("two-servers", one=True, counter=10**30).answer is True
+    assert str(exactoc.decide("two-servers", one=True)).endswith(" is 1")
     assert exactoc.decide("two-servers", finite_time=True).answer is True
 
 

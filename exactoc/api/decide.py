@@ -60,7 +60,8 @@ class Decision(Bounded):
     def __str__(self) -> str:
         word, verb = _WORDS[self.answer]
         trivial = self.lower == 0 and self.upper == (inf if OBJECTIVES[self.objective].timed else 1)
-        value = "" if self.thresholds or trivial else f"; it is {self._value()}"
+        said = self.answer and self.question in ("0", "1")
+        value = "" if self.thresholds or trivial or said else f"; it is {self._value()}"
         return f"{word}: the {self.objective} value {self._start()} {verb} {self.question}{value}"
 
 

@@ -196,7 +196,7 @@ def mutant(document, rng):
     model, strategy = document["model"], held_strategy(document["claims"])
     for _ in range(rng.choice([1, 1, 2])):
         lemma, kind = rng.choice(document["witness"]), rng.random()
-        with contextlib.suppress(TypeError):  # The first change may have spoiled what the second needs.
+        with contextlib.suppress(TypeError, ValueError):  # An earlier change may have spoiled this one.
             if kind < 0.3:
                 _change_model(model, rng)
             elif kind < 0.5:

@@ -1,5 +1,6 @@
 """A short certificate cannot ask for long work, or for much memory."""
 
+import gc
 from copy import copy
 from fractions import Fraction
 
@@ -177,3 +178,16 @@ def test_a_curve_that_has_been_checked_remembers_nothing(monkeypatch, name):
     for each in gallery(name)["witness"]:
         proof.add(each)
     assert made and not any(f.value.cache_info().currsize for f in made)
+
+
+@pytest.mark.parametrize(("given", "within"), [(0, 0), (1, 10**6), (700, 10**6), (10**7, 10**7)])
+def test_the_collector_is_spared_and_then_left_as_it_was(given, within):
+    usual = gc.get_threshold()
+    gc.set_threshold(given, 11, 12)
+    try:
+        with pytest.raises(KeyboardInterrupt), work.rare_collections():
+            assert gc.get_threshold()[0] == within
+            raise KeyboardInterrupt
+        assert gc.get_threshold()[:2] == (given, 11)
+    finally:
+        gc.set_threshold(*usual)

@@ -10,7 +10,7 @@ from .errors import Rejected, malformed, quoted
 from .fixing import fixed_claim, fixed_game, held_strategy
 from .game import read_game
 from .lemma import Bound, Fact, Lemma
-from .reading import integer, items, mapping, one_of, record, text
+from .reading import integer, items, mapping, one_of, record, remembering_number, text
 from .work import Work, rare_collections
 
 FORMAT, VERSION = "exactoc-certificate", 1
@@ -104,12 +104,13 @@ class Proof:
     def conclude(self, claims: Any) -> None:
         if not items(claims, "claims"):
             raise malformed("claims", "the list is empty")
+        read = remembering_number()
         for n, claim in enumerate(claims):
             about, place = self, f"claims[{n}]"
             if self.fixed and "strategy" in claim:
                 read_claim(self.game, claim := _without("strategy", claim), place)
                 about, claim = self.fixed, fixed_claim(claim, self.fixed.game.names != self.game.names)
-            for failure in unproved(about.game, about.facts.values(), claim, place):
+            for failure in unproved(about.game, about.facts.values(), claim, place, read):
                 self.reject(failure)
 
 

@@ -3,13 +3,14 @@
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .errors import Rejected, malformed, quoted
 from .game import Game
 from .lemma import INF, ONE, ZERO, Bound, Fact
 from .numbers import brief
-from .reading import integer, number, one_of, record
+from .reading import Reader, integer, number, one_of, record
 
 
 class Objective(NamedTuple):
@@ -82,7 +83,9 @@ def best_bounds(facts: Iterable[Fact], question: Question) -> tuple[Bound, Bound
     return max(lower), min(upper, key=lambda bound: (bound[0], not bound[1]))
 
 
-def read_claim(game: Game, claim: Any, place: str) -> tuple[Question, dict[str, Any]]:
+def read_claim(
+    game: Game, claim: Any, place: str, read: Reader[Fraction] = number
+) -> tuple[Question, dict[str, Any]]:
     record(claim, place, "objective from counter", "final onward " + " ".join(RELATIONS))
     objective = one_of(claim["objective"], f"{place}.objective", OBJECTIVES)
     kind = OBJECTIVES[objective]
@@ -98,7 +101,7 @@ def read_claim(game: Game, claim: Any, place: str) -> tuple[Question, dict[str, 
     final = game.states(claim["final"], f"{place}.final") if "final" in claim else None
     given = {key: claim[key] for key in RELATIONS if key in claim}
     bounds = {
-        key: INF if kind.timed and x == "inf" else number(x, f"{place}.{key}") for key, x in given.items()
+        key: INF if kind.timed and x == "inf" else read(x, f"{place}.{key}") for key, x in given.items()
     }
     if not bounds:
         raise malformed(place, "a claim gives at least one bound")
@@ -106,16 +109,18 @@ def read_claim(game: Game, claim: Any, place: str) -> tuple[Question, dict[str, 
     return Question(objective, state, counter, final, "onward" in claim), bounds
 
 
-def unproved(game: Game, facts: Iterable[Fact], claim: Any, place: str) -> list[Rejected]:
+def unproved(
+    game: Game, facts: Iterable[Fact], claim: Any, place: str, read: Reader[Fraction]
+) -> list[Rejected]:
     """The bounds of a claim that do not follow from the facts."""
-    question, bounds = read_claim(game, claim, place)
+    question, bounds = read_claim(game, claim, place, read)
     (low, low_strict), (high, high_strict) = best_bounds(facts, question)
     failures = []
     for key, bound in bounds.items():
         proved, strict, short = (
             (low, low_strict, low < bound) if key in ("lower", "above") else (high, high_strict, high > bound)
         )
-        if short or (proved == bound and key in ("above", "below") and not strict):
+        if short or (key in ("above", "below") and not strict and proved == bound):
             cause = f"it says {RELATIONS[key]} {brief(bound)}, but the witness reaches only {brief(proved)}"
             where = f"{place}, {game.place(question.state, None, question.counter)}"
             failures.append(Rejected("claim", key, where, cause))

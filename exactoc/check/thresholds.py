@@ -7,7 +7,7 @@ from typing import Any
 from .game import Move
 from .lemma import INF, ONE, ZERO, Bound, Bounds, Fact, Lemma
 from .numbers import brief
-from .reading import integer, natural, number
+from .reading import integer, natural, remembering_number
 from .times import check_cost_ranks
 
 
@@ -106,7 +106,7 @@ def _check_climb(lemma: Lemma, witness: ThresholdWitness, limit: list[Fraction])
 def value_positive(lemma: Lemma) -> Fact:
     """Below the thresholds some run comes down to 0."""
     witness = ThresholdWitness(lemma, "max", "", "ranks potential")
-    game, z = lemma.game, lemma.game.vector(*lemma.get("potential", {}), number, ZERO)
+    game, z = lemma.game, lemma.game.vector(*lemma.get("potential", {}), remembering_number(), ZERO)
     for q, move, pairs in witness.finite_moves(2):
         witness.require_gain(q, move, pairs)
     for q, t in enumerate(witness.t):

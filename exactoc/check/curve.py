@@ -185,6 +185,14 @@ class Curve:
             return self.at_zero[state][1]
         return self.ranks[state].at(counter) if state in self.ranks else 0
 
+    def coefficients(self, parts: list[tuple[int, int, int]], constant: Exact) -> dict[int, Exact]:
+        """What `test` adds up: the constant under -1, and a coefficient for each place among the rates."""
+        sums: dict[int, Exact] = {-1: constant}
+        for factor, state, j in parts:
+            for m, low, high in self.terms(state, j):
+                sums[m] = sums.get(m, 0) + factor * (low if factor > 0 else high)
+        return sums
+
     def test(self, parts: list[tuple[int, int, int]], constant: Exact = 0) -> int:
         """The running-sum test of: constant + sum of factor * f(state, height + j + n * period) >= 0.
 
@@ -192,10 +200,7 @@ class Curve:
         """
         if self.slopes and sum(factor * self.slope_at(state, j) for factor, state, j in parts) < 0:
             return FAILS
-        sums: dict[int, Exact] = {-1: constant}
-        for factor, state, j in parts:
-            for m, low, high in self.terms(state, j):
-                sums[m] = sums.get(m, 0) + factor * (low if factor > 0 else high)
+        sums = self.coefficients(parts, constant)
         running: Exact = 0
         for m in sorted(sums):
             running += sums[m]

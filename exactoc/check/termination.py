@@ -68,12 +68,13 @@ def termination_lower(lemma: Lemma) -> Fact:
     if cited and "switch" in lemma.fields:
         lemma.refuse_guards()
         _check_switch(lemma, f, cited)
+    on_curve = bounds_of(f, "max", stride)
 
     def lower(state: int, counter: int | None) -> Bound:
         # Without guards the value does not rise with the counter: what holds far out holds everywhere.
         bases = [] if f.game.guards else f.base[state]
         bounds = [(b, f.test([(1, state, j)], -scale(b, f.unit)) == STRICT) for j, b in enumerate(bases)]
-        return max([*bounds, bounds_of(f, "max", stride)(state, counter)])
+        return max([*bounds, on_curve(state, counter)])
 
     return Fact(lemma.rule, "termination", lower=lower, curve=f)
 

@@ -93,7 +93,7 @@ def _check_steps(lemma: Lemma, f: Curve, sign: int) -> None:
     for q in range(len(f.base)):
         for j in range(fall, fall + f.period):
             for move in [] if f.infinite(q, height + j) else f.allowed(q, height + j):
-                if _escapes(f, height + j, move):
+                if escapes(f, height + j, move):
                     if sign < 0:
                         lemma.fail("tail-step", tail_of(f, q, j, move), _ESCAPES)
                 elif f.test(gain(q, j, move, sign), sign * move.total * scale(move.cost, f.unit)) == FAILS:
@@ -104,7 +104,7 @@ def _check_steps(lemma: Lemma, f: Curve, sign: int) -> None:
 def _check_step(lemma: Lemma, f: Curve | Flat, q: int, i: int, sign: int) -> None:
     own, theirs = (1, 0) if sign > 0 else (0, 1)  # The ends of the intervals that are least in its favour.
     for move in [] if f.infinite(q, i) else f.allowed(q, i):
-        if _escapes(f, i, move):
+        if escapes(f, i, move):
             if sign < 0:
                 lemma.fail("step", place_of(f, q, i, move), _ESCAPES)
             continue
@@ -115,5 +115,6 @@ def _check_step(lemma: Lemma, f: Curve | Flat, q: int, i: int, sign: int) -> Non
             lemma.fail("step", place_of(f, q, i, move), f"cost + mean after the move - bound is {amount}")
 
 
-def _escapes(f: Curve | Flat, counter: int, move: Move) -> bool:
+def escapes(f: Curve | Flat, counter: int, move: Move) -> bool:
+    """Whether the bound is infinite after some outcome of the move."""
     return bool(f.endless) and any(f.infinite(r, counter + k) for _, k, r in move.outcomes)

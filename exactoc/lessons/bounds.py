@@ -9,6 +9,7 @@ from ..check.flat import Flat
 from ..check.game import Move
 from ..check.lemma import INF, Lemma
 from ..check.numbers import Exact, scale
+from ..check.times import escapes
 from . import formulas as m
 from .formulas import Formula, Number, formula
 from .parts import Condition, Process, state
@@ -73,7 +74,7 @@ class Bound:
         value, found = f.value, list[tuple[Number, Move]]()
         here = value(q, i)[own]
         for move in f.allowed(q, i):
-            if self.timed and f.endless and any(f.infinite(r, i + k) for _, k, r in move.outcomes):
+            if self.timed and escapes(f, i, move):
                 found.append((INF, move))
                 continue
             mean = sum([w * value(r, i + k)[1 - own] for w, k, r in move.outcomes])

@@ -8,6 +8,7 @@ from ..check.game import Move
 from ..check.lemma import INF
 from ..check.numbers import Exact, scale
 from ..check.steps import gain
+from ..check.times import escapes
 from . import formulas as m
 from .bounds import Bound
 from .formulas import Formula, Number, formula
@@ -16,19 +17,10 @@ from .parts import Condition
 Parts = list[tuple[int, int, int]]
 
 
-def _coefficients(f: Curve, parts: Parts, constant: Exact) -> dict[int, Exact]:
-    """What `Curve.test` adds up: the constant under -1, and a coefficient for each rate."""
-    sums: dict[int, Exact] = {-1: constant}
-    for factor, q, j in parts:
-        for n, low, high in f.terms(q, j):
-            sums[n] = sums.get(n, 0) + factor * (low if factor > 0 else high)
-    return dict(sorted(sums.items()))
-
-
 def _running_sums(f: Curve, parts: Parts, constant: Exact, total: int, label: str) -> Formula:
     """The function that the running-sum test is given, and the sums that it finds."""
     unit, n = f.unit * total, formula("n" if f.period == 1 else f"{f.period}n")
-    sums = {key: Fraction(x, unit) for key, x in _coefficients(f, parts, constant).items()}
+    sums = {key: Fraction(x, unit) for key, x in sorted(f.coefficients(parts, constant).items())}
     slope = Fraction(f.period * sum(factor * f.slope_at(q, j) for factor, q, j in parts), unit)
     terms = [formula("{}·n", slope)] * bool(slope) + [m.operand(sums[-1])]
     terms += [
@@ -58,18 +50,15 @@ def tail_conditions(bound: Bound, f: Curve) -> list[Condition]:
         paid = bound.sign * move.total * scale(move.cost, f.unit) if bound.timed else 0
         return gain(q, i - height, move, bound.sign), paid
 
-    def endless(i: int, move: Move) -> bool:
-        return bool(f.endless) and any(f.infinite(r, i + k) for _, k, r in move.outcomes)
-
     def slacks(q: int, i: int) -> list[tuple[Number, Move]]:
         moves = [] if exempt(q, (i - height) % f.period) else f.allowed(q, i)
         return [
-            (INF if endless(i, x) else sum(_coefficients(f, *given(q, i, x)).values()) // x.total, x)
+            (INF if escapes(f, i, x) else sum(f.coefficients(*given(q, i, x)).values()) // x.total, x)
             for x in moves
         ]
 
     def show(q: int, i: int, move: Move) -> Formula:
-        if endless(i, move):
+        if escapes(f, i, move):
             return formula("an outcome has the bound {}", INF)
         return _running_sums(f, *given(q, i, move), move.total, "slack")
 

@@ -81,7 +81,7 @@ class Normalizer:
         raise ValueError(f"{cause}; {hint}" if hint else cause)
 
     def _look_for_luck(self, probabilities: Sequence[Fraction]) -> None:
-        if self.notes or len(self._suspects) >= MOST_SUSPECTS:
+        if len(probabilities) == 1 or self.notes or len(self._suspects) >= MOST_SUSPECTS:
             return
         scale = max(p.denominator for p in probabilities)
         if not 1000 < scale < 10**30 or 10**30 % scale or tuple(probabilities) in self._suspects:

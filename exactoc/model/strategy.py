@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ..check.errors import InputError
 from ..check.report import printable
 from .errors import quoted, unknown
+from .moves import converted
 from .numbers import Number, spelled, whole
 from .output import json_text, write_whole
 
@@ -177,10 +178,7 @@ class Strategy:
 
 def _counter(given: Number | None) -> int:
     """None is the counter of a result whose objective ignores it."""
-    try:
-        return 1 if given is None else given if type(given) is int else whole(given)
-    except ValueError as error:
-        raise InputError(f"counter: {error}") from None
+    return 1 if given is None else given if type(given) is int else converted(whole, given, ("counter",))
 
 
 def cell(name: str) -> str:

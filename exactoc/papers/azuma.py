@@ -20,12 +20,11 @@ from ..curves.solving import Arithmetic, Solved, solve_cut
 from ..curves.tails import Tail
 from ..finite.refinement import working
 from ..limits.games import Limit, limit_game
-from ..model.arena import ONE, Arena, fraction, rational
+from ..model.arena import ONE, Arena, drift, fraction, rational
 from ..model.errors import InternalError, Unsettled
 from ..model.model import Model
 from ..model.numbers import Number, magnitude
 from .building import TooLarge, distinct, model_of
-from .mean_payoff import mean_change
 from .naming import Source, eps_of, paper_model
 from .rising import rising_model
 from .showing import readable
@@ -105,7 +104,7 @@ def _submartingale(mdp: Arena, jump: int) -> tuple[Fraction, list[Fraction]] | N
     for q, own in enumerate(mdp.moves):
         program.require({z[q]: 1, span: -1}, "<=", 0)
         for move in own:
-            mean = [(unit, -fraction(mean_change(move))), *((z[r], -fraction(p)) for p, _, r in move)]
+            mean = [(unit, -fraction(drift(move))), *((z[r], -fraction(p)) for p, _, r in move)]
             program.require([(z[q], 1), (x, 1), *mean], "<=", 0)
     best = optimum(program.maximize({x: 1}))
     if best.value == 0:

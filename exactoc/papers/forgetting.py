@@ -11,10 +11,10 @@ numbers again. After one such step for each state no memory is left.
 """
 
 from ..finite.components import bottom_components, reachable
-from ..model.arena import Arena, Outcomes
+from ..model.arena import Arena, Outcomes, drift
 from .attractors import controlled, surely_attract
 from .decreasing import DIV, Node, decreasing, named
-from .mean_payoff import mean_change, total_costs
+from .mean_payoff import total_costs
 from .naming import Choice, Counterless, Region, Source, choice_of, max_mdp, named_region
 from .unit_rules import rules_of, unit_model
 
@@ -62,7 +62,7 @@ def _without_memory(chain: Chain, nodes: list[Node]) -> Chain:
         if step and len(copies) <= 1:
             continue
         until_a_copy = {x: [(p, k, y) for p, k, y in move if y not in copies] for x, move in chain.items()}
-        change = total_costs(until_a_copy, {x: mean_change(move) for x, move in chain.items()})
+        change = total_costs(until_a_copy, {x: drift(move) for x, move in chain.items()})
         merged = (_merged(chain, copies, x) for x in sorted(copies) if change[x] <= 0)
         chain = next((part for part in merged if not _flat(part)), {})
     return chain

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..algebra.linear import Row, solve
 from ..algebra.programs import Program, optimum
 from ..finite.components import bottom_components
-from ..model.arena import ONE, ZERO, Arena, Outcomes, Rational, fraction
+from ..model.arena import ONE, ZERO, Arena, Outcomes, Rational, drift, fraction
 from .attractors import controlled, surely_attract
 from .naming import Choice
 
@@ -21,10 +21,6 @@ class MeanPayoff(NamedTuple):
 
     gain: list[Fraction]
     choice: Choice
-
-
-def mean_change(move: Outcomes) -> Rational:
-    return sum([p * k for p, k, _ in move], ZERO)
 
 
 def total_costs(chain: Mapping[int, Outcomes], costs: Mapping[int, Rational]) -> dict[int, Rational]:
@@ -52,7 +48,7 @@ def get_md_min(arena: Arena) -> MeanPayoff:
     for q, own in enumerate(arena.moves):
         for move in own:
             shares = [(r, -fraction(p)) for p, _, r in move]
-            reward = fraction(mean_change(move))
+            reward = fraction(drift(move))
             passing = program.require([(g[q], 1), *((g[r], a) for r, a in shares)], "<=", 0)
             staying = program.require([(g[q], 1), (h[q], 1), *((h[r], a) for r, a in shares)], "<=", reward)
             rows[q].append((staying, passing))

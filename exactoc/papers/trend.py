@@ -10,9 +10,9 @@ from typing import NamedTuple
 from ..algebra.programs import Program, optimum
 from ..check.errors import InputError
 from ..finite.components import components, graph_of
-from ..model.arena import ONE, ZERO, Arena, Outcomes, fraction
+from ..model.arena import ONE, ZERO, Arena, Outcomes, drift, fraction
 from .attractors import attract, controlled
-from .mean_payoff import mean_change, total_costs
+from .mean_payoff import total_costs
 from .naming import Choice, Source, named_strategy, timed_mdp
 from .showing import readable
 
@@ -72,7 +72,7 @@ def solve_trend(arena: Arena) -> tuple[Fraction, list[Fraction], Choice]:
 
     def row(q: int, move: Outcomes) -> int:
         shares = [(z[r], -fraction(p)) for p, _, r in move]
-        return program.require([(z[q], 1), (x, 1), *shares], "<=", fraction(mean_change(move)))
+        return program.require([(z[q], 1), (x, 1), *shares], "<=", fraction(drift(move)))
 
     rows = [[row(q, move) for move in own] for q, own in enumerate(arena.moves)]
     best = optimum(program.maximize({x: 1}))

@@ -49,7 +49,7 @@ READERS = {
     "value-one": Reader(read_thresholds, "Theorem T1 of proofs/thresholds.md"),
     "value-below-one": Reader(read_thresholds, "Theorem T4 of proofs/thresholds.md"),
     "time-finite": Reader(read_thresholds, "Theorem T7 of proofs/thresholds.md"),
-    "time-endless": Reader(read_thresholds, "Theorem T10 of proofs/thresholds.md"),
+    "time-endless": Reader(read_thresholds, "Theorem T9 of proofs/thresholds.md"),
     "value-positive": Reader(read_thresholds, "Theorem T5 of proofs/thresholds.md"),
     "value-zero": Reader(read_thresholds, "Theorem T6 of proofs/thresholds.md"),
     "region-positive": Reader(read_ranked, "Theorem R2 of proofs/regions.md"),
@@ -68,8 +68,8 @@ READERS = {
     "stationary": Reader(read_stationary, "Theorem V5 of proofs/stationary.md"),
     "unstable": Reader(read_unstable, "Theorem V6 of proofs/stationary.md"),
     "rate-matrix": Reader(read_rate_matrix, "Theorem V7 of proofs/stationary.md"),
-    "passage": Reader(read_passage, "proofs/passage.md"),
-    "passage-time": Reader(read_passage, "proofs/passage.md"),
+    "passage": Reader(read_passage, "Theorem P3 of proofs/passage.md"),
+    "passage-time": Reader(read_passage, "Theorem P5 of proofs/passage.md"),
 }
 
 

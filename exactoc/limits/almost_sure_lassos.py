@@ -2,7 +2,7 @@
 
 A **column** is the set of states that a set has at one counter, as the bits of an integer. The **window**
 at a counter is what a fall from above it can see of the columns up to there. Each winning column follows
-from the window below it, by Lemma S5 of proofs/almost-sure.md.
+from the window below it, by Lemma S3 of proofs/almost-sure.md.
 """
 
 from collections.abc import Iterator, Sequence

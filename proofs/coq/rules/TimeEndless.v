@@ -1,4 +1,4 @@
-(** * [time-endless] (Lemma T8 and Theorem T10)
+(** * [time-endless] (Lemma T8 and Theorem T9)
 
     With mu = 1 - nu, Max can keep mu * (counter - z) + A * mu^2 from falling, at no cost. So the time
     is infinite at high counters wherever nu < 1. Below them he can keep his luck from falling. *)

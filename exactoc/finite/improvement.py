@@ -20,6 +20,9 @@ from .equations import Equations, Policy, objects
 FLOAT_TOLERANCE = 1e-11
 """A solve in doubles may lose five of their sixteen digits, so a smaller share is no gain."""
 
+MOST_SETBACKS = 16
+"""A switch never hurts the side that makes it. If so many seem to, the gains are rounding errors."""
+
 Evaluate = Callable[[Policy, Array], Array]
 """Solves x = b + A x for a policy's matrix A and the given b."""
 
@@ -106,6 +109,8 @@ def improve(
     Where a policy diverges, Min goes back to her rows in `proper_policy`. With `fix_min` she keeps her rows.
     """
     seen: set[int] = set()
+    before = None
+    direction = setbacks = 0  # The direction is that in which the last switch must move x.
     while True:
         tick()
         key = policy.key()
@@ -122,13 +127,20 @@ def improve(
             if proper_policy is None or fix_min:
                 raise
             policy = replace(policy, row=np.where(equations.maximises, policy.row, proper_policy))
+            direction = 0
             continue
+        if tolerance and direction:
+            setbacks += bool(direction * (x - before).sum() < 0)
+            if setbacks > MOST_SETBACKS:
+                raise Diverges
+        before = x
 
         compare = _comparer(equations, x, policy, tolerance, fix_min)
         values, best, slack = compare(x)
         gains = np.abs(values[best] - values[policy.row]) > slack if tolerance else best != policy.row
         replies = policy.active & gains & ~equations.maximises
-        if replies.any():
+        direction = -1 if replies.any() else 1
+        if direction < 0:
             policy = replace(policy, row=np.where(replies, best, policy.row))
             continue
 

@@ -295,8 +295,8 @@ Proof.
     destruct (place_of M F Hvalid Hframe x m Hlive Hm) as (y & Hy & Hx & Hmy & _).
     pose proof (Hcounted y m x Hy Hmy Hx HP) as Hyes.
     specialize (Hstep y m x Hy Hmy Hyes Hx). specialize (Hfits y m x Hy Hmy Hyes Hx).
-    pose proof (proj2 (proj1 (in_places M F Hvalid y) Hy)) as Hplace.
-    destruct (covers_cases F y x Hx) as [[_ ->] | (Hy' & t & Ht & ->)]; [nia |].
+    pose proof (proj2 (in_places M F Hvalid y Hy)) as Hplace.
+    destruct (covers_cases F y x Hx) as [[_ Hbelow] | (Hy' & t & Ht & ->)]; [nia |].
     destruct (Hstart t) as (_ & Hpays & Hsame); [simpl in Hhigh; nia |].
     specialize (Hpays y m Hy Hmy Hy'). specialize (Hsame y m Hy Hmy Hy').
     pose proof (proj2 (Hfar y Hy Hy') m Hmy Hyes) as Htame.

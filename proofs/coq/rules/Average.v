@@ -253,7 +253,7 @@ Lemma share_signs x : void x = false -> (shared = true -> 0 <= value share x)
 Proof.
   intros Hvoid. unfold boundless. destruct (live G x) eqn:Hlive.
   2: { unfold finite_at. now rewrite (proj1 (curve_ended M F gain x Hlive)), (proj2 (curve_ended M F share x Hlive)). }
-  destruct (covered M F Hvalid x Hlive) as (y & Hy & Hx). destruct (same_void y x Hx) as [Hsame ->].
+  destruct (covered M F Hvalid Hframe x Hlive) as (y & Hy & Hx). destruct (same_void y x Hx) as [Hsame ->].
   pose proof (each_place_passes Hvalid Hchecked Hy) as H. cbv beta in H. rewrite <- Hsame, Hvoid in H. skip H.
   first_check H as Hinfinite. first_check H as Hsign. split.
   - intros Hyes. rewrite Hyes in Hsign. apply (holds_at Hsign Hx).

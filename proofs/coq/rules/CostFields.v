@@ -2,7 +2,7 @@
 
     Nothing is proved of the reading. *)
 
-Require Export CurveFields Paces.
+Require Export CostLayouts Paces.
 
 Definition max_powers := 22%Z.
 
@@ -32,29 +32,32 @@ Definition read_frame (side : player) (goes_on : bool) (keys : list string) (j :
   let D := fold_left (fun d q =>
     fold_left (fun d m => fold_left (fun d o => Z.max d (- fst (snd o))) (outcomes m) d) (rules M q) d)
       (states M) 0%Z in
-  afford ((N + D + l) * size (states M) <=? max_configurations)%Z "too many configurations would be checked";;
   let* _ := read_precision j in
   let* named := field j "moves" (for_side S side (fun q =>
     read_schedule N l "play" (as_action (rules M q)) None) (constantly None)) in
   let* at_zero := if goes_on then read_zero_moves side j else Ok (fun _ => None) in
   let* plays := tabulate S (fun q => Ok (Split 1 (constantly (at_zero q)) (named q))) in
+  let* layouts := read_layouts S N D keys plays j in
+  let count := fold_left (fun n q => n + count_firsts (snd layouts q) 0 (N + D) + l)%Z (states M) 0%Z in
+  afford (count <=? max_configurations)%Z "too many configurations would be checked";;
   let F := {| frame_stops := if goes_on then nowhere else everywhere; frame_side := side; frame_plays := plays;
-              frame_sizes := sizes_made_good N l D |} in
+              frame_pieces := fst layouts; frame_places := snd layouts; frame_sizes := sizes_made_good N l D |} in
   check_frame M F;;
   Ok F.
 
 Lemma read_frame_ok side goes_on keys j F : read_frame side goes_on keys j = Ok F ->
   passes (check_frame M F) /\ frame_side F = side /\ frame_stops F = if goes_on then nowhere else everywhere.
-Proof. intros H. do 8 skip H. first_check H as Hframe. now apply returned in H as <-. Qed.
+Proof. intros H. do 9 skip H. first_check H as Hframe. now apply returned in H as <-. Qed.
 
-(** The field [key], which may have these keys. If it is left out, the curve is 0. *)
+(** The field [key], which may have these keys, and pieces in place of a table. If it is left out, the curve is 0. *)
 Definition read_cost_curve (F : frame state) (lemma : json) (key : string) (keys : list string) (as_entry :
   reader number) : result (cost_curve state) :=
   let j := match member lemma key with Some j => j | None => Object [] end in
   let l := frame_period F in
   let* bits := read_precision lemma in
   within (InKey key) (
-    only_keys keys j;;
+    only_keys (if existsb (String.eqb "table") keys then "pieces" :: keys else keys) j;;
+    demand (negb (has j "table" && has j "pieces")) "a curve has a table or pieces, and not both";;
     let* base := sparse_field S j "base" (phased l as_entry (Finite 0)) (in_turn 0 (Finite 0) [Finite 0]) in
     let* powers := optional j "powers" (list_of (for_some_states S (phased l as_number 0) (in_turn 0 0 [0]))) [] in
     demand (size powers <=? max_powers)%Z "there are too many powers";;
@@ -62,7 +65,12 @@ Definition read_cost_curve (F : frame state) (lemma : json) (key : string) (keys
     demand (falling 1 ts) "the rates must fall strictly, and lie between 0 and 1";;
     let* columns := sparse_field S j "table" (some (fun v => let* column :=
       list_of_length (frame_height F) as_entry v in Ok (table (Finite 0) column))) None in
-    Ok {| near_entry q i := match columns q with Some column => column i | None => turn_at (base q) 0 end;
+    let* pieces := sparse_field S j "pieces" (some (read_cost_pieces (frame_height F) as_entry)) None in
+    Ok {| near_piece q i := match columns q, pieces q with
+                            | Some column, _ => single (column i) 0
+                            | None, Some own => scheduled own i
+                            | None, None => single (turn_at (base q) 0) 0
+                            end;
           far_entry q p := turn_at (base q) p;
           higher q p := map (fun own => turn_at (own q) p) powers;
           curve_terms := ts |}).

@@ -71,7 +71,7 @@ Proof.
     - intros x Hx. unfold L, growth. now rewrite !(fun C => proj2 (curve_ended M F C x Hx)).
     - intros x Hinfinite. unfold finite_at in Hinfinite.
       destruct (live G x) eqn:Hlive; [| now rewrite (proj1 (curve_ended M F C x Hlive)) in Hinfinite].
-      destruct (covered M F Hvalid x Hlive) as (y & Hy & Hx). pose proof (each_place_passes Hvalid Hchecked Hy) as H.
+      destruct (covered M F Hvalid Hframe x Hlive) as (y & Hy & Hx). pose proof (each_place_passes Hvalid Hchecked Hy) as H.
       first_check H as Hstrict.
       unfold finite_at in Hstrict. fold M in Hstrict. rewrite <- (same_entry M F C y x Hx), Hinfinite in Hstrict.
       apply (says_strictly (sign_at_says _ Hx) Hstrict).

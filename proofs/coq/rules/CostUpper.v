@@ -59,7 +59,7 @@ Let Hplayable := counter_game_playable M Hvalid (frame_stops F).
 Lemma bound_sign x : finite x = true -> 0 <= U x.
 Proof.
   intros Hfinite. destruct (live G x) eqn:Hlive; [| now rewrite (proj2 (curve_ended M F C x Hlive))].
-  destruct (covered M F Hvalid x Hlive) as (y & Hy & Hx). pose proof (each_place_passes Hvalid Hchecked Hy) as H.
+  destruct (covered M F Hvalid Hframe x Hlive) as (y & Hy & Hx). pose proof (each_place_passes Hvalid Hchecked Hy) as H.
   cbv beta in H.
   unfold finite_at in Hfinite, H at 1. rewrite <- (same_entry M F C y x Hx) in H. destruct (entry_at M F C x); try easy.
   apply then_ok in H as [Hsign _]. apply (holds_at Hsign Hx).
@@ -98,7 +98,7 @@ Proof.
     destruct (Hdrops o Ho) as [Hfalls Hdescends]. pose proof (HB x). pose proof (HB (next G x o)).
     apply orb_prop in Hadvances
       as [[[Hnear%negb_true_iff Hends%negb_true_iff]%andb_prop | Hlower]%orb_prop | [Hlevel Hlower]%andb_prop].
-    + left. destruct (covers_cases F y x Hx) as [[_ ->] | [? _]]; congruence.
+    + left. now rewrite (same_end M F Hvalid Hframe y x m o).
     + right. apply floor_less. specialize (Hfalls Hlower x Hx). rewrite meaning_drop in Hfalls. nra.
     + right. apply floor_less. specialize (Hdescends Hlower x Hx). apply (says_weakly (sign_at_says _ Hx)) in Hlevel.
       rewrite meaning_drop in *. nra.

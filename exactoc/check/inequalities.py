@@ -21,12 +21,16 @@ class Site(NamedTuple):
     patch: bool = False  # The configuration is a patch.
     column: int | None = None  # With the state, it names an entry of a matrix.
     words: str = ""  # For a condition that belongs to no state.
+    counters: range | None = None  # The counter is the first of these, and stands for them all.
 
     def place(self, game: Game) -> str:
         if self.state is None:
             return self.words
         if self.column is not None:
             return f"the entry from {quoted(game.names[self.state])} to {quoted(game.names[self.column])}"
+        if self.counters:
+            steps = f" in steps of {self.counters.step}" if self.counters.step > 1 else ""
+            return game.place(self.state, self.move, f"{self.counter} to {self.counters[-1]}{steps}")
         return game.place(self.state, self.move, f"{self.counter} and on" if self.onward else self.counter)
 
 

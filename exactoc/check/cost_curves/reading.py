@@ -3,14 +3,18 @@
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import partial
+from itertools import chain
 from typing import Any, NamedTuple
 
+from ..curves.layout import Layout, turns
+from ..curves.pieces import read_column, whole_unit
 from ..curves.reading import check_guards, read_precision, read_terms, require_room
-from ..curves.schedule import read_schedule
+from ..curves.schedule import Schedule, read_schedule
 from ..errors import malformed
 from ..game import MAX_DEGREE, Game, Move
 from ..lemma import Lemma
 from ..numbers import INF, common_unit
+from ..polynomials import Polynomial
 from ..reading import integer, items, one_of, record, remembering_number
 from ..work import product_steps
 from .frame import CostCurve, Frame, Framed, Numbers
@@ -21,7 +25,7 @@ _INFINITIES = {"inf": INF, "-inf": -INF}
 
 
 class Kind(NamedTuple):
-    """The keys that a cost curve may have, and the infinite entries."""
+    """The keys that a cost curve may have, and the infinite entries. Pieces may replace a table."""
 
     keys: str = "base powers terms table"
     infinities: tuple[str, ...] = ()
@@ -37,37 +41,46 @@ def read_framed(lemma: Lemma, side: str, kinds: Mapping[str, Kind], zero_rules: 
     game = lemma.game
     height = integer(*lemma.get("height"), 1)
     period = integer(*lemma.get("period", 1), 1)
-    require_room(game, height, period, lemma.get("height")[1])
+    in_pieces = any(_has_pieces(lemma.fields.get(key)) for key in kinds)
+    require_room(game, 1 if in_pieces else height, period, lemma.get("height")[1])
     check_guards(lemma, game, height, period)
 
     given = {key: _read_numbers(lemma, key, kind, height, period) for key, kind in kinds.items()}
     entries = [x for numbers in given.values() for x in _entries(numbers)]
+    polynomials = [p for numbers in given.values() for p in _polynomials(numbers)]
     costs = {x for own in game.moves for move in own.values() for x in move.polynomial}
     schedules, place = lemma.get("moves")
+    moves = {
+        q: read_schedule(x, f"{place}.{game.names[q]}", "play", partial(game.move, q), height, period)
+        for q, x in game.owned(schedules, place, side).items()
+    }
+    ranges = _ranges(lemma, height, moves, list(given.values())) if in_pieces else []
+    near_levels = max((1 + sum(whole.step for whole in own) for own in ranges), default=height)
+    require_room(game, near_levels, period, lemma.get("height")[1])
     frame = Frame(
         game=game,
         side=side,
         height=height,
         period=period,
         precision=read_precision(lemma),
-        unit=common_unit([*entries, *costs]),
+        unit=whole_unit(lemma, polynomials, common_unit([*entries, *costs])),
         fall=max(0, -min(game.changes)),
-        moves={
-            q: read_schedule(x, f"{place}.{game.names[q]}", "play", partial(game.move, q), height, period)
-            for q, x in game.owned(schedules, place, side).items()
-        },
+        moves=moves,
         zero_moves=_read_zero_moves(game, *lemma.get("zero_moves", {}), side) if zero_rules else {},
+        ranges=ranges,
+        spend=lemma.spend,
     )
-    lemma.spend(_estimated_work(frame, list(given.values()), entries))
+    lemma.spend(_estimated_work(frame, list(given.values()), entries, near_levels))
     _check_named_moves(lemma, frame)
-    curves = {key: CostCurve(frame, given[key], lemma.spend, kind.counted) for key, kind in kinds.items()}
-    return Framed(frame, curves)
+    return Framed(frame, {key: CostCurve(frame, given[key], kind.counted) for key, kind in kinds.items()})
 
 
 def _read_numbers(lemma: Lemma, key: str, kind: Kind, height: int, period: int) -> Numbers:
     game = lemma.game
     value, place = lemma.get(key, {})
-    fields = record(value, place, "", kind.keys)
+    fields = record(value, place, "", kind.keys.replace("table", "table pieces"))
+    if "table" in fields and "pieces" in fields:
+        raise malformed(place, "a curve has a table or pieces, not both")
     read = remembering_number()
 
     def column(value: Any, place: str, length: int, infinities: tuple[str, ...] = ()) -> list[Any]:
@@ -83,6 +96,8 @@ def _read_numbers(lemma: Lemma, key: str, kind: Kind, height: int, period: int) 
     if len(powers) > MAX_POWERS:
         raise malformed(f"{place}.powers", f"a cost curve has at most {MAX_POWERS} of them")
     whole_column = partial(column, length=height, infinities=kind.infinities)
+    infinities = {word: _INFINITIES[word] for word in kind.infinities}
+    pieces = partial(read_column, counters=range(height), infinities=infinities)
     return Numbers(
         base=game.sparse(
             fields.get("base", {}), f"{place}.base", partial(phased, infinities=kind.infinities)
@@ -90,6 +105,7 @@ def _read_numbers(lemma: Lemma, key: str, kind: Kind, height: int, period: int) 
         powers=[game.sparse(own, f"{place}.powers[{n}]", phased) for n, own in enumerate(powers)],
         terms=read_terms(game, fields.get("terms", []), f"{place}.terms", phased),
         table=game.sparse(fields.get("table", {}), f"{place}.table", whole_column),
+        pieces=game.sparse(fields.get("pieces", {}), f"{place}.pieces", pieces),
     )
 
 
@@ -97,6 +113,26 @@ def _entries(numbers: Numbers) -> Iterator[Fraction]:
     for by_state in (numbers.base, numbers.table, *numbers.powers, *(own for _, own in numbers.terms)):
         for column in by_state.values():
             yield from (entry for entry in column if not isinstance(entry, float))
+
+
+def _polynomials(numbers: Numbers) -> Iterator[Polynomial]:
+    for own in numbers.pieces.values():
+        yield from (entry for cycle in own.cycles for entry in cycle if not isinstance(entry, float))
+
+
+def _has_pieces(curve: Any) -> bool:
+    return isinstance(curve, dict) and "pieces" in curve
+
+
+def _ranges(
+    lemma: Lemma, height: int, moves: dict[int, Schedule[Move]], curves: list[Numbers]
+) -> list[list[range]]:
+    """A table among pieces counts as one piece, whose list is as long as the height."""
+    columns: list[dict[int, Schedule[Any]]] = [
+        own.pieces or {q: Schedule([0], [column]) for q, column in own.table.items()} for own in curves
+    ]
+    layout = Layout(lemma.game, height, moves, columns, lemma.spend)
+    return [list(layout.ranges(q)) for q in range(len(lemma.game.names))]
 
 
 def _read_zero_moves(game: Game, value: Any, place: str, side: str) -> dict[int, list[Move]]:
@@ -110,14 +146,15 @@ def _read_zero_moves(game: Game, value: Any, place: str, side: str) -> dict[int,
 
 def _check_named_moves(lemma: Lemma, frame: Frame) -> None:
     for q, schedule in frame.moves.items() if frame.game.guards else ():
-        for counter in range(1, frame.height + frame.period):
+        firsts = [range(own.start, own.start + own.step) for own in frame.ranges[q]] if frame.ranges else []
+        for counter in chain(*firsts, range(frame.height if firsts else 1, frame.height + frame.period)):
             move = schedule.at(counter)
             if not move.guard.allows(counter):
                 where = frame.game.place(q, move, counter)
                 lemma.fail("available", where, "its guard does not allow this counter")
 
 
-def _estimated_work(frame: Frame, curves: list[Numbers], entries: list[Fraction]) -> int:
+def _estimated_work(frame: Frame, curves: list[Numbers], entries: list[Fraction], near_levels: int) -> int:
     """Every summand is charged as if all its numbers were the longest. No proof depends on this."""
     game = frame.game
     moves = [move for own in game.moves + game.zero_moves for move in own.values()]
@@ -126,8 +163,12 @@ def _estimated_work(frame: Frame, curves: list[Numbers], entries: list[Fraction]
     longest = max(x.numerator.bit_length() + x.denominator.bit_length() for x in (*entries, *given, *rates))
     bits = frame.unit.bit_length() + longest
     summands = sum(len(move.outcomes) + 3 for move in moves)
-    near = frame.height * summands * len(curves) * (_STEPS_PER_SUMMAND + product_steps(bits))
-    near += frame.height * sum(len(move.holding) for move in moves) * (1 + product_steps(bits))
+    coefficients = max((len(p) for numbers in curves for p in _polynomials(numbers)), default=0)
+    near_bits = bits + coefficients * frame.height.bit_length()
+    long_places = max((sum(r.step for r in own if turns(r)) for own in frame.ranges), default=0)
+    near_sums = (near_levels + coefficients * long_places) * summands * len(curves)
+    near = near_sums * (_STEPS_PER_SUMMAND + product_steps(near_bits))
+    near += near_levels * sum(len(move.holding) for move in moves) * (1 + product_steps(bits))
 
     rise = max(0, *(k for move in moves for _, k, _ in move.outcomes))
     degree = max(*(len(numbers.powers) for numbers in curves), *(len(move.holding) for move in moves))

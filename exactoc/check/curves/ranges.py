@@ -5,14 +5,13 @@ is left to the conditions at single counters.
 """
 
 from collections.abc import Callable, Iterator
-from itertools import pairwise
-from math import lcm
 
 from ..game import Move
 from ..numbers import Exact, scale
 from ..polynomials import FAILS, HOLDS, STRICT, Polynomial, combine, sign_on_range, substitute
 from .curve import Curve
 from .effort import polynomial_work
+from .layout import Layout, progressions, turns
 
 SHORT = 8
 """So few counters are tested one by one."""
@@ -37,8 +36,8 @@ class Progression:
     def curve(self, change: int, state: int) -> Polynomial:
         """The curve after an outcome, as a polynomial in x. Infinity reads as 0."""
         if (change, state) not in self._polynomials:
-            polynomial, turns, length = self.f.shape.pieces[state].turn(self.first + change)
-            self._polynomials[change, state] = self.substituted(polynomial or (), turns, self.step // length)
+            polynomial, offset, length = self.f.shape.pieces[state].turn(self.first + change)
+            self._polynomials[change, state] = self.substituted(polynomial or (), offset, self.step // length)
         return self._polynomials[change, state]
 
     @property
@@ -134,61 +133,23 @@ def counters_to_test(
 ) -> Iterator[int]:
     """The counters from `start` and below `stop`, but for those between the ends of a settled progression."""
     if f.shape.pieces:
-        cuts = sorted({start, *(i for i in _cuts(f, state) if start < i <= f.height)})
-        for first, end in pairwise(cuts):
-            step = _step(f, state, first, end)
-            f.spend(step * f.counter_work[state])
-            for offset in range(step):
-                yield from _halved(f, state, range(first + offset, end, step), settles)
-        start = cuts[-1]
+        shape = f.shape
+        layout = Layout(f.game, f.height, shape.moves, (shape.pieces, shape.ranks), f.spend)
+        f.spend(len(shape.patches))
+        patched = [i + side for q, i in shape.patches if q == state for side in (0, 1)]
+        for whole in layout.ranges(state, start, patched):
+            f.spend(whole.step * f.counter_work[state])
+            for counters in progressions(whole):
+                yield from _halved(f, state, counters, settles)
+        start = max(start, f.height)
     yield from range(start, stop)
-
-
-def _cuts(f: Curve, state: int) -> set[int]:
-    """Where something changes for the state, or for one of its outcomes."""
-    shape = f.shape
-    moves = f.game.moves[state].values()
-    cuts = {f.height, *(i + side for q, i in shape.patches if q == state for side in (0, 1))}
-    cuts.update(end for move in moves for end in (move.guard.first, move.guard.settled))
-    cuts.update(shape.moves[state].starts if state in shape.moves else ())
-    for k, r in _reads(f, state):
-        starts = [1, f.height, *shape.pieces[r].starts, *(shape.ranks[r].starts if r in shape.ranks else ())]
-        f.spend(len(starts))
-        cuts.update(i - k for i in starts)
-    f.spend(len(shape.patches))
-    return cuts
-
-
-def _reads(f: Curve, state: int) -> set[tuple[int, int]]:
-    """The pairs (change, state) at which the state's conditions may read the curve."""
-    return {(0, state), *((k, r) for move in f.game.moves[state].values() for _, k, r in move.outcomes)}
-
-
-def _step(f: Curve, state: int, first: int, end: int) -> int:
-    """The step of a range's progressions. It is the range's length if each counter must stand alone."""
-    shape = f.shape
-    f.spend(3 * f.game.sizes[state])
-    guards = [move.guard for move in f.game.moves[state].values()]
-    lengths = [guard.every for guard in guards if guard.first <= first <= (guard.last or first)]
-    if state in shape.moves:
-        lengths.append(shape.moves[state].turn(first)[2])
-    for k, r in _reads(f, state):
-        if not 1 <= first + k < f.height:
-            return end - first
-        lengths += [own[r].turn(first + k)[2] for own in (shape.pieces, shape.ranks) if r in own]
-    step = 1
-    for length in lengths:
-        step = min(lcm(step, length), end - first)
-        if step == end - first:
-            break
-    return step
 
 
 def _halved(f: Curve, state: int, whole: range, settles: Callable[[Progression], bool]) -> Iterator[int]:
     pending = [whole]
     while pending and not f.lemma.work.enough_failures():
         counters = pending.pop()
-        last = (counters[-1] - counters.start) // counters.step  # `len` fails on so long a range.
+        last = turns(counters)
         if last < SHORT:
             tested = list(counters)
         elif settles(Progression(f, state, counters, last)):

@@ -8,7 +8,6 @@ from ..curves.steps import ESCAPES
 from ..facts import Fact
 from ..game import Move
 from ..lemma import Lemma
-from ..numbers import Exact
 from ..objectives import Objective, Query
 
 _VALUES = Kind("base powers table", ("inf",))
@@ -31,8 +30,7 @@ def cost_upper(lemma: Lemma) -> Fact:
                 lemma.fail("closed", place.site(move), ESCAPES)
             else:
                 _check_paid_step(lemma, framed, place, move)
-            cost = add_up(frame.cost(place, move, move.polynomial))
-            if cost.margin <= 0:
+            if not frame.passes(place, frame.cost(place, move, move.polynomial), strictly=True):
                 _check_free_move(lemma, framed, place, move)
     return Fact(lemma.rule, Query(Objective.TIME), upper=f.bounds(), witness=framed)
 
@@ -52,12 +50,17 @@ def _check_free_move(lemma: Lemma, framed: Framed, place: Place, move: Move) -> 
     if not frame.holds(lemma, "pace", site, curves["pace"].change(place, move, -1)):
         lemma.fail("pace", site, "the move may be free, and raises the pace")
 
-    def pair(state: int, counter: int) -> tuple[Exact, Exact]:
-        return curves["pace"].at(state, counter).constant, curves["ranks"].at(state, counter).constant
+    def falls(key: str, change: int, state: int, strictly: bool) -> bool:
+        drop = [*curves[key].here(place), (-1, curves[key].read(place, change, state))]
+        return frame.passes(place, drop, strictly)
 
-    own = pair(place.state, place.counter)
-    ends = [(r, place.counter + k) for _, k, r in move.outcomes]
-    if not any(frame.ended(*end) or pair(*end) < own for end in ends):
+    def advances(change: int, state: int) -> bool:
+        """Whether the outcome has ended, or has a lesser pair (Z, rank)."""
+        if frame.ended(state, place.counter + change) or falls("pace", change, state, strictly=True):
+            return True
+        return falls("pace", change, state, strictly=False) and falls("ranks", change, state, strictly=True)
+
+    if not any(advances(k, r) for _, k, r in move.outcomes):
         lemma.fail("progress", site, "the move may be free, and could keep a run for ever")
 
 

@@ -14,6 +14,7 @@ from ..moves import schedule_words
 from ..parts import Block, Cell, Condition, Reading, Step, state_table
 from ..showing import Show, real
 from ..sides import Voice
+from .pieces import WHY_RANGES, piece_blocks
 
 _LETTERS = {"gain": "g", "bias": "h", "floor": "b", "share": "p", "rise": "f", "growth": "F", "pace": "z"}
 
@@ -80,10 +81,14 @@ class _Curves:
         for key in filter(self.lemma.fields.__contains__, keys):
             letter = self.letter(key)
             columns: dict[str, Callable[[int], Cell | None]] = {}
-            if self.curves[key].numbers.table or (self.frame.zero_moves and key != "floor"):
+            if pieces := self.curves[key].numbers.pieces:
+                tables += piece_blocks(self.lemma.game, pieces, height, letter)
+            elif self.curves[key].numbers.table or (self.frame.zero_moves and key != "floor"):
                 columns[f"{letter}(q, i) for 0 ≤ i < {height}"] = partial(self._column, key)
             columns[f"{letter}(q, i) for i ≥ {height}"] = partial(cost_tail_form, self.curves[key])
             tables.append(state_table(self.lemma.game, columns))
+        if any(self.curves[key].numbers.pieces for key in keys):
+            tables.append(f"{WHY_RANGES} The inequalities shown are those at the first counter of a range.")
         return tables
 
     def _column(self, key: str, q: int) -> Formula:
@@ -189,7 +194,10 @@ def read_discounted(lemma: CheckedLemma) -> Reading:
 def read_average(lemma: CheckedLemma) -> Reading:
     c = _curves(lemma)
     gain = c.curves["gain"].numbers
-    is_constant = not (gain.terms or gain.table) and len({x for own in gain.base.values() for x in own}) <= 1
+    is_constant = (
+        not (gain.terms or gain.table or gain.pieces)
+        and len({x for own in gain.base.values() for x in own}) <= 1
+    )
     is_constant &= len(c.frame.zero_moves) == len(gain.base) == len(lemma.game.names)
     conditions = [
         Condition(
@@ -210,7 +218,8 @@ def read_average(lemma: CheckedLemma) -> Reading:
     ]
     blocks = c.strategy() + c.tables("gain", "bias", "floor", "pace")
     void = -INF if c.lower else INF
-    if any(void in column for column in (*gain.base.values(), *gain.table.values())):
+    cycles = [cycle for own in gain.pieces.values() for cycle in own.cycles]
+    if any(void in column for column in (*gain.base.values(), *gain.table.values(), *cycles)):
         blocks.append(
             f"Where g is {m.digits(void)}, nothing is claimed, and no run from elsewhere gets there."
         )

@@ -15,6 +15,11 @@ from ..showing import at_site, labelled, shown
 from ..sources import MDPS, TIME, VALUE
 from .pieces import WHY_RANGES, piece_blocks
 
+_SHOWN = (
+    " Only short ranges, and the ends of the others, are checked one by one. "
+    "Those are the inequalities shown."
+)
+
 
 def read_curve_lemma(lemma: CheckedLemma) -> Reading:
     bound = Bound.of(lemma)
@@ -103,7 +108,7 @@ def _curve_step(bound: Bound, f: Curve, switch: Switch | None) -> Step:
     shape = f"A table gives {letter} below counter {height}, and a formula, the tail, from there on."
     blocks: list[Block] = [shape if f.height > 1 else f"One formula gives {letter} at every counter."]
     if f.shape.pieces:
-        blocks = piece_blocks(f, letter)
+        blocks = piece_blocks(f.game, f.shape.pieces, f.height, letter, f.unit)
     if f.period > 1:
         blocks.append(f"The tail has {f.period} phases, which take turns from counter {height} on.")
     if switch:
@@ -173,7 +178,7 @@ def _cut_step(bound: Bound, top: int) -> Step:
         f"The cut {kind}, from {bound.end}",
         f"Below counter {_counter(bound.lemma, top)}, {_each_move(bound)}.",
         f"What remains is a finite {kind}, in which a run that leaves at the top is paid the tail. "
-        + (WHY_RANGES if bound.f.shape.pieces else "Its inequalities are checked one by one.")
+        + (WHY_RANGES + _SHOWN if bound.f.shape.pieces else "Its inequalities are checked one by one.")
         + bound.progress(),
         [],
         bound.conditions(),

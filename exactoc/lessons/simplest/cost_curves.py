@@ -11,9 +11,9 @@ from .curves import MOST_ENTRIES
 
 
 def lower_tables(framed: Framed, fields: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """Lemmas that may do in place of an accepted one, the lowest first. None has phases or infinities."""
+    """Lemmas that may do in place of an accepted one, the lowest first. Only for plain, finite tables."""
     frame, curves = framed
-    if frame.period > 1 or not all(f.finite for f in curves.values()):
+    if frame.period > 1 or frame.ranges or not all(f.finite for f in curves.values()):
         return
     ends = [guard.settled for guard in frame.game.guards] + [own.starts[-1] for own in frame.moves.values()]
     for height in range(max(ends, default=1), min(frame.height, MOST_ENTRIES)):

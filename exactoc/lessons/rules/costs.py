@@ -87,7 +87,7 @@ class _Curves:
                 columns[f"{letter}(q, i) for 0 ≤ i < {height}"] = partial(self._column, key)
             columns[f"{letter}(q, i) for i ≥ {height}"] = partial(cost_tail_form, self.curves[key])
             tables.append(state_table(self.lemma.game, columns))
-        if any(self.curves[key].numbers.pieces for key in keys):
+        if any(f.numbers.pieces for key, f in self.curves.items() if key in keys):
             tables.append(f"{WHY_RANGES} The inequalities shown are those at the first counter of a range.")
         return tables
 

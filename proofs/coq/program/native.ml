@@ -1,6 +1,15 @@
 (* Fast forms of the functions of specification/Storage.v, and of three on integers. *)
 
-let power base exponent = if Z.sign exponent < 0 then Z.zero else Z.pow base (Z.to_int exponent)
+let ten = Z.of_int 10
+let small_powers_of_ten = Array.init 256 (Z.pow ten)
+
+let power base exponent =
+  if Z.sign exponent < 0 then Z.zero
+  else
+    let exponent = Z.to_int exponent in
+    if Z.equal base ten && exponent < Array.length small_powers_of_ten then small_powers_of_ten.(exponent)
+    else Z.pow base exponent
+
 let log2 n = if Z.sign n <= 0 then Z.zero else Z.of_int (Z.log2 n)
 let to_positive n = if Z.sign n <= 0 then Z.one else n
 
@@ -18,6 +27,8 @@ let by_key entries =
 let contains names =
   let under = by_key (List.rev_map (fun name -> (name, ())) names) in
   fun name -> under name <> []
+
+let sorted_set words = List.sort_uniq String.compare words
 
 (* A check reads the same few levels again and again, so old results may be forgotten. *)
 let most_remembered = 1 lsl 18

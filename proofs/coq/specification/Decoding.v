@@ -71,24 +71,48 @@ Definition as_cost : reader polynomial := fun j =>
   let* p := one_or_more as_number j in
   demand (size p <=? max_cost_coefficients)%Z "the cost has too many coefficients";; Ok p.
 
-(** A transition is read as a move with one outcome, under the name of its state. Its weight is still
-    a rate if it has one, and its cost is still without the lump. *)
+Definition max_bundle_digits := 300%Z.
+
+Definition as_digits : reader Z := fun j =>
+  let* s := as_text j in
+  demand (text_length s <=? max_bundle_digits)%Z "the number is too long";; natural s.
+
+(** The weight, under this key, the change and the next state of a transition. *)
+Definition read_outcome (key : string) (j : json) : result (lottery (outcome state)) :=
+  let* weight := field j key as_number in
+  let* k := field j "change" as_integer in
+  let* target := field j "to" as_state in
+  Ok [(weight, (k, target))].
+
+(** A bundle has three lists in their place. Its weights are whole numbers over one denominator. *)
+Definition read_bundle (key : string) (j : json) : result (lottery (outcome state)) :=
+  let* d := field j "denominator" as_digits in
+  demand (0 <? d)%Z "a denominator is 0";;
+  let* weights := field j key (list_of (fun v => let* w := as_digits v in Ok (w # Z.to_pos d))) in
+  let* changes := field j "change" (list_of as_integer) in
+  let* targets := field j "to" (list_of as_state) in
+  demand ((0 <? size weights) && (size weights =? size changes) && (size weights =? size targets))%Z
+         "the lists of a bundle are empty, or differ in length";;
+  Ok (combine weights (combine changes targets)).
+
+(** A transition or a bundle is read as a part of a move, under the name of its state. A weight is
+    still a rate if it is given as one, and the cost is still without the lump. *)
 Definition read_transition (guard_keys : list string) : reader (string * move state) := fun j =>
   let timing := if has j "rate" then ["rate"] else ["probability"; "duration"] in
-  only_keys ("from" :: "action" :: "change" :: "to" :: timing ++ "cost" :: "lump" :: guard_keys) j;;
+  let bundled := has j "denominator" in
+  only_keys ("from" :: "action" :: "change" :: "to" :: (if bundled then "denominator" else "lump")
+             :: timing ++ "cost" :: guard_keys) j;;
   let* _ := field j "from" as_state in
   let* source := field j "from" as_text in
   let* label := field j "action" as_text in
-  let* weight := field j (hd "" timing) as_number in
-  let* k := field j "change" as_integer in
-  let* target := field j "to" as_state in
+  let* weighted := if bundled then read_bundle (hd "" timing) j else read_outcome (hd "" timing) j in
   let* c := optional j "cost" as_cost [1] in
   let* paid := optional j "lump" as_number 0 in
   let* lasts := optional j "duration" as_number 1 in
   demand (Qle_bool 0 lasts) "a duration is negative";;
   let* g := read_guard j in
   Ok (source, {| action := label; guard_of := g; cost := c; lump := paid; lumpy := negb (Qeq_bool paid 0);
-                 duration := lasts; continuous := has j "rate"; outcomes := [(weight, (k, target))] |}).
+                 duration := lasts; continuous := has j "rate"; outcomes := weighted |}).
 
 Definition alike (a b : move state) : bool :=
   same_guard (guard_of a) (guard_of b) && same_polynomial (cost a) (cost b)
@@ -106,7 +130,8 @@ Definition join (parts : list (move state)) : result (move state) :=
         within (InRule "model") (require "positive" (forallb (fun o => negb (Qle_bool (fst o) 0)) weighted));;
         let stay := if continuous m then / sum (map fst weighted) else duration m in
         let per_move x := if continuous m then Qred (x * stay) else x in
-        let paid := per_move (sum (flat_map (fun part => map (fun o => fst o * lump part) (outcomes part)) parts)) in
+        let lumps part := map (fun o => fst o * lump part) (outcomes part) in
+        let paid := per_move (sum (flat_map lumps (filter lumpy parts))) in
         let c := map per_move (cost m) in
         Ok {| action := action m; guard_of := guard_of m; cost := sum [hd 0 c; paid] :: tl c; lump := paid;
               lumpy := existsb lumpy parts; duration := stay; continuous := continuous m;
@@ -131,11 +156,10 @@ Definition check_remarks (j : json) : check :=
 
 Variable M : model state.
 
-(** A set of states, as their names in the order of the model. *)
+(** A set of states, as their names in alphabetical order. *)
 Definition as_final : reader (list string) := fun j =>
   let* members := list_of as_state j in
-  let inside := contains (long_map (name M) members) in
-  Ok (filter inside (long_map (name M) (states M))).
+  Ok (sorted_set (long_map (name M) members)).
 
 Definition max_factor_bits := 1000000%Z.
 

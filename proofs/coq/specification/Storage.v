@@ -14,6 +14,23 @@ Definition table {A} (default : A) (entries : list A) : Z -> A :=
 Definition by_key {A} (entries : list (string * A)) : string -> list A :=
   fun key => map snd (filter (fun entry => String.eqb (fst entry) key) entries).
 
+Definition by_pair {A} (entries : list (Z * Z * A)) : Z * Z -> list A := fun key =>
+  map snd (filter (fun entry => (fst (fst entry) =? fst key) && (snd (fst entry) =? snd key))%Z entries).
+
+(** The same words in alphabetical order, each once. *)
+Fixpoint insert_word (word : string) (sorted : list string) : list string :=
+  match sorted with
+  | [] => [word]
+  | first :: rest =>
+      match String.compare word first with
+      | Lt => word :: sorted
+      | Eq => sorted
+      | Gt => first :: insert_word word rest
+      end
+  end.
+
+Definition sorted_set (words : list string) : list string := fold_right insert_word [] words.
+
 (** The same function, with its results remembered. Its arguments are integers, or tuples of them. *)
 Definition remember {K A} (f : K -> A) : K -> A := f.
 

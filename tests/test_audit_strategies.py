@@ -15,8 +15,8 @@ from typer.testing import CliRunner
 import exactoc
 from exactoc import InputError, Rejected, Strategy, audit
 from exactoc.check.fixing import covers, fixed_game
-from exactoc.check.game import read_game
 from exactoc.check.guards import Guard
+from exactoc.check.models import read_game
 from exactoc.cli.main import app
 from exactoc.formats.results.strategies import load_strategy
 from exactoc.model.strategy import Interval, Switch

@@ -51,7 +51,7 @@ def matrix(
     if objective is Objective.RATE_MATRIX:
         return _rates(driver, accuracy)
     work = MatrixWork(model, accuracy, bool(time))
-    driver.run(work.attempts(), work.shortfall)
+    driver.run(work.attempts(driver.proof.game), work.shortfall)
 
     enclosures, claims = work.findings(driver.proof)
     g, *times = enclosures

@@ -7,6 +7,7 @@ import numpy as np
 from flint import arb, arb_mat, ctx, fmpq, fmpq_mat
 
 from ..algebra.linear import Diverges
+from ..check import Grid
 from ..model.clock import tick
 
 Array: TypeAlias = Any
@@ -29,6 +30,11 @@ INVERSE_PRODUCTS = 3
 def _rows(totals: list[int], weights: list[int]) -> Iterator[tuple[int, list[int]]]:
     size = len(totals)
     return ((total, weights[n * size : (n + 1) * size]) for n, total in enumerate(totals))
+
+
+def _floor(x: Real) -> int:
+    mantissa, exponent = map(int, x.man_exp())
+    return max(mantissa << exponent if exponent >= 0 else mantissa >> -exponent, 0)
 
 
 class Floats:
@@ -55,6 +61,10 @@ class Floats:
     def entries(self, a: Array) -> Any:
         """A flat NumPy array, row after row."""
         return a.ravel()
+
+    def floors(self, a: Array) -> Grid:
+        """Rounded down to integers, and to no less than 0."""
+        return [list(map(int, row)) for row in np.maximum(a, 0).tolist()]
 
     def times(self, a: Array, b: Array) -> Array:
         return a @ b
@@ -108,6 +118,9 @@ class Balls(Floats):
 
     def entries(self, a: Array) -> Any:
         return np.fromiter(a.mid().entries(), dtype=object)
+
+    def floors(self, a: Array) -> Grid:
+        return [list(map(_floor, row)) for row in a.mid().tolist()]
 
     def _is_long(self, products: int) -> bool:
         return bool(products * (self.bits / SHORT_BITS) ** 1.5 > LONG_PRODUCTS)

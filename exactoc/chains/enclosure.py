@@ -1,9 +1,10 @@
 """Bounds on every entry of a matrix, as integers over a power of 10. `Fraction` is too slow for so many."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import product, repeat
 
 from ..check import MAX_EXPONENT, Grid
 from ..model.accuracy import LEAST_EXPONENT, Accuracy
@@ -34,7 +35,10 @@ def scaled_text(scaled: int | None, places: int) -> str:
     if not scaled:
         return "inf" if scaled is None else "0"
     digits = str(scaled) if scaled.bit_length() <= 2000 else ratio(Fraction(scaled))
-    if -MAX_EXPONENT <= (exponent := len(digits) - 1 - places) < -5:
+    exponent = len(digits) - 1 - places
+    if -5 <= exponent < 0:
+        return "0." + digits.zfill(places).rstrip("0")
+    if -MAX_EXPONENT <= exponent < 0:
         return f"{digits[0]}.{digits[1:]}".rstrip("0").rstrip(".") + f"e{exponent}"
     digits = digits.zfill(places + 1)
     point = len(digits) - places
@@ -51,7 +55,10 @@ class Enclosure:
     @staticmethod
     def of_probabilities(places: int, x: Grid, y: Grid) -> "Enclosure":
         unit, states = ten_to(places), range(len(x))
-        return Enclosure(places, {(q, r): (x[q][r], min(y[q][r], unit)) for q in states for r in states})
+        lower = [low for row in x for low in row]
+        upper = [high if high < unit else unit for row in y for high in row]
+        pairs = zip(lower, upper, strict=True)
+        return Enclosure(places, dict(zip(product(states, states), pairs, strict=True)))
 
     @staticmethod
     def of_times(
@@ -64,33 +71,48 @@ class Enclosure:
             bounds[q, r] = j[q][r] * unit // y[q][r] if j else 0, upper
         return Enclosure(places, bounds)
 
-    def _allowed(self, accuracy: Accuracy) -> Iterator[tuple[Entry, int, int | None, int]]:
+    def _allowed(self, accuracy: Accuracy) -> Iterable[int]:
+        """The greatest width of each entry's bounds, in the order of `bounds`."""
         top, bottom = accuracy.eps.as_integer_ratio()
-        fixed = top * ten_to(self.places) // bottom
-        for entry, (low, high) in self.bounds.items():
-            yield entry, low, high, low * top // bottom if accuracy.relative else fixed
+        if accuracy.relative:
+            return [low * top // bottom for low, _ in self.bounds.values()]
+        return repeat(top * ten_to(self.places) // bottom, len(self.bounds))
+
+    def _too_wide(self, accuracy: Accuracy) -> list[tuple[Entry, int, int | None, int]]:
+        entries = zip(self.bounds.items(), self._allowed(accuracy), strict=True)
+        return [
+            (entry, low, high, allowed)
+            for (entry, (low, high)), allowed in entries
+            if high is None or high - low > allowed
+        ]
 
     def meets(self, accuracy: Accuracy) -> bool:
-        return all(high is not None and high - low <= most for _, low, high, most in self._allowed(accuracy))
+        return not self._too_wide(accuracy)
 
     def improvable(
         self, accuracy: Accuracy, hopeless: Collection[Entry]
     ) -> Iterator[tuple[int, int | None, int]]:
         """The bounds that miss the accuracy and could be printed closer, with the width that is allowed."""
         finest = ten_to(self.places + LEAST_EXPONENT) if self.places + LEAST_EXPONENT >= 0 else 0
-        for entry, low, high, allowed in self._allowed(accuracy):
-            if entry not in hopeless and (high is None or high - low > max(allowed, finest)):
+        for entry, low, high, allowed in self._too_wide(accuracy):
+            if entry not in hopeless and (high is None or high - low > finest):
                 yield low, high, allowed
 
     def rounded(self, accuracy: Accuracy) -> "Enclosure":
         """Short decimals outside the bounds, by the rule of `Accuracy.rounded`."""
-        finest, bounds = max(self.places + LEAST_EXPONENT, 0), dict[Entry, tuple[int, int | None]]()
-        for entry, low, high, allowed in self._allowed(accuracy):
+        finest = max(self.places + LEAST_EXPONENT, 0)
+        bounds: dict[Entry, tuple[int, int | None]] = {}
+
+        @cache  # Most entries have the same width.
+        def step(size: int) -> int:
+            return ten_to(max(magnitude(size) - 1, finest))
+
+        for (entry, (low, high)), allowed in zip(self.bounds.items(), self._allowed(accuracy), strict=True):
             if low == high:
                 bounds[entry] = low, high
                 continue
             width = max((high or 2 * low + 1) - low, allowed)
-            down = ten_to(max(magnitude(min(width, low or width)) - 1, finest))
-            up = ten_to(max(magnitude(min(width, high or width)) - 1, finest))
+            down = step(low if 0 < low < width else width)
+            up = step(high if high and high < width else width)
             bounds[entry] = low - low % down, high and high + -high % up
         return Enclosure(self.places, bounds)

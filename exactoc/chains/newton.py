@@ -138,5 +138,28 @@ def start_in_floats(rough: Series, mask: Mask) -> Array:
     x = np.zeros(mask.shape)
     with np.errstate(all="ignore"), ctx.workprec(64), suppress(Diverges):
         equations = Equations(rough, rough).scaled(1 - arb(FLOAT_DISCOUNT))
+        if max(rough.blocks) == 1:
+            with suppress(Diverges):
+                x = FLOATS.masked(_cyclic_reduction(equations.rough), mask)
         x = equations.fixed_point(x, mask, 0, arb(FLOAT_RESIDUAL)).x
     return x
+
+
+def _cyclic_reduction(series: Series) -> Array:
+    """For changes of at most 1, where it takes a sixth of the products of Newton's method.
+
+    Each step watches the chain only on every other level. `first` is the lowest level's return to itself.
+    """
+    down, local, up = series.down, series.blocks[0], series.blocks[1]
+    first = local
+    for _ in range(FLOATS.bits):
+        tick()
+        stays = FLOATS.geometric_sum(local, len(local))
+        falls = stays @ down
+        rises = stays @ up
+        returns = up @ falls
+        first = first + returns
+        if returns.sum(axis=1).max() < FLOAT_RESIDUAL:
+            break
+        down, local, up = down @ falls, local + returns + down @ rises, up @ rises
+    return FLOATS.geometric_sum(first, len(first)) @ series.down

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from math import ceil, inf, log10
+from math import ceil, floor, inf, log10
 
 import numpy as np
 from flint import arb, ctx
@@ -35,6 +35,12 @@ ROUNDING_SHARE = Fraction(1, 4)
 
 BITS_PER_DIGIT = 3.33
 GUARD_BITS = 20
+
+TOLERANCE_FACTOR = 8
+"""The residuals of a row add up to no more than the discount over this."""
+
+FLOAT_NOISE = 5e-16
+"""What floats leave of a residual, as a share of the greatest entry. A round that allows it is in floats."""
 
 ERROR_FACTOR = 32
 """A row that misses 1 by this many times the error that the discount explains is taken to be below 1 in G."""
@@ -67,6 +73,8 @@ def propose(chain: Chain, accuracy: Accuracy, costs: Sequence[Fraction] | None) 
     time = costs is not None
     aim = replace(accuracy, eps=accuracy.eps * (1 - ROUNDING_SHARE))
     digits = min(max(accuracy.digits, LEAST_DIGITS) + SPARE_DIGITS, FIRST_DIGITS)
+    if not time and accuracy.digits < solver.float_digits:
+        digits = min(digits, solver.float_digits)
     refusals = 0
     while refusals < REFUSALS:
         more: float = digits  # Where nothing says how many are missing, the digits double.
@@ -103,11 +111,6 @@ def _missing_digits(proposal: Proposal, accuracy: Accuracy, time: bool) -> float
     return missing
 
 
-def _whole(x: Real) -> int:
-    mantissa, exponent = map(int, x.man_exp())
-    return max(mantissa << exponent if exponent >= 0 else mantissa >> -exponent, 0)
-
-
 def _entries_of(mask: Mask) -> set[Entry]:
     return {(q, r) for q, r in np.argwhere(mask).tolist()}
 
@@ -122,19 +125,25 @@ class _Solver:
         self.rough = chain.series(FLOATS)
         self.endless = endless(chain, self.positive) if costs else None
         self.x = start_in_floats(self.rough, self.positive)
+        noise = FLOAT_NOISE * max(self.x.max(), 1 / chain.size)
+        self.float_digits = 0 if costs else floor(-log10(noise * TOLERANCE_FACTOR * chain.size))
 
     def round(self, digits: int) -> tuple[Proposal, bool]:
         """Also says whether the error seems to be the square root of the discount, as it is at drift 0."""
         chain = self.chain
         # The checker's rounding errors grow with the size and the jumps, and must stay below the margins.
         growth = (chain.size * (chain.jump + 1)) ** (1 if self.endless is None else 2)
-        self.places = digits + ceil(log10(100 * chain.size * growth))
+        self.places = digits + ceil(log10(4 * TOLERANCE_FACTOR * chain.size * growth))
         with np.errstate(all="ignore"), ctx.workprec(ceil(self.places * BITS_PER_DIGIT) + GUARD_BITS):
             discount = BALLS.ratio(1, ten_to(digits))
-            self.tolerance = (discount / (8 * chain.size)).mid()
-            self.equations = Equations(chain.series(BALLS), self.rough)
+            self.tolerance = (discount / (TOLERANCE_FACTOR * chain.size)).mid()
+            self.numbers = FLOATS if digits <= self.float_digits else BALLS
+            self.equations = Equations(
+                self.rough if self.numbers is FLOATS else chain.series(BALLS), self.rough
+            )
             x, response = self._lower(discount)
-            errors = BALLS.entries(response).reshape(chain.size, -1).sum(axis=1) * (ERROR_FACTOR * discount)
+            sums = self.numbers.entries(response).reshape(chain.size, -1).sum(axis=1)
+            errors = [ERROR_FACTOR * discount * total for total in sums.tolist()]
             proposal = self._with_upper(x, errors)
             if self.endless is not None:
                 proposal = self._with_times(proposal, self.endless, response)
@@ -142,29 +151,32 @@ class _Solver:
 
     def _grid(self, a: Array) -> Grid:
         """Rounded down, and to no less than 0."""
-        entries = BALLS.entries(a * arb(ten_to(self.places))).reshape(self.chain.size, -1)
-        return [[_whole(x) for x in row] for row in entries]
+        return self.numbers.floors(a * self.numbers.number(arb(ten_to(self.places))))
 
     def _matrix(self, grid: Grid) -> Array:
-        return (BALLS.matrix(len(grid), [x for row in grid for x in row]) / arb(ten_to(self.places))).mid()
+        numbers = self.numbers
+        return numbers.matrix(len(grid), [x for row in grid for x in row]) / numbers.number(
+            ten_to(self.places)
+        )
 
     def _lower(self, discount: Real) -> tuple[Grid, Array]:
         """If V = 1 + f'(X) V, then by convexity a step back by t V adds t to every entry of f(X) - X."""
         mask = self.positive
+        numbers = self.numbers
         equations = self.equations.scaled(1 - discount)
-        point = equations.fixed_point(BALLS.converted(self.x), mask, 0, self.tolerance)
+        point = equations.fixed_point(numbers.converted(self.x), mask, 0, self.tolerance)
         self.x = point.x
         response = None  # This is V. A rough one will do, since the step back is twice what is needed.
         with suppress(Diverges):
             rough = Point(equations.rough, FLOATS.converted(point.x))
             found = Equations(rough.series, rough.series).linear(rough, mask * 1.0, mask, arb(0.01))
             if FLOATS.norm(found, mask) * (self.chain.jump + 1) < FLOAT_RESPONSE:
-                response = BALLS.converted(found)
+                response = numbers.converted(found)
         if response is None:
-            response = equations.linear(point, BALLS.converted(mask * 1.0), mask, arb(0.25))
-        return self._grid(point.x - response * (2 * self.tolerance)), response
+            response = equations.linear(point, numbers.converted(mask * 1.0), mask, arb(0.25))
+        return self._grid(point.x - response * numbers.number(2 * self.tolerance)), response
 
-    def _with_upper(self, x: Grid, errors: Array) -> Proposal:
+    def _with_upper(self, x: Grid, errors: list[Real]) -> Proposal:
         """A row that may add up to 1 is bounded by what X leaves. The others solve Y = f(Y) + margin."""
         unit = ten_to(self.places)
         n = self.chain.size
@@ -178,7 +190,7 @@ class _Solver:
         )
         if free.any():
             with suppress(Diverges):
-                start = BALLS.masked(self.x, free) + BALLS.masked(self._matrix(y), ~free)
+                start = self.numbers.masked(self.x, free) + self.numbers.masked(self._matrix(y), ~free)
                 found = self._grid(
                     self.equations.fixed_point(start, free, 2 * self.tolerance, self.tolerance).x
                 )

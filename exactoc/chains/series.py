@@ -8,6 +8,7 @@ A_k.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from math import lcm
 
@@ -44,14 +45,18 @@ class Chain:
     def graph(self) -> dict[int, set[int]]:
         return {q: {r for _, _, r in step} for q, step in enumerate(self.steps)}
 
-    def blocks(self, arithmetic: Floats) -> dict[int, Array]:
-        """A_k for the changes that occur, and for -1 and 0."""
+    @cached_property
+    def _weights(self) -> dict[int, list[int]]:
         size = self.size
         weights = {k: [0] * size**2 for k in self.changes}
         for q, step in enumerate(self.steps):
             for weight, k, r in step:
                 weights[k][q * size + r] += weight
-        return {k: arithmetic.shares(own, self.totals) for k, own in weights.items()}
+        return weights
+
+    def blocks(self, arithmetic: Floats) -> dict[int, Array]:
+        """A_k for the changes that occur, and for -1 and 0."""
+        return {k: arithmetic.shares(own, self.totals) for k, own in self._weights.items()}
 
     def series(self, arithmetic: Floats) -> "Series":
         """For a chain that falls by at most 1."""

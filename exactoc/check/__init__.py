@@ -3,6 +3,7 @@
 `certificates/README.md` specifies what it accepts, and `proofs/` shows why that is sound.
 """
 
+from .bundles import transitions
 from .certificate import FORMAT, open_proof, require_expected, require_model, verify
 from .cost_curves.expressions import Expression
 from .cost_curves.frame import CostCurve, Frame, Framed, Place
@@ -97,6 +98,7 @@ __all__ = [
     "sign_on_ray",
     "situations",
     "substitute",
+    "transitions",
     "unsuited",
     "verify",
 ]

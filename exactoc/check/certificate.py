@@ -6,8 +6,8 @@ from typing import Any
 from .claims import read_claim
 from .errors import Rejected, quoted
 from .fixing import fixed_game, held_strategy
-from .game import read_game
 from .inequalities import Listener
+from .models import read_game
 from .objectives import OBJECTIVES
 from .origin import read_origin
 from .proof import Proof, throw

@@ -18,6 +18,7 @@ Exact = int | Fraction
 Interval = tuple[Exact, Exact]
 
 _NUMBER = re.compile(r"(-?[0-9]+)(?:/([0-9]+)|(?:\.([0-9]+))?(?:e(-?[0-9]{1,9}))?)")
+_POWERS_OF_TEN = [10**places for places in range(41)]
 
 
 def parse_integer(digits: str) -> int:
@@ -38,6 +39,9 @@ def parse_number(text: str) -> Fraction:
 
 def parse_ratio(text: str) -> tuple[int, int]:
     """The same as a numerator and a positive denominator, which may have a common factor."""
+    whole, _, decimals = text.partition(".")  # Most numbers are short decimals, which need no pattern.
+    if whole == "0" and decimals.isdigit() and decimals.isascii() and len(decimals) < len(_POWERS_OF_TEN):
+        return int(decimals), _POWERS_OF_TEN[len(decimals)]
     if len(text) > MAX_DIGITS:
         raise ValueError(f"a number has at most {MAX_DIGITS:,} characters")
     match = _NUMBER.fullmatch(text)

@@ -8,12 +8,13 @@ from types import MappingProxyType
 from typing import Any
 
 from .claims import Claim, best_bounds, read_claim, unproved
+from .entries import entry_test
 from .errors import Rejected, malformed
 from .facts import Bound, Fact, Question
 from .fixing import BOTH, fixed_claim, fixed_game
-from .game import read_game
 from .inequalities import Inequality, Listener
 from .lemma import Lemma
+from .models import read_game
 from .reading import (
     VERSION,
     Reader,
@@ -134,8 +135,11 @@ class Proof:
         if not items(claims, "claims"):
             raise malformed("claims", "the list is empty")
         read = remembering_number()
+        is_proved_entry = entry_test(self.game, self._facts.values())
         for n, fields in enumerate(claims):
             self.tick()
+            if is_proved_entry(fields):
+                continue
             place = f"claims[{n}]"
             about, claim = self.posed(fields, place, read)
             for failure in unproved(about.game, about._facts.values(), claim, place, self.version):

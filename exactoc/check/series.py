@@ -1,11 +1,14 @@
 """The series f(X) = the sum of A_k X^(k+1) of a chain, in fixed point. Proofs: `proofs/matrix.md`."""
 
 from collections.abc import Callable
-from math import gcd
+from itertools import pairwise
 from operator import mul
+from struct import Struct
 
 from .lemma import Lemma
 from .work import product_steps
+
+_WORD_BITS = 30  # Python multiplies so many bits at once.
 
 Grid = list[list[int]]
 """A matrix of multiples of 1 / unit, times the unit. No entry is negative."""
@@ -15,16 +18,27 @@ Dual = tuple[Grid, Grid | None]
 
 
 def integer_product(left: Grid, right: Grid, tick: Callable[[], None]) -> Grid:
+    """The time grows with the length of the factor that is not packed, so the longer one is packed."""
+    if max(map(max, left)) >> _WORD_BITS > max(map(max, right)):
+        return _transposed(_packed_product(_transposed(right), _transposed(left), tick))
+    return _packed_product(left, right, tick)
+
+
+def _transposed(grid: Grid) -> Grid:
+    return list(map(list, zip(*grid, strict=True)))
+
+
+def _packed_product(left: Grid, right: Grid, tick: Callable[[], None]) -> Grid:
     """Each row of `right` is packed into one integer, with fields so wide that no sum overflows."""
     greatest_sum = (max(map(sum, left)) + 1) * max(map(max, right))
     width = greatest_sum.bit_length() // 8 + 1  # In bytes.
+    fields = Struct(f"{width}s" * len(right[0]))
     packed = [int.from_bytes(b"".join([x.to_bytes(width) for x in row])) for row in right]
-    length = width * len(right[0])
     product = []
     for row in left:
         tick()
-        data = sum(map(mul, row, packed)).to_bytes(length)
-        product.append([int.from_bytes(data[i : i + width]) for i in range(0, length, width)])
+        data = sum(map(mul, row, packed)).to_bytes(fields.size)
+        product.append(list(map(int.from_bytes, fields.unpack(data))))
     return product
 
 
@@ -38,11 +52,9 @@ class RoundedSeries:
         self.moves = [move for moves in lemma.game.moves for move in moves.values()]
 
     def times(self, left: Grid, right: Grid) -> Grid:
-        common = gcd(self.unit, *(gcd(*row) for row in left))  # Cancelling it only saves time.
-        divisor = self.unit // common
-        carry = divisor - 1 if self.up else 0
-        product = integer_product([[x // common for x in row] for row in left], right, self.lemma.tick)
-        return [[(x + carry) // divisor for x in row] for row in product]
+        unit = self.unit
+        carry = unit - 1 if self.up else 0
+        return [[(x + carry) // unit for x in row] for row in integer_product(left, right, self.lemma.tick)]
 
     def dual_times(self, left: Dual, right: Dual) -> Dual:
         """The product rule."""
@@ -72,19 +84,23 @@ class RoundedSeries:
 
     def horner(self, point: Grid, direction: Grid | None = None) -> Grid:
         """f at the point, or else its derivative there. Each row is multiplied by its move's total."""
-        blocks: dict[int, list[tuple[int, int, int]]] = {-1: []}
-        for q, move in enumerate(self.moves):
-            for weight, change, r in move.outcomes:
-                blocks.setdefault(change, []).append((q, r, weight))
+        changes = sorted(self.lemma.game.changes | {-1}, reverse=True)
+        if len(changes) == 1:  # f is constant.
+            zeros = [[0] * len(point) for _ in point]
+            return zeros if direction else self._plus_block(zeros, -1, self.unit)
 
-        value = [[0] * len(point) for _ in point]
-        slope = None if direction is None else [[0] * len(point) for _ in point]
-        previous = max(blocks)
-        for change in sorted(blocks, reverse=True):
-            if change < previous:
-                factor = self.dual_power((point, direction), previous - change)
-                value, slope = self.dual_times((value, slope), factor)
-            for q, r, weight in blocks[change]:
-                value[q][r] += weight * self.unit
-            previous = change
-        return value if slope is None else slope
+        # The first block is whole, so its product needs no rounding.
+        first = self._plus_block([[0] * len(point) for _ in point], changes[0], 1)
+        power, power_slope = self.dual_power((point, direction), changes[0] - changes[1])
+        value = integer_product(first, power, self.lemma.tick)
+        slope = power_slope and integer_product(first, power_slope, self.lemma.tick)
+        for change, following in pairwise(changes[1:]):
+            factor = self.dual_power((point, direction), change - following)
+            value, slope = self.dual_times((self._plus_block(value, change, self.unit), slope), factor)
+        return slope or self._plus_block(value, -1, self.unit)
+
+    def _plus_block(self, grid: Grid, change: int, times: int) -> Grid:
+        """The grid, to which the weights of the outcomes with this change have been added so many times."""
+        for q, r, weight in self.lemma.game.blocks.get(change, ()):
+            grid[q][r] += weight * times
+        return grid

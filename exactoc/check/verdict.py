@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from .bundles import unbundled
 from .certificate import require_expected, verify
 from .errors import Rejected, TooMuchWork
 from .fixing import held_strategy
@@ -56,14 +57,14 @@ def report(
         _print_failures(failures, as_json, details(document) if every else None)
         return 1
     if as_json:
-        shown = {"model": document["model"]} if show_model else {}
+        shown = {"model": unbundled(document["model"])} if show_model else {}
         origin = {"unproved_origin": document["origin"]} if "origin" in document else {}
         print(json.dumps({"verified": True, "claims": document["claims"], **origin, **shown}))
         return 0
     for line in _verified_lines(proof, document):
         print(printable(line))
     if show_model:
-        print(json.dumps(document["model"], indent=1))
+        print(json.dumps(unbundled(document["model"]), indent=1))
     return 0
 
 

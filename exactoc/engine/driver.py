@@ -100,7 +100,7 @@ class Driver:
         self.model = model
         self.effort = effort
         with effort.reading():  # The checker reads the model too.
-            self.model_json = model.to_json()
+            self.model_json = model._spelled()
             self.proof = Proof(self.model_json, tick=tick)
         self.witness = Witness()
         self.reason: str | None = None

@@ -3,19 +3,18 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from dataclasses import fields as dataclass_fields
-from fractions import Fraction
 from functools import cached_property
 from html import escape
 from typing import Any, NamedTuple
 
-from ..check import ALWAYS, MAX_DIGITS, InputError
+from ..check import ALWAYS, InputError
 from .blocks import ROLES, read_blocks
-from .clock import tick
 from .errors import PlacedError, count, keyword, quoted
 from .moves import Move, converted, fields, listed, name_of, state_number
-from .numbers import spelled, whole
+from .numbers import whole
 from .rules import MoveReader
 from .source import Source
+from .spelling import spelled_rules
 
 OWNERS = ("max", "min", "random")
 OTHER = {"max": "min", "min": "max", "random": "random"}
@@ -217,45 +216,20 @@ class Model:
             raise InputError(f"the file does not say who maximises or minimises: {self._ask_for_sides()}")
 
     def to_json(self) -> dict[str, Any]:
-        """The model in the strict spelling that a certificate holds."""
+        """The model in a strict spelling, with a rule for each outcome."""
+        return self._spelled(bundles=False)
+
+    def _spelled(self, bundles: bool = True) -> dict[str, Any]:
+        """The model as a certificate holds it."""
         document: dict[str, Any] = {"description": self.description} if self.description else {}
         document["states"] = dict(zip(self.states, self.owners, strict=True))
-        document["rules"] = self._rules(self.moves)
+        document["rules"] = spelled_rules(self.states, self.moves, bundles)
         if any(self.zero_moves):
-            document["zero_rules"] = self._rules(self.zero_moves)
+            document["zero_rules"] = spelled_rules(self.states, self.zero_moves, bundles)
         if self.labels:
             document["labels"] = {label: list(members) for label, members in self.labels.items()}
         document["start"] = self.start._asdict()
         return document
-
-    def _rules(self, moves: Moves) -> list[dict[str, Any]]:
-        texts: dict[tuple[int, int], str] = {}
-        rules = []
-        last_terms = None
-        for name, own in zip(self.states, moves, strict=True):
-            tick()
-            for move in own:
-                terms = move[2:]  # All but its name and its outcomes. Most moves have those of the last one.
-                if move.lumps or terms != last_terms:
-                    shared = _shared_keys(move, name)
-                    last_terms = terms
-                kind = "rate" if move.continuous else "probability"
-                for n, (p, k, r) in enumerate(move.outcomes):
-                    weight = p / move.duration if move.continuous else p
-                    key = weight.as_integer_ratio()
-                    text = texts.get(key) or texts.setdefault(key, _readable(weight, name))
-                    rule = {
-                        "from": name,
-                        "action": move.name,
-                        kind: text,
-                        "change": k,
-                        "to": self.states[r],
-                        **shared,
-                    }
-                    if move.lumps and move.lumps[n]:
-                        rule["lump"] = _readable(move.lumps[n], name)
-                    rules.append(rule)
-        return rules
 
     def _key(self) -> tuple[Any, ...]:
         return self.states, self.owners, self.moves, self.zero_moves, self.labels, self.start
@@ -281,8 +255,9 @@ class Model:
         return f"<Model: {self}>"
 
     def _repr_html_(self) -> str:
-        at_zero = [rule | {"min_counter": 0, "max_counter": 0} for rule in self._rules(self.zero_moves)]
-        rules = self._rules(self.moves) + at_zero
+        at_zero = {"min_counter": 0, "max_counter": 0}
+        rules = spelled_rules(self.states, self.moves)
+        rules += [rule | at_zero for rule in spelled_rules(self.states, self.zero_moves)]
         shown = [{"owner": self.owners[self.index[rule["from"]]], **rule} for rule in rules[:60]]
         columns = dict.fromkeys(key for rule in shown for key in rule)
         rows = [[rule.get(column, "") for column in columns] for rule in shown]
@@ -290,28 +265,6 @@ class Model:
         head = "".join(f"<th>{column}</th>" for column in columns)
         caption = escape(str(self)) + (f", the first {len(rows)} shown" if len(rules) > len(rows) else "")
         return f'<table class="tex2jax_ignore"><caption>{caption}</caption><tr>{head}</tr>{cells}</table>'
-
-
-def _shared_keys(move: Move, state: str) -> dict[str, Any]:
-    """The keys that all rules of a move have, where they differ from the defaults."""
-    keys: dict[str, Any] = {}
-    cost = move.stated_cost
-    if cost != (Fraction(1),):
-        texts = [_readable(coefficient, state) for coefficient in cost]
-        keys["cost"] = texts if move.holding else texts[0]
-    if move.duration != 1 and not move.continuous:
-        keys["duration"] = _readable(move.duration, state)
-    if move.guard != ALWAYS:
-        ends = zip(("min_counter", "max_counter", "every"), move.guard, ALWAYS, strict=True)
-        keys |= {key: end for key, end, default in ends if end != default}
-    return keys
-
-
-def _readable(number: Fraction, state: str) -> str:
-    """Sums and quotients of numbers that were within the limit may lie beyond it."""
-    if len(text := spelled(number)) > MAX_DIGITS:
-        raise InputError(f"state {quoted(state)}: a number would have more than {MAX_DIGITS:,} characters")
-    return text
 
 
 def _read_states(states: object) -> tuple[dict[str, int], tuple[str, ...]]:

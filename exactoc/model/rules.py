@@ -1,11 +1,11 @@
 """How rules that are shaped like the JSON become moves."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from ..check import ALWAYS, MAX_DEGREE, MAX_GUARD_TESTS, Guard, situations
+from ..check import ALWAYS, MAX_DEGREE, MAX_GUARD_TESTS, Guard, Rejected, situations, transitions
 from .clock import tick
 from .errors import Path, PlacedError, quoted
 from .moves import (
@@ -42,6 +42,16 @@ class _Draft:
     cost: tuple[Fraction, ...] | None = None
     duration: Fraction | None = None
     guard: dict[str, int] = field(default_factory=dict)
+
+
+def _one_by_one(rules: object, key: str) -> Iterator[tuple[Path, object]]:
+    """The rules with their places. The model of a certificate may have them in bundles."""
+    for n, given in enumerate(listed(rules, (key,))):
+        try:
+            for rule in transitions(given, key):
+                yield (key, n), rule
+        except Rejected as failure:
+            raise PlacedError((key, n), failure.cause) from None
 
 
 def _guard(draft: _Draft) -> Guard:
@@ -101,9 +111,8 @@ class MoveReader:
     def read(self, rules: object, key: str) -> tuple[tuple[Move, ...], ...]:
         drafts: list[dict[str, _Draft]] = [{} for _ in self.names]
         automatic: set[tuple[int, str]] = set()
-        for n, given in enumerate(listed(rules, (key,))):
+        for path, given in _one_by_one(rules, key):
             tick()
-            path = (key, n)
             rule = fields(given, path, _KEYS + _GUARDS)
             for needed in ("from", "to"):
                 if needed not in rule:

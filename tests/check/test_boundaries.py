@@ -39,7 +39,7 @@ from exactoc.check.certificate import require_expected, verify
 from exactoc.check.errors import Rejected
 from exactoc.check.facts import Question
 from exactoc.check.fixing import fixed_game
-from exactoc.check.game import read_game
+from exactoc.check.models import read_game
 
 ANY = claim("q", 1, lower="0")
 FOUND = GALLERY[0].parents[2] / "tests" / "check" / "false_found.jsonl"

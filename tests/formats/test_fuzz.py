@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 
 import exactoc
 from exactoc.api.asking import read_request
-from exactoc.check.game import read_game
+from exactoc.check.models import read_game
 from exactoc.formats.json_model import write_json
 from exactoc.model.gaps import Topic
 

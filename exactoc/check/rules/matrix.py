@@ -10,9 +10,9 @@ from ..errors import malformed
 from ..facts import NO_LOWER, NO_UPPER, Bound, Fact
 from ..inequalities import COMPARISONS, Site
 from ..lemma import Lemma
-from ..numbers import INF, ZERO, brief
+from ..numbers import INF, ZERO, brief, parse_ratio
 from ..objectives import Objective, Query
-from ..reading import integer, ratio
+from ..reading import integer, mapping
 from ..series import Grid, RoundedSeries
 
 MAX_STATES = 1000
@@ -119,22 +119,31 @@ def matrix_time_upper(lemma: Lemma) -> Fact:
 
 def read_grid(lemma: Lemma, unit: int, nullable: bool = False) -> tuple[Grid, Entries]:
     """The entries, with 0 for each null, and the places of the nulls."""
+    game = lemma.game
+    grid = [[0] * len(game.names) for _ in game.names]
+    nulls = set()
+    given, where = lemma.get("entries")
+    for q, row in game.sparse(given, where, mapping).items():
+        place = f"{where}.{game.names[q]}"
+        for r, value in zip(game.numbers(row, place), row.values(), strict=True):
+            if value is None and nullable:
+                nulls.add((q, r))
+                continue
+            try:
+                grid[q][r] = _entry(value, unit)
+            except ValueError as error:
+                raise malformed(f"{place}.{game.names[r]}", str(error)) from None
+    return grid, nulls
 
-    def read_entry(value: Any, place: str) -> int | None:
-        if value is None and nullable:
-            return None
-        top, bottom = ratio(value, place)
-        entry, rest = divmod(top * unit, bottom)
-        if top < 0 or rest:
-            raise malformed(place, "an entry is 0 or more, and has no more decimals than 'places' says")
-        return entry
 
-    def read_row(value: Any, place: str) -> dict[int, int | None]:
-        return lemma.game.sparse(value, place, read_entry)
-
-    rows = lemma.game.vector(*lemma.get("entries"), read_row, dict[int, int | None]())
-    nulls = {(q, r) for q, row in enumerate(rows) for r, x in row.items() if x is None}
-    return [[row.get(r) or 0 for r in range(len(rows))] for row in rows], nulls
+def _entry(value: Any, unit: int) -> int:
+    if not isinstance(value, str):
+        raise ValueError("expected a string")
+    top, bottom = parse_ratio(value)
+    entry, rest = divmod(top * unit, bottom)
+    if top < 0 or rest:
+        raise ValueError("an entry is 0 or more, and has no more decimals than 'places' says")
+    return entry
 
 
 def cited_matrix(lemma: Lemma, key: str) -> MatrixFact:

@@ -5,7 +5,7 @@ from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any, cast
 
 from ...chains.enclosure import Enclosure, Entry, magnitude, scaled_text
-from ...check import Grid, MatrixFact, Objective, Proof, Rejected
+from ...check import Game, Grid, MatrixFact, Objective, Proof, Rejected
 from ...model.accuracy import TOO_FINE, Accuracy
 from ...model.errors import InternalError
 from ...model.model import Model
@@ -65,33 +65,21 @@ class MatrixWork:
     def __init__(self, model: Model, accuracy: Accuracy, time: bool) -> None:
         self.model, self.accuracy, self.time = model, accuracy, time
         self.infinite: set[Entry] = set()
-        self.findings = lru_cache(2)(self._findings)  # For the best proof so far, and for its rival.
+        # It keeps those of the best proof so far, and of its rival.
+        self.findings = lru_cache(2)(partial(_findings, model, accuracy, time))
 
-    def attempts(self) -> Iterator[Attempt]:
+    def attempts(self, game: Game) -> Iterator[Attempt]:
+        """`game` is the model as the checker has read it, with whole weights."""
         from ...chains.proposals import propose
         from ...chains.series import Chain
 
         costs = [move.cost for (move,) in self.model.moves] if self.time else None
-        for proposal in propose(Chain.of(self.model), self.accuracy, costs):
+        chain = Chain([move.outcomes for own in game.moves for move in own.values()])
+        for proposal in propose(chain, self.accuracy, costs):
             self.infinite = proposal.infinite
             can_wait = not proposal.enough and len(proposal.x) ** 3 * proposal.places < QUICK_CHECK
             note = f"matrices of {proposal.places:,} digits"
             yield Attempt(partial(matrix_witness, self.model, proposal), note, can_wait, rounded=True)
-
-    def _findings(self, proof: Proof) -> tuple[list[Enclosure], Claims]:
-        """The rounded bounds on G, and on the times if they are asked for; and the claims that say so."""
-        facts, n = cast(dict[str, MatrixFact], proof.facts), len(self.model.states)
-        grids = {name: fact.entries for name, fact in facts.items()}
-        places = magnitude(facts[LOWER].unit) if facts else 0
-        x, y = grids.get(LOWER, [[0] * n] * n), grids.get(UPPER, [[1] * n] * n)
-        found = [Enclosure.of_probabilities(places, x, y)]
-        if self.time:
-            nulls = facts[TIME_UPPER].nulls if TIME_UPPER in facts else ()
-            found.append(
-                Enclosure.of_times(places, x, y, grids.get(TIME_LOWER), grids.get(TIME_UPPER), nulls)
-            )
-        enclosures = [enclosure.rounded(self.accuracy) for enclosure in found]
-        return enclosures, concluded(proof, _claims(self.model.states, *enclosures))
 
     def shortfall(self, proof: Proof) -> int:
         """The sum of the relative widths that are too great and could be less, in units of 2**-64."""
@@ -110,6 +98,20 @@ class MatrixWork:
             "a closed class of states has drift 0, so some conditional times appear to be infinite, "
             "and only lower bounds can be proved for those"
         )
+
+
+def _findings(model: Model, accuracy: Accuracy, time: bool, proof: Proof) -> tuple[list[Enclosure], Claims]:
+    """The rounded bounds on G, and on the times if they are asked for; and the claims that say so."""
+    facts, n = cast(dict[str, MatrixFact], proof.facts), len(model.states)
+    grids = {name: fact.entries for name, fact in facts.items()}
+    places = magnitude(facts[LOWER].unit) if facts else 0
+    x, y = grids.get(LOWER, [[0] * n] * n), grids.get(UPPER, [[1] * n] * n)
+    found = [Enclosure.of_probabilities(places, x, y)]
+    if time:
+        nulls = facts[TIME_UPPER].nulls if TIME_UPPER in facts else ()
+        found.append(Enclosure.of_times(places, x, y, grids.get(TIME_LOWER), grids.get(TIME_UPPER), nulls))
+    enclosures = [enclosure.rounded(accuracy) for enclosure in found]
+    return enclosures, concluded(proof, _claims(model.states, *enclosures))
 
 
 def _claims(names: Sequence[str], g: Enclosure, times: Enclosure | None = None) -> Claims:

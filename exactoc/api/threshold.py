@@ -6,10 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from ..check import InputError, Objective
-from ..engine.comparing import OPEN_PROBLEM
 from ..engine.driver import Progress
 from ..engine.safe_counter import Bracket, find_brackets
-from ..engine.solvers import NO_WITNESS
 from ..formats.loading import ModelSource
 from ..model.numbers import Number, magnitude, short, spelled
 from ..model.output import FilePath
@@ -30,7 +28,7 @@ class Threshold(Answer):
     status: str
     counter: int | None
     bracket: tuple[int, int | None] | None
-    _above_from: int
+    _found: Bracket
 
     def to_json(self) -> dict[str, Any]:
         row: dict[str, Any] = {"status": self.status, "counter": self.counter, "from": self.state}
@@ -40,7 +38,9 @@ class Threshold(Answer):
     def __str__(self) -> str:
         value, bound = f"the termination value from {self.state}", short(self.at_most)
         if self.bracket is None:
-            later = f" from {self._above_from} on" if self._above_from > 1 else ""
+            first, _, _, every = self._found
+            later = f" from {first} on" if first > 1 or every > 1 else ""
+            later += f", in steps of {every}" if every > 1 else ""
             return f"none: {value} is above {bound} at every counter{later}"
         if self.counter is not None:
             before = f", and above it at {self.counter - 1}" if self.counter > 1 else ""
@@ -94,14 +94,6 @@ def threshold(
     if request.complement or request.rebuilt:
         raise InputError("a threshold is about termination itself, not about G or a property with bounds")
     brackets, found = find_brackets(request, bound, finest, effort)
-
-    def reason(bracket: Bracket) -> str | None:
-        if not bracket.doubt:
-            return None
-        if request.model.guarded and bracket.safe is None and found.reason == OPEN_PROBLEM:
-            return NO_WITNESS
-        return found.reason
-
     thresholds = [
         Threshold(
             objective=request.objective.value,
@@ -110,11 +102,11 @@ def threshold(
             status=_status(bracket),
             counter=None if bracket.doubt else bracket.safe,
             bracket=None if bracket.never else (bracket.unsafe + 1, bracket.safe),
-            reason=reason(bracket),
+            reason=found.reason if bracket.doubt else None,
             certificate=found.certificate,
             _strategies=found.strategies,
             _request=request,
-            _above_from=bracket.unsafe,
+            _found=bracket,
         )
         for q, bracket in brackets.items()
     ]

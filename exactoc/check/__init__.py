@@ -27,7 +27,7 @@ from .rules.matrix import MAX_STATES, MatrixFact
 from .series import Grid
 from .verdict import printable, report
 from .visits.layout import MAX_PHASES
-from .wording import in_words
+from .wording import in_words, later_counters
 from .work import rare_collections
 
 __all__ = [
@@ -85,6 +85,7 @@ __all__ = [
     "fixed_game",
     "held_strategy",
     "in_words",
+    "later_counters",
     "open_proof",
     "parse_number",
     "power",

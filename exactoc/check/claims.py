@@ -30,7 +30,7 @@ RELATIONS = {
 }
 
 _OPTIONAL_KEYS = " ".join(["final", "onward", *RELATIONS])
-_NEWER_KEYS = "complement discount discount_rate measure"
+_NEWER_KEYS = "complement discount discount_rate measure every"
 _LEADING_TO = {
     objective: [inference for inference in INFERENCES.values() if inference.conclusion is objective]
     for objective in Objective
@@ -66,6 +66,9 @@ def read_claim(
         counter = integer(claim["counter"], f"{place}.counter", 0)
     elif claim["counter"] is not None:
         raise malformed(place, f"{query.objective} ignores the counter, so it must be null")
+    every = integer(claim.get("every", 1), f"{place}.every", 1)
+    if "every" in claim and not ("onward" in claim and counter):
+        raise malformed(place, "'every' needs 'onward', and a counter above 0")
 
     bounds = {
         key: _read_bound(claim[key], f"{place}.{key}", traits, read) for key in RELATIONS if key in claim
@@ -73,7 +76,7 @@ def read_claim(
     if not bounds:
         raise malformed(place, "a claim gives at least one bound")
     state = game.state(claim["from"], f"{place}.from")
-    return Claim(Question(query, state, counter, "onward" in claim, "complement" in claim), bounds)
+    return Claim(Question(query, state, counter, "onward" in claim, "complement" in claim, every), bounds)
 
 
 def _read_bound(value: Any, place: str, traits: Traits, read: Reader[Fraction]) -> Any:

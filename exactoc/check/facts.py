@@ -38,7 +38,8 @@ class Fact:
     values: list[Fraction] = field(default_factory=list)  # A limit lemma's, for those that cite it.
     moves: dict[int, Move] = field(default_factory=dict)
     onward: Bounds | None = None  # An upper bound from a counter on, where `upper` is none.
-    lower_onward: Bounds | None = None  # A lower bound from a counter on, where `lower` has none for all.
+    # Both bounds at a state, from a counter on in steps of the third number. They replace the others.
+    in_steps: Callable[[int, int, int], tuple[Bound, Bound]] | None = None
     others: dict[Query, "Fact"] = field(default_factory=dict)  # Further conclusions of the same lemma.
     measured: Callable[[Query], "Fact"] | None = None  # Its conclusion for any measure and final states.
     witness: Any = None  # The lemma as its rule has read it, for explanations.
@@ -55,7 +56,7 @@ class Fact:
 
 @dataclass(frozen=True)
 class Question:
-    """A value: that at one configuration, or with `onward` at all counters from it on.
+    """A value: that at one configuration, or with `onward` at all counters from it on, in steps of `every`.
 
     With `complement` it is 1 minus that value: the probability of the opposite event, for which Min plays.
     """
@@ -65,6 +66,7 @@ class Question:
     counter: int | None
     onward: bool = False
     complement: bool = False
+    every: int = 1
 
     @property
     def objective(self) -> Objective:

@@ -124,6 +124,7 @@ OBJECTIVES = {
         f"the answer (1 for yes, 0 for no) to whether max can make sure that almost surely {_ENDS_WELL}",
         counted=True,
         final=True,
+        guards=True,
     ),
     Objective.MATRIX: Traits(
         "the probability that the counter first reaches 0 in a final state", counted=True, final=True

@@ -52,6 +52,11 @@ class Region:
     at_zero: dict[int, tuple[Entry, list[Move]]]
     potential: dict[int, list[Fraction]]
 
+    @property
+    def period(self) -> int:
+        """With which its ranks repeat in the end."""
+        return lcm(*(len(own.cycles[-1]) for own in self.entries.values()))
+
     def entry(self, state: int, counter: int) -> Entry | None:
         if counter <= 0:
             return self.at_zero[state][0] if state in self.at_zero else None
@@ -67,11 +72,14 @@ class Region:
         own = self.potential.get(state, [ZERO])
         return own[counter % len(own)]
 
-    def holds_from(self, state: int, counter: int) -> bool:
-        """Whether the region has the state at this counter, which is 1 or more, and at every later one."""
+    def holds_from(self, state: int, counter: int, every: int = 1) -> bool:
+        """Whether the region is seen to have the state from this counter on, in these steps. It is not 0."""
         if state not in self.entries:
             return False
-        for first, last, step, entry in progressions(self.entries[state]):
+        own = self.entries[state]
+        if own.starts[-1] <= counter and every % len(own.cycles[-1]) == 0:
+            return own.at(counter) is not None
+        for first, last, step, entry in progressions(own):
             if entry is None and (last is None or last - (last - first) % step >= counter):
                 return False
         return True

@@ -44,10 +44,17 @@ def in_words(claim: dict[str, Any], game: Game, strategy: Any = None, spell_stra
     return f"{', '.join(clauses)}, {quantity} is {_bounds(claim)}."
 
 
+def later_counters(claim: dict[str, Any]) -> str:
+    """What follows a claim's counter in a sentence."""
+    if claim.get("every", 1) > 1:
+        return f" or more, in steps of {claim['every']}"
+    return " or more" if "onward" in claim else ""
+
+
 def _start(claim: dict[str, Any], game: Game) -> str:
     start = f"From state {quoted(claim['from'])}"
     if claim["counter"] is not None:
-        return f"{start} with counter {claim['counter']}" + (" or more" if "onward" in claim else "")
+        return f"{start} with counter {claim['counter']}{later_counters(claim)}"
     if game.changes == {0}:
         return start
     if "final" in claim:

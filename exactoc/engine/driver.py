@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import inf
 from time import monotonic
@@ -69,6 +69,7 @@ class Attempt:
     One that is `rounded` may be refused by the checker without anything being wrong.
     `enough` is the solver's own opinion that it has reached the accuracy.
     A `last_resort` is cheap and loose. It is made first under a time limit, and otherwise if all else fails.
+    `sequel` gives further lemmas, which build on what the checker has accepted of the witness.
     """
 
     witness: Callable[[], Witness]
@@ -77,6 +78,7 @@ class Attempt:
     rounded: bool = False
     enough: bool = False
     last_resort: bool = False
+    sequel: Callable[[Proof], list[dict[str, Any]]] | None = None
 
 
 class NoWitness(Exception):
@@ -91,6 +93,20 @@ def discount_fields(query: Query) -> dict[str, str]:
     """The keys with which a claim, a lemma or a result names its discount."""
     given = {"discount": query.discount, "discount_rate": query.discount_rate}
     return {key: spelled(number) for key, number in given.items() if number is not None}
+
+
+def _extend(proof: Proof, lemmas: Iterable[dict[str, Any]], rounded: bool) -> bool:
+    """Whether the checker accepts the lemmas. It may refuse only those that are `rounded`."""
+    try:
+        for lemma in lemmas:
+            proof.add(lemma)
+    except TooMuchWork as limit:
+        raise Unsettled(f"the next proof is too long for the checker: {limit.cause}") from None
+    except Rejected as failure:
+        if rounded:
+            return False
+        raise InternalError(f"the checker refused the solver's witness: {failure}") from None
+    return True
 
 
 class Driver:
@@ -122,6 +138,9 @@ class Driver:
             proof = self._checked(witness, attempt.rounded)
             if proof is None:
                 return
+            if attempt.sequel and (further := attempt.sequel(proof)):
+                witness = replace(witness, lemmas=[*witness.lemmas, *further])
+                _extend(proof, further, rounded=False)
             missing = shortfall(proof)
             if missing <= least:
                 self.proof = proof
@@ -172,16 +191,7 @@ class Driver:
         while shared < min(len(known), len(witness.lemmas)) and known[shared] is witness.lemmas[shared]:
             shared += 1
         proof = self.proof.first(shared)
-        try:
-            for lemma in witness.lemmas[shared:]:
-                proof.add(lemma)
-        except TooMuchWork as limit:
-            raise Unsettled(f"the next proof is too long for the checker: {limit.cause}") from None
-        except Rejected as failure:
-            if rounded:
-                return None
-            raise InternalError(f"the checker refused the solver's witness: {failure}") from None
-        return proof
+        return proof if _extend(proof, witness.lemmas[shared:], rounded) else None
 
     def claim(self, question: Question, **bounds: str) -> dict[str, Any]:
         names = self.model.states
@@ -189,6 +199,8 @@ class Driver:
         claim["counter"] = question.counter
         if question.onward:
             claim["onward"] = True
+        if question.every > 1:
+            claim["every"] = question.every
         if question.complement:
             claim["complement"] = True
         if question.final is not None:

@@ -74,8 +74,11 @@ class Regions:
         self._chance = cache(chance_regions)
         self._sure_end = cache(partial(SureEnd, floats=floats))
 
-    def settle(self, rules: Sequence[str], targets: Targets, quick: bool = False) -> list[Region]:
-        """Regions of these rules that hold as many of the targets as can be found. Each holds some."""
+    def settle(self, rules: Sequence[str], targets: Targets | None, quick: bool = False) -> list[Region]:
+        """Regions of these rules that hold as many of the targets as can be found. Each holds some.
+
+        None stands for all configurations.
+        """
         period = shown = guard_period(self.sites.arena)
         most = MOST_OUTCOMES
         if quick:
@@ -84,7 +87,7 @@ class Regions:
         for failures in range(MOST_FOLDINGS):
             try:
                 game = self._folded(most, period, 2 ** (failures // 2))
-                self._search(game, rules, targets)
+                self._search(game, rules, game.configurations() if targets is None else targets)
                 break
             except Aperiodic as failure:
                 if period % failure.period:  # A period that the windows show replaces all guesses.
@@ -95,7 +98,9 @@ class Regions:
                 self.too_large = True
                 break
         found = [self.found[rule] for rule in rules if rule in self.found]
-        return [region for region in found if any(region.holds(*target) for target in targets)]
+        return [
+            region for region in found if targets is None or any(region.holds(*target) for target in targets)
+        ]
 
     def _search(self, game: FoldedGame, rules: Sequence[str], targets: Targets) -> None:
         """Raises `Aperiodic` if another folding may settle more. One region may do without the others."""

@@ -2,11 +2,16 @@
 
 Curves bound the value at every counter, so the counter is found by bisection on the proved bounds. The curves
 are tightest at the counters that they were fitted to, the probes, and these move towards the answer.
+
+With guards the value may rise with the counter, so a counter is safe only if all later ones are. Until one is
+found, some probes lie far out. If the value is above the bound there, `far` shows that this recurs for ever.
 """
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
+from math import lcm
 from typing import NamedTuple
 
 from ..check import MAX_INTEGER_DIGITS, Objective, Proof, Query, Question
@@ -14,8 +19,8 @@ from ..model.accuracy import Accuracy
 from ..model.numbers import spelled
 from .comparing import IS_ZERO, OPEN_PROBLEM, attempts_to, compare, ladder, separating
 from .driver import Attempt, Driver, Effort
+from .far import far_counter, far_lemmas
 from .guarantees import Findings, guaranteed
-from .regions import ONE
 from .request import Request
 from .routes import qualitative
 from .solvers import Solvers
@@ -41,12 +46,13 @@ GOOD_PROGRESS = Fraction(2, 3)
 class Bracket(NamedTuple):
     """The value is above the bound at `unsafe` (or that is 0), and at most the bound from `safe` on.
 
-    With `never`, it is above the bound from `unsafe` on.
+    With `never`, it is above the bound from `unsafe` on, in steps of `every`.
     """
 
     unsafe: int
     safe: int | None
     never: bool = False
+    every: int = 1
 
     @property
     def doubt(self) -> int:
@@ -73,22 +79,35 @@ def find_brackets(
     def doubt(proof: Proof) -> int:
         return sum(bracket.doubt for bracket in brackets(proof).values())
 
+    def one_round(accuracy: Accuracy) -> Iterator[Attempt]:
+        targets = [(q, counter) for q, counters in probes.items() for counter in counters]
+        sequel = None
+        if solvers.guarded:
+            # One witness serves all states, so those that have no safe counter keep their far probes.
+            endless = [q for q, bracket in brackets(driver.proof).items() if bracket.safe is None]
+            sequel = partial(far_lemmas, solvers, endless, bound, accuracy)
+            if driver.proof.facts:
+                first = far_counter(solvers.regions.sites, accuracy)
+                targets += [(q, first + phase) for q in endless for phase in range(_period(driver.proof))]
+        for attempt in attempts_to(solvers, targets, replace(accuracy, looks_ahead=True)):
+            yield replace(attempt, sequel=sequel)
+
+    def move_probes() -> None:
+        for q, bracket in brackets(driver.proof).items():
+            if bracket.never or (solvers.guarded and bracket.safe is None):
+                continue
+            probes[q] = bracket.probes(_secant(driver.proof, q, bound, probes[q]))
+            if solvers.guarded and bracket.doubt and bracket.safe:  # The value may rise up to there.
+                probes[q] = sorted({*probes[q], bracket.safe - 1})
+
     def refined() -> Iterator[Attempt]:
-        far = [(q, HIGHEST + n) for q in probes for n in range(2)]
         if not bound:
-            yield from qualitative.attempts(solvers, IS_ZERO, [*request.targets, *far])
-        elif solvers.guarded:  # A value that is 1 at all high counters leaves no safe one.
-            yield from qualitative.after_regions(solvers, [ONE], far, lambda left: iter(()))
+            yield from qualitative.attempts(solvers, IS_ZERO, None)
         for accuracy in ladder(bound, finest):
             for _ in range(MOST_ROUNDS):
                 before = doubt(driver.proof)
-                targets = [(q, counter) for q, counters in probes.items() for counter in counters]
-                yield from attempts_to(solvers, targets, replace(accuracy, looks_ahead=True))
-                for q, bracket in brackets(driver.proof).items():
-                    if not bracket.never:
-                        probes[q] = bracket.probes(_secant(driver.proof, q, bound, probes[q]))
-                    if solvers.guarded and bracket.doubt and bracket.safe:  # The value may rise up to there.
-                        probes[q] = sorted({*probes[q], bracket.safe - 1})
+                yield from one_round(accuracy)
+                move_probes()
                 if doubt(driver.proof) > GOOD_PROGRESS * before or not accuracy.relative:
                     break
 
@@ -96,11 +115,11 @@ def find_brackets(
     found = brackets(driver.proof)
     claims = []
     bounds = []
-    for q, (unsafe, safe, never) in found.items():
+    for q, (unsafe, safe, never, every) in found.items():
         ends = [(unsafe, True, "above")] if never else [(unsafe, False, "above"), (safe, True, "upper")]
         for counter, onward, relation in ends:
             if counter:
-                question = Question(TERMINATION, q, counter, onward=onward)
+                question = Question(TERMINATION, q, counter, onward=onward, every=every)
                 claims.append(driver.claim(question, **{relation: spelled(bound)}))
                 bounds.append(separating(driver.proof, Question(TERMINATION, q, counter), bound))
     certificate = driver.certificate(claims or [driver.claim(request.questions[0], lower="0")])
@@ -122,13 +141,10 @@ def _bracket(proof: Proof, state: int, bound: Fraction, probes: list[int]) -> Br
     def unsafe(counter: int) -> bool:
         return safe(counter) is False
 
-    def unsafe_from(counter: int) -> bool:
-        return within(counter, onward=True) is False
-
-    if unsafe_from(1):
+    if within(1, onward=True) is False:
         return Bracket(1, None, never=True)
-    if guarded and unsafe_from(HIGHEST):
-        return Bracket(_boundary(unsafe_from, 1, HIGHEST), None, never=True)
+    if guarded and (never := _unsafe_for_ever(proof, state, bound)):
+        return never
     high = next(filter(safe, [*probes, *LEAPS]), None)
     low = max((c for c in probes if (high is None or c < high) and unsafe(c)), default=0)
     if high is not None:
@@ -140,6 +156,32 @@ def _bracket(proof: Proof, state: int, bound: Fraction, probes: list[int]) -> Br
     if guarded and high:  # A later counter may be unsafe too.
         low = next(filter(unsafe, range(high - 1, max(low, high - MOST_ROUNDS), -1)), low)
     return Bracket(low, high)
+
+
+def _period(proof: Proof) -> int:
+    """One with which the guards and all the proof's curves and regions repeat in the end."""
+    steps = (guard.every for guard in proof.game.guards if guard.last is None)
+    return lcm(*steps, *(getattr(fact.witness, "period", 1) for fact in proof.facts.values()))
+
+
+def _unsafe_for_ever(proof: Proof, state: int, bound: Fraction) -> Bracket | None:
+    """From the least counter for which that is proved: at all counters if possible, or else in one phase."""
+
+    def unsafe(every: int, phase: int, turn: int) -> bool:
+        question = Question(TERMINATION, state, phase + turn * every, onward=True, every=every)
+        return compare(proof, question, bound, at_least=False) is False
+
+    for every in sorted({1, _period(proof)}):
+        for phase in range(1, every + 1):
+            if unsafe(every, phase, HIGHEST):
+                turn = _least(partial(unsafe, every, phase))
+                return Bracket(phase + turn * every, None, never=True, every=every)
+    return None
+
+
+def _least(holds: Callable[[int], bool]) -> int:
+    """The least number from 0 on for which it holds, given that it does from some number up to HIGHEST on."""
+    return _boundary(holds, -1, next(filter(holds, LEAPS), HIGHEST))
 
 
 def _secant(proof: Proof, state: int, bound: Fraction, probes: list[int]) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from ..check import OBJECTIVES, Game, Move, Objective, Proof, held_strategy, in_words
+from ..check import OBJECTIVES, Game, Move, Objective, Proof, held_strategy, in_words, later_counters
 from ..engine.registry import plan_for
 from ..formats.properties.editing import MISSED, REACHED
 from ..model.errors import count
@@ -95,9 +95,7 @@ def _sentences(game: Game, claims: Sequence[dict[str, Any]]) -> list[Block]:
     """Equal claims are said once. A strategy has a step of its own, and is not spelled out here."""
 
     def start(claim: dict[str, Any]) -> str:
-        return game.place(game.index[claim["from"]], None, claim["counter"]) + " or more" * (
-            "onward" in claim
-        )
+        return game.place(game.index[claim["from"]], None, claim["counter"]) + later_counters(claim)
 
     strategy = held_strategy(list(claims))
     groups = _alike(claims)
@@ -187,6 +185,7 @@ def _claim_lines(whole: Proof, claim: dict[str, Any]) -> list[Line]:
     proof, (question, bounds) = whole.posed(claim, "claims")
     (low, low_strict), (high, high_strict) = proof.bounds(question)
     where = whole.game.place(question.state, None, question.counter) + " and on" * question.onward
+    where += f", every {question.every}" * (question.every > 1)
     where += f", final {claim.get('final')}" * (
         question.objective in (Objective.MATRIX, Objective.MATRIX_TIME, Objective.RATE_MATRIX)
     )

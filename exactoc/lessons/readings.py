@@ -9,6 +9,7 @@ from .parts import Reading
 from .rules.azuma import read_azuma
 from .rules.costs import read_average, read_cost, read_discounted
 from .rules.curve import read_curve_lemma
+from .rules.far import read_far
 from .rules.finite import read_flat
 from .rules.limit import read_limit
 from .rules.lundberg import read_lundberg
@@ -34,6 +35,7 @@ READERS = {
     "liminf-pos-upper": Reader(read_limit, "Theorem L8 of proofs/limits.md"),
     "termination-lower": Reader(read_curve_lemma, "Theorem C6 of proofs/curves.md"),
     "termination-upper": Reader(read_curve_lemma, "Theorem C4 of proofs/curves.md"),
+    "termination-far": Reader(read_far, "Theorem G7 of proofs/guards.md"),
     "selective-lower": Reader(read_curve_lemma, "Theorem F3 of proofs/selective.md"),
     "selective-upper": Reader(read_curve_lemma, "Theorem F1 of proofs/selective.md"),
     "time-lower": Reader(read_curve_lemma, "Theorem W5 of proofs/time.md"),
@@ -57,6 +59,7 @@ READERS = {
     "region-finite": Reader(read_ranked, "Theorem R4 of proofs/regions.md"),
     "region-zero": Reader(read_ranked, "Theorem R5 of proofs/regions.md"),
     "region-below-one": Reader(read_ranked, "Theorem R7 of proofs/regions.md"),
+    "region-unsure": Reader(read_ranked, "Theorem R8 of proofs/regions.md"),
     "region-endless": Reader(read_ranked, "Theorem R6 of proofs/regions.md"),
     "discounted": Reader(read_discounted, "Theorem H4 of proofs/costs.md"),
     "average": Reader(read_average, "Theorem H7 of proofs/costs.md"),

@@ -38,15 +38,15 @@ Definition check_claim (known : yield state) (claim : question state * list boun
   let (a, claimed) := claim in
   within (InRule "claim") (within (AtState (name M (from a))) (within (AtCounter (start a)) (
     if onward a && (start a =? 0)%Z
-    then check_bounds known {| goal := goal a; from := from a; start := 0; onward := false |} claimed;;
-         check_bounds known {| goal := goal a; from := from a; start := 1; onward := true |} claimed
+    then check_bounds known {| goal := goal a; from := from a; start := 0; onward := false; spacing := 1 |} claimed;;
+         check_bounds known {| goal := goal a; from := from a; start := 1; onward := true; spacing := 1 |} claimed
     else check_bounds known a claimed))).
 
 (** A conditional time needs a condition that can happen. Version 1 asks only that it is not ruled out. *)
 Definition check_condition (version : Z) (known : yield state) (a : question state) : check :=
   match goal a with
   | MatrixTime F =>
-      let event := known {| goal := Matrix F; from := from a; start := start a; onward := false |} in
+      let event := known {| goal := Matrix F; from := from a; start := start a; onward := false; spacing := 1 |} in
       let follows b := existsb (fun k => implies k b) event in
       within (InRule "claim") (within (AtState (name M (from a)))
         (require "condition" (if (version =? 1)%Z then negb (follows (Upper (Finite 0)))
@@ -80,7 +80,7 @@ Proof.
   apply andb_prop in Hsplit as [Honward Hstart%Z.eqb_eq]. first_check H as Hzero.
   intros i. unfold asks_about. rewrite Honward, Hstart. intros Hi. destruct (Z.eq_dec i 0) as [-> | Hpositive].
   - now apply (check_bounds_passes _ _ _ _ Hknown Hzero Hb).
-  - apply (check_bounds_passes _ _ _ _ Hknown H Hb). unfold asks_about. simpl. lia.
+  - apply (check_bounds_passes _ _ _ _ Hknown H Hb). split; [simpl; lia | apply Z.divide_1_l].
 Qed.
 End Witness.
 

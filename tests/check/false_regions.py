@@ -26,6 +26,7 @@ CLAIMS = {
     "region-finite": ("time", {"below": "inf"}),
     "region-zero": ("termination", {"upper": "0"}),
     "region-below-one": ("termination", {"below": "1"}),
+    "region-unsure": ("almost-surely", {"upper": "0"}),
     "region-endless": ("time", {"lower": "inf"}),
 }
 FLAT = always(0, "rank")
@@ -36,7 +37,9 @@ FREE = always({"layer": 0, "free": "0"}, "rank")
 def case(rule, condition, game, value, ranks, start=("q", 1), **fields):
     objective, bound = CLAIMS[rule]
     made = claim(*start, objective, **bound)
-    if "final" in fields:
+    if rule == "region-unsure":
+        fields["final"] = made["final"] = ["q"]
+    elif "final" in fields:
         made |= {"objective": "selective", "final": fields["final"]}
     document = certificate(game, [lemma(rule, ranks=ranks, **fields)], made) | {"version": 2}
     name = condition if "/" in condition else f"{rule}/{condition}"
@@ -54,6 +57,7 @@ for rule, side, wanted, real, value, ranks in [
     ("region-finite", "min", "1 q -1", "1 q 0", inf, DOWN),
     ("region-zero", "min", "1 q 0", "1 q -1", 1, FLAT),
     ("region-below-one", "min", "1 q 0", "1 q -1", 1, FLAT),
+    ("region-unsure", "min", "1 q 0", "1 q -1", 1, FLAT),
     ("region-endless", "max", "1 q 0", "1 q -1", 1, FLAT),
 ]:
     game = model(q=(side, {"wanted": f"{wanted}; min_counter 2", "real": real}))
@@ -105,6 +109,8 @@ case("region-finite", "drift", FAIR, inf, {"q": DOWN})
 
 case("region-below-one", "stay", FAIR, 1, {"q": FREE})
 case("region-below-one", "stay", FALLS, 1, {"q": FLAT})
+case("region-unsure", "stay", FAIR, 1, {"q": FREE})
+case("region-unsure", "stay", FALLS, 1, {"q": FLAT})
 case("region-endless", "stay", model(q="1/3 q +1, 2/3 q -1"), 3, {"q": FREE})
 # The weight rises on average at counter 1, but what leaves the class grows with the counter.
 SPILLS = model(q="1/2 q +3, 1/2 done 0", done="1 done -9")

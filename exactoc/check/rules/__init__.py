@@ -12,6 +12,7 @@ from ..objectives import Objective
 from . import (
     almost_sure,
     azuma,
+    far,
     inferences,
     limits,
     long_run,
@@ -56,6 +57,7 @@ RULES = {
     "reach-upper": Rule(reach.reach_upper),
     "termination-lower": Rule(termination.termination_lower),
     "termination-upper": Rule(termination.termination_upper),
+    "termination-far": Rule(far.termination_far, since=2),
     "value-one": Rule(thresholds.value_one),
     "value-below-one": Rule(thresholds.value_below_one),
     "value-positive": Rule(thresholds.value_positive),
@@ -76,6 +78,7 @@ RULES = {
     "region-finite": Rule(regions.region_finite, since=2, plain_costs=True),
     "region-zero": Rule(regions.region_zero, since=2),
     "region-below-one": Rule(regions.region_below_one, since=2),
+    "region-unsure": Rule(regions.region_unsure, since=2),
     "region-endless": Rule(regions.region_endless, since=2, plain_costs=True),
     "matrix-lower": Rule(matrix.matrix_lower),
     "matrix-upper": Rule(matrix.matrix_upper),

@@ -9,8 +9,8 @@ from ..numbers import INF, ONE, ZERO
 
 def same_query(fact: Fact, question: Question) -> tuple[Bound, Bound]:
     """The fact is about the question's own value function."""
-    if question.onward and fact.lower_onward:
-        return fact.lower_onward(question.state, question.counter), _upper(fact, question)
+    if question.onward and fact.in_steps:
+        return fact.in_steps(question.state, question.counter or 1, question.every)
     counter = None if question.onward else question.counter
     return fact.lower(question.state, counter), _upper(fact, question)
 
@@ -22,8 +22,8 @@ def smaller_event(fact: Fact, question: Question) -> tuple[Bound, Bound]:
 
 def not_almost_surely(fact: Fact, question: Question) -> tuple[Bound, Bound]:
     """Where the value is less than 1, no strategy wins almost surely."""
-    bound, _ = fact.upper(question.state, question.counter)
-    return NO_LOWER, (ZERO, False) if bound < 1 else NO_UPPER
+    bound, is_strict = fact.upper(question.state, question.counter)
+    return NO_LOWER, (ZERO, False) if bound < 1 or (bound == 1 and is_strict) else NO_UPPER
 
 
 def may_never_end(fact: Fact, question: Question) -> tuple[Bound, Bound]:

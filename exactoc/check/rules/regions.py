@@ -4,6 +4,7 @@ A threshold holds from one counter on. With guards or final states the answer ca
 any pattern that turns periodic, so these rules take a set of configurations.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 
 from ..facts import NO_LOWER, NO_UPPER, Bound, Fact
@@ -32,7 +33,16 @@ def region_one(lemma: Lemma) -> Fact:
     """Max stays in the region, comes down again and again, and has a chance to end the run each time."""
     region = _read(lemma, "max", f"{_SELECTIVE} potential")
     _check_sure_end(lemma, region, "≤")
-    return _from_below(lemma, region, _probability(region), (ONE, False))
+
+    def lower(state: int, counter: int | None) -> Bound:
+        is_sure = counter is not None and (region.entry(state, counter) or region.won(state, counter))
+        return (ONE, False) if is_sure else NO_LOWER
+
+    fact = replace(_from_below(lemma, region, _probability(region), (ONE, False)), lower=lower)
+    if region.final is None:
+        return fact
+    attained = Query(Objective.ALMOST_SURELY, region.final)
+    return replace(fact, others={attained: replace(fact, query=attained)})
 
 
 def region_finite(lemma: Lemma) -> Fact:
@@ -63,6 +73,20 @@ def region_below_one(lemma: Lemma) -> Fact:
     return _from_above(lemma, region, _probability(region), (ONE, True))
 
 
+def region_unsure(lemma: Lemma) -> Fact:
+    """`region_below_one`, where the luck that Min needs may depend on Max's strategy."""
+    region = _read(lemma, "min", "zero", required="final")
+    for site, i, move, entry in tested_moves(lemma, region):
+        if not _lucky_outcomes(region, i, move, entry):
+            _check_stay(lemma, region, site, i, move, entry, strict=True)
+
+    def upper(state: int, counter: int | None) -> Bound:
+        is_unsure = counter is not None and (region.entry(state, counter) or region.lost(state, counter))
+        return (ZERO, False) if is_unsure else NO_UPPER
+
+    return Fact(lemma.rule, Query(Objective.ALMOST_SURELY, region.final), upper=upper, witness=region)
+
+
 def region_endless(lemma: Lemma) -> Fact:
     """`region_below_one` for Max, for whom a counter that does not fall at a steady pace is enough."""
     region = _read(lemma, "max", "cost_ranks")
@@ -73,8 +97,8 @@ def region_endless(lemma: Lemma) -> Fact:
     return _from_below(lemma, region, Query(Objective.TIME), (INF, False))
 
 
-def _read(lemma: Lemma, side: str, optional: str) -> Region:
-    lemma.expect("ranks moves", optional)
+def _read(lemma: Lemma, side: str, optional: str, required: str = "") -> Region:
+    lemma.expect(f"ranks moves {required}", optional)
     region = read_region(lemma, side)
     for q, schedule in region.moves.items():
         for first, last, step, move in progressions(schedule):
@@ -147,17 +171,17 @@ def _from_below(lemma: Lemma, region: Region, query: Query, inside: Bound) -> Fa
     def lower(state: int, counter: int | None) -> Bound:
         return inside if counter is not None and region.entry(state, counter) else NO_LOWER
 
-    def onward(state: int, counter: int | None) -> Bound:
-        return inside if region.holds_from(state, counter or 1) else NO_LOWER
+    def in_steps(state: int, counter: int, every: int) -> tuple[Bound, Bound]:
+        return inside if region.holds_from(state, counter, every) else NO_LOWER, NO_UPPER
 
-    return Fact(lemma.rule, query, lower=lower, lower_onward=onward, witness=region)
+    return Fact(lemma.rule, query, lower=lower, in_steps=in_steps, witness=region)
 
 
 def _from_above(lemma: Lemma, region: Region, query: Query, inside: Bound) -> Fact:
     def upper(state: int, counter: int | None) -> Bound:
         return inside if counter is not None and region.entry(state, counter) else NO_UPPER
 
-    def onward(state: int, counter: int | None) -> Bound:
-        return inside if region.holds_from(state, counter or 1) else NO_UPPER
+    def in_steps(state: int, counter: int, every: int) -> tuple[Bound, Bound]:
+        return NO_LOWER, inside if region.holds_from(state, counter, every) else NO_UPPER
 
-    return Fact(lemma.rule, query, upper=upper, onward=onward, witness=region)
+    return Fact(lemma.rule, query, upper=upper, in_steps=in_steps, witness=region)

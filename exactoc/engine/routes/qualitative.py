@@ -28,12 +28,15 @@ BEYOND_ALL = 10 ** (MAX_INTEGER_DIGITS + 1)
 _REGION_RULES = {IS_ONE: (ONE, BELOW_ONE), IS_ZERO: (POSITIVE, ZERO), IS_FINITE: (FINITE, ENDLESS)}
 
 
-def attempts(solvers: Solvers, comparison: Comparison, targets: Targets) -> Iterator[Attempt]:
-    """Thresholds leave a question open only with guards, and selective termination has none."""
+def attempts(solvers: Solvers, comparison: Comparison, targets: Targets | None) -> Iterator[Attempt]:
+    """For the targets, or for all configurations.
+
+    Thresholds leave a question open only with guards, and selective termination has none.
+    """
     if solvers.plan.thresholds:
         by_thresholds = _thresholds(solvers, comparison)
         if not by_thresholds.details:
-            yield _regions(solvers, comparison, [*targets, *_ends(solvers)])
+            yield _regions(solvers, comparison, targets and [*targets, *_ends(solvers)])
         yield ready(by_thresholds, "thresholds")
     elif solvers.request.objective is Objective.SELECTIVE:
         yield _regions(solvers, comparison, targets)
@@ -44,7 +47,7 @@ def _ends(solvers: Solvers) -> Targets:
     return [(q, counter) for q in range(len(solvers.model.states)) for counter in (1, BEYOND_ALL)]
 
 
-def _regions(solvers: Solvers, comparison: Comparison, targets: Targets) -> Attempt:
+def _regions(solvers: Solvers, comparison: Comparison, targets: Targets | None) -> Attempt:
     rules = _REGION_RULES[comparison]
     found = solvers.regions.settle(rules, targets)
     each = thresholds(found, rules[0], solvers.model.states) if solvers.plan.thresholds else None

@@ -61,6 +61,13 @@ REGION_WORDS = {
         f"{_LUCK}It even rises or stands still, so the run may stay in the class for ever.",
         (_STAY,),
     ),
+    "region-unsure": _Words(
+        "min",
+        "no strategy of Max wins almost surely",
+        f"{_LUCK}It even rises or stands still, so the run may stay in the class for ever. How much luck "
+        "that takes depends on Max's strategy, so the value may still be 1.",
+        (_STAY,),
+    ),
     "region-endless": _Words(
         "max",
         "the expected time is infinite",

@@ -115,6 +115,16 @@ class FoldedGame:
                 ends.append((j if j < top else top + (j - top) % self.period) * self.size + r)
         return ends
 
+    def configurations(self) -> list[tuple[int, int]]:
+        """One for each live node, and one far inside each stretch that is left out."""
+        counters = list(self.counters)
+        for levels, first, omitted in self.windows:
+            if omitted is not None:  # The upper half of the window stands for the end of its stretch.
+                counters[levels.start + len(levels) // 2 : levels.stop] = range(
+                    first + len(levels) // 2 + omitted, first + len(levels) + omitted
+                )
+        return [(u % self.size, counters[u // self.size]) for u in self.graph]
+
     def node(self, state: int, counter: int) -> int:
         """The node that stands for a configuration. A counter that is left out has one in the middle."""
         n = bisect_right(self.windows, counter, key=lambda window: window.counter) - 1

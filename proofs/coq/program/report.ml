@@ -72,8 +72,13 @@ let objective goal =
 
 let claim model (asked, bounds) =
   let counter = if has_counter asked.goal then " with counter " ^ integer asked.start else "" in
+  let later =
+    if not asked.onward then ""
+    else if integer asked.spacing = "1" then " or more"
+    else " or more, in steps of " ^ integer asked.spacing
+  in
   Printf.printf "From state %s%s%s, the value of %s is %s.\n" (quoted (model.name asked.from)) counter
-    (if asked.onward then " or more" else "") (objective asked.goal) (joined " and " bound bounds)
+    later (objective asked.goal) (joined " and " bound bounds)
 
 let move where m =
   let outcome (p, (k, target)) = Printf.sprintf "%s -> %s by %s" (rational p) (where target) (integer k) in

@@ -146,6 +146,21 @@ Proof.
   intros o Ho. now rewrite Hsame.
 Qed.
 
+(** So the saturated weight of a class does not fall on average until a lucky move is played. *)
+Lemma saturated_weight_rises : large (fun C => forall x m, region_move R x m -> lucky R x m = false ->
+  let s y := saturate C (class_weight R (rank_of R x) y) in s x <= E G s x m).
+Proof.
+  apply (weaken (both (large_above 1) drift_outweighs)). intros C [HC1 Houtweighs] x m Hm Hlucky s.
+  assert (HC : 0 < C) by lra. pose proof (region_move_proper Hvalid Hkept Hm) as Hproper.
+  pose proof (class_weight_nonnegative Hvalid Hkept (rank_of R x)) as Hsign.
+  eapply Qle_trans; [| apply (mean_le _ _ _ Hproper (fun o _ => saturate_tangent C _ _ HC (Hsign x) (Hsign _)))].
+  rewrite mean_add, mean_const, mean_scale, mean_sub, mean_scale by exact Hproper.
+  specialize (Houtweighs x m Hm Hlucky). unfold outweighs, weight_change in Houtweighs.
+  replace (weight_of R x) with (class_weight R (rank_of R x) x) in Houtweighs
+    by (unfold class_weight; now rewrite (in_own_class R x (proj1 Hm))).
+  pose proof (scale_le _ _ _ (square_nonnegative (/ (class_weight R (rank_of R x) x + C))) Houtweighs). unfold s. lra.
+Qed.
+
 Section OneClass.
 Variable rank : Z * Z.
 Hypothesis IH : forall y, is_lower R rank y = true -> shielded (in_class R (rank_of R y)).
@@ -207,7 +222,7 @@ Qed.
 Lemma class_shielded : shielded (in_class R rank).
 Proof.
   destruct (some_tall _ lucky_moves_repay) as (b & h & [Hrange Hsupport Hrises] & Hrepays).
-  destruct (some_large _ drift_outweighs) as (C & HC1 & Houtweighs). assert (HC : 0 < C) by lra.
+  destruct (some_large _ saturated_weight_rises) as (C & HC1 & Hunlucky). assert (HC : 0 < C) by lra.
   destruct (some_small _ (least_weight Hvalid Hkept)) as (least & Hleast & Hweights).
   pose proof (class_weight_nonnegative Hvalid Hkept rank) as Hsign.
   set (s y := saturate C (class_weight R rank y)).
@@ -231,14 +246,8 @@ Proof.
       pose proof (mean_gap _ (fun _ => 0) (fun o => h (next G x o)) p o Hproper (fun _ _ => proj1 (Hrange _)) Ho)
         as Hterm.
       rewrite mean_zero in Hterm. fold (E G h x m) in Hterm. lra.
-    + eapply Qle_trans; [| exact Hright].
-      eapply Qle_trans; [| apply (mean_le _ _ _ Hproper (fun o _ =>
-        saturate_tangent C _ _ HC (Hsign x) (Hsign (next G x o))))].
-      rewrite mean_add, mean_const, mean_scale, mean_sub, mean_scale by exact Hproper.
-      specialize (Houtweighs x m Hm Hlucky). unfold outweighs, weight_change in Houtweighs.
-      rewrite (proj2 (proj1 (in_class_true R rank x) Hx)) in Houtweighs.
-      replace (weight_of R x) with (class_weight R rank x) in Houtweighs by (unfold class_weight; now rewrite Hx).
-      pose proof (scale_le _ _ _ (square_nonnegative (/ (class_weight R rank x + C))) Houtweighs). unfold s. lra.
+    + specialize (Hunlucky x m Hm Hlucky). rewrite (proj2 (proj1 (in_class_true R rank x) Hx)) in Hunlucky.
+      exact (Qle_trans _ _ _ Hunlucky Hright).
   - intros y Hy. eapply Qle_trans; [| apply Q.le_max_r]. unfold s, class_weight. rewrite Hy.
     apply in_class_true in Hy as [Hy%Hweights _]. now apply saturate_rises.
 Qed.

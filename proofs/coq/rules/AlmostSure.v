@@ -80,31 +80,21 @@ Definition almost_sure (j : json) : result (yield state) :=
   let* winning := read_winning (member_of S F) j in
   let (R, in_set) := winning in
   check_region R (sure_win_conditions S _ R);;
-  let sure q i := provided (in_set (q, i) && @on_course _ _ _ _ R (q, i)) [Lower (Finite 1)] in
-  Ok (either (here (AlmostSurely F) sure) (here (Selective F) sure)).
+  Ok (sure_win S in_set _ R F).
 End AlmostSure.
 
 Theorem almost_sure_sound : sound_rule (@almost_sure).
 Proof.
   intros state S j y Hvalid H. do 2 skip H. take H as F _. take H as [R in_set] _. first_check H as Hcheck.
-  apply returned in H as <-.
-  apply check_region_passes in Hcheck as [Hkept Hsatisfies]; [| exact Hvalid].
-  pose proof (Hsatisfies _ (in_eq _ _) (closed_interpolates R true)) as Hclosed.
-  pose proof (Hsatisfies (descent_condition R) ltac:(simpl; auto) (descent_interpolates R)) as Hdescent.
-  pose proof (Hsatisfies (drift_condition R false) ltac:(simpl; auto) (drift_interpolates R false)) as Hdrift.
-  pose proof (fun x eps => surely_won Hvalid Hkept Hdescent (state_dec S) Hclosed x eps eq_refl Hdrift) as Hwins.
-  pose proof (keep_to_legal _ (counter_game_playable _ Hvalid (member_of S F)) (fun _ => permitted R)) as Hlegal.
-  apply either_sound; apply here_sound; intros q i _; apply provided_one; intros [_ Hcourse]%andb_prop.
-  - right. split; [lra |]. eexists. split; [exact Hlegal |]. intros smin Hmin eps Heps.
-    apply (weaken (Hwins _ eps Hcourse Heps)). intros n Hn. exact (Hn smin Hmin).
-  - intros eps Heps. eexists. split; [exact Hlegal | exact (Hwins _ eps Hcourse Heps)].
+  apply returned in H as <-. now apply sure_win_sound, check_region_passes.
 Qed.
 
 (** Max does not win almost surely where the value of [selective] is less than 1. *)
 Definition not_almost_sure {state} (known : yield state) : yield state := fun a =>
   match goal a with
   | AlmostSurely F =>
-      let selective := known {| goal := Selective F; from := from a; start := start a; onward := onward a |} in
+      let selective :=
+        known {| goal := Selective F; from := from a; start := start a; onward := onward a; spacing := spacing a |} in
       provided (existsb (fun b => implies b (Below (Finite 1))) selective) [Upper (Finite 0)]
   | _ => []
   end.
@@ -112,7 +102,7 @@ Definition not_almost_sure {state} (known : yield state) : yield state := fun a 
 Theorem not_almost_sure_sound {state} (M : model state) known : valid M -> sound M known ->
   sound M (not_almost_sure known).
 Proof.
-  intros Hvalid Hknown [about q start later]. unfold not_almost_sure. cbn [goal from].
+  intros Hvalid Hknown [about q start later step]. unfold not_almost_sure. cbn [goal from].
   destruct about as [| | | F | | | | | | | | | |]; try constructor.
   apply provided_one. intros (b & Hb & Himplies)%existsb_exists i Hi.
   pose proof (proj1 (Forall_forall _ _) (Hknown _) b Hb i Hi) as Hmeets.

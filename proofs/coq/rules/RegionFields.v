@@ -67,15 +67,30 @@ Proof.
   unfold inside, grade_at. cbn [fst snd]. now replace (0 <? j)%Z with true by lia.
 Qed.
 
+(** The last interval has begun at i, and repeats with the step e. *)
+Definition inside_in_steps (q : state) (i e : Z) : bool :=
+  (0 <? i)%Z && steady (grades R q) {| first := i; step := e; final := None |} && inside R (q, i).
+
+Lemma inside_in_steps_true q i e t : inside_in_steps q i e = true -> (0 < e /\ 0 <= t)%Z ->
+  inside R (q, i + e * t)%Z = true.
+Proof.
+  intros [[Hi Hsteady]%andb_prop Hinside]%andb_prop Hsigns.
+  destruct (steady_true _ _ t (i + e * t)%Z Hsteady) as [_ Hsame]; [now repeat split |].
+  unfold inside, grade_at in *. cbn [fst snd first] in *. rewrite Hi in Hinside.
+  replace (0 <? i + e * t)%Z with true by nia. now rewrite Hsame.
+Qed.
+
 Definition yield_inside (about : objective) (b : bound) : yield state :=
   either (here about (fun q i => provided (inside R (q, i)) [b]))
-         (if_onward (from_here about (fun q i => provided (inside_from q i) [b]))).
+         (in_steps about (fun q i e => provided (inside_in_steps q i e || inside_from q i) [b])).
 
 Lemma yield_inside_sound about b : (forall q i, inside R (q, i) = true -> meets (value_of M about q i) b) ->
   sound M (yield_inside about b).
 Proof.
-  intros Hmeets. apply either_sound; [apply here_sound | apply if_onward_sound, from_here_sound]; intros;
-    apply provided_one; [auto |].
-  intros Hfrom. now apply Hmeets, (inside_from_true _ _ _ Hfrom).
+  intros Hmeets. apply either_sound.
+  - apply here_sound. intros q i _. apply provided_one, Hmeets.
+  - apply in_steps_sound. intros q i e t Hsigns. apply provided_one. intros [Hsteps | Hfrom]%orb_prop; apply Hmeets.
+    + now apply inside_in_steps_true.
+    + apply (inside_from_true _ _ _ Hfrom). nia.
 Qed.
 End RegionFields.

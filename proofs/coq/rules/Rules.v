@@ -57,6 +57,10 @@ Definition here (about : objective) (bounds : state -> Z -> list bound) : yield 
 Definition from_here (about : objective) (bounds : state -> Z -> list bound) : yield state := fun a =>
   if same_objective about (goal a) && (0 <=? start a)%Z then bounds (from a) (start a) else [].
 
+(** Bounds that hold at the counters i, i + e, i + 2 e, ... *)
+Definition in_steps (about : objective) (bounds : state -> Z -> Z -> list bound) : yield state := fun a =>
+  if same_objective about (goal a) && onward a then bounds (from a) (start a) (Zpos (spacing a)) else [].
+
 Definition if_onward (y : yield state) : yield state := fun a => if onward a then y a else [].
 
 Definition provided (b : bool) (bounds : list bound) : list bound := if b then bounds else [].
@@ -91,6 +95,17 @@ Proof.
   apply andb_prop in Hfits as [->%same_objective_true Hstart%Z.leb_le].
   apply Forall_forall. intros b Hb i Hi. revert b Hb. apply Forall_forall, Hbounds.
   unfold asks_about in Hi. destruct (onward a); lia.
+Qed.
+
+Lemma in_steps_sound about bounds :
+  (forall q i e t, (0 < e /\ 0 <= t)%Z -> Forall (meets (value_of M about q (i + e * t))) (bounds q i e)) ->
+  sound M (in_steps about bounds).
+Proof.
+  intros Hbounds a. unfold in_steps. destruct (_ && _) eqn:Hfits; [| constructor].
+  apply andb_prop in Hfits as [->%same_objective_true Honward].
+  apply Forall_forall. intros b Hb i Hi. revert b Hb. apply Forall_forall.
+  unfold asks_about in Hi. rewrite Honward in Hi. destruct Hi as [Hle [t Ht]].
+  replace i with (start a + Zpos (spacing a) * t)%Z by lia. apply Hbounds. nia.
 Qed.
 End Yields.
 

@@ -3,7 +3,7 @@
     An entry cannot be made without its proof. *)
 
 Require Export Rules.
-Require Import TerminationUpper TerminationLower Reach Selective.
+Require Import TerminationUpper TerminationLower TerminationFar Reach Selective.
 Require Import LimitClaims.
 Require Import ValueOne ValueBelowOne ValuePositive ValueZero.
 Require Import TimeFinite TimeEndless TimeUpper TimeLower ReachTime.
@@ -15,6 +15,7 @@ Require Import Stationary Unstable RateMatrix.
 Definition proved_rules : list rule := [
   proved "termination-upper" _ termination_upper_sound;
   proved "termination-lower" _ termination_lower_sound;
+  proved "termination-far" _ termination_far_sound;
   proved "lundberg" _ lundberg_sound;
   proved "azuma" _ azuma_sound;
   proved "reach-upper" _ reach_upper_sound;
@@ -45,6 +46,7 @@ Definition proved_rules : list rule := [
   proved "region-finite" _ region_finite_sound;
   proved "region-zero" _ region_zero_sound;
   proved "region-below-one" _ region_below_one_sound;
+  proved "region-unsure" _ region_unsure_sound;
   proved "region-endless" _ region_endless_sound;
 
   proved "matrix-lower" _ matrix_lower_sound;

@@ -11,13 +11,17 @@ Definition base_bound (C : curve state) (q : state) (p : Z) : bound :=
   let b := base C q p in
   if strictly (tail_test (tail_of (unscaled C)) p [- b] [(1, (0%Z, q))]) then Above (Finite b) else Lower (Finite b).
 
-Definition termination_lower (j : json) : result (yield state) :=
+Definition verify_termination_lower : reader (curve state) := fun j =>
   lemma_keys ("stride" :: "patches" :: "ranks" :: "limit" :: "switch" :: curve_keys) j;;
   let* C := read_curve S Max false (fun _ => ended_with 1) j in
   let* l := optional j "limit" (some (cited_liminf_neg_lower S)) None in
   check_lower_curve M everywhere C (match l with Some l => nu l | None => fun _ => 0 end);;
   optional j "switch" (fun v => match l with Some l => check_switch S C l v | None =>
     malformed "a switch needs a limit" end) tt;;
+  Ok C.
+
+Definition termination_lower (j : json) : result (yield state) :=
+  let* C := verify_termination_lower j in
   let enclose := enclosure C in
   let guarded := has_guards M in
   Ok (either (here Termination (fun q i => [Lower (Finite (low (enclose (q, i))))]))
@@ -25,6 +29,23 @@ Definition termination_lower (j : json) : result (yield state) :=
                 if guarded then [] else map (base_bound C q) (range 0 (period (tail_of (unscaled C))))))).
 
 Hypothesis Hvalid : valid M.
+
+Lemma verify_termination_lower_ok j C : verify_termination_lower j = Ok C -> exists limit,
+  passes (check_lower_curve M everywhere C limit) /\ forall q i, secured (termination M) (q, i) (limit q).
+Proof.
+  intros H. skip H. take H as C' _. take H as l Hl. first_check H as Hcheck. skip H. injection H as ->.
+  eexists. split; [exact Hcheck |]. apply optional_ok in Hl as [-> | [v Hl]].
+  - intros q i. now apply secured_zero; [apply termination_well_formed |].
+  - take Hl as cited Hcited. injection Hl as <-. apply (cited_liminf_neg_lower_ok S Hvalid _ _ Hcited).
+Qed.
+
+Lemma lower_curve_secured j C x : verify_termination_lower j = Ok C -> (0 <= snd x)%Z ->
+  secured (termination M) x (low (enclosure C x)).
+Proof.
+  intros (limit & Hcheck & Hlimit)%verify_termination_lower_ok Hx.
+  destruct (check_lower_curve_passes M _ C Hvalid _ Hcheck Hlimit) as [Hsecured _].
+  apply (secured_le _ (proj2 (Hsecured x Hx))), (enclosure_encloses M), (lower_curve_shape _ _ _ _ Hcheck).
+Qed.
 
 Lemma base_bound_holds C q p i : has_guards M = false -> passes (check_shape M C) ->
   (forall x, (0 <= snd x)%Z -> secured (termination M) x (number_at (plain C) x)) ->
@@ -50,16 +71,13 @@ End TerminationLower.
 
 Theorem termination_lower_sound : sound_rule (@termination_lower).
 Proof.
-  intros state S j y Hvalid H. skip H. take H as C _. take H as l Hl. first_check H as Hcheck. skip H.
-  injection H as <-.
+  intros state S j y Hvalid H. take H as C HC. injection H as <-.
+  destruct (verify_termination_lower_ok S Hvalid j C HC) as (limit & Hcheck & Hlimit).
   set (M := model_of S) in *. pose proof (lower_curve_shape _ _ _ _ Hcheck) as Hshape.
-  destruct (check_lower_curve_passes M _ C Hvalid _ Hcheck) as [Hsecured Hconstant].
-  { apply optional_ok in Hl as [-> | [v Hl]].
-    - intros q i. now apply secured_zero; [apply termination_well_formed |].
-    - take Hl as cited Hcited. injection Hl as <-. apply (cited_liminf_neg_lower_ok S Hvalid _ _ Hcited). }
+  destruct (check_lower_curve_passes M _ C Hvalid _ Hcheck Hlimit) as [Hsecured Hconstant].
   apply either_sound.
   - apply here_sound. intros q i Hi. repeat constructor. apply termination_at_least; [exact Hvalid |].
-    eapply secured_le; [apply (proj2 (Hsecured (q, i) Hi)) | now apply (enclosure_encloses M)].
+    now apply (lower_curve_secured S Hvalid j).
   - apply from_here_sound. intros q _ i _. destruct (has_guards M) eqn:Hguards; [constructor |].
     apply Forall_map, Forall_forall. intros p Hp%in_range. apply base_bound_holds; auto. apply Hsecured.
 Qed.

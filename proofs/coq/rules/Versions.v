@@ -8,20 +8,22 @@ Definition items_of (j : json) (key : string) : list json :=
   match member j key with Some (Array items) => items | _ => [] end.
 
 Definition new_transition (j : json) : bool :=
-  existsb (has j) ["rate"; "lump"; "duration"]
+  existsb (has j) ["rate"; "lump"; "duration"; "denominator"]
   || match member j "cost" with
      | Some c => match as_number c with Ok x => x <? 0 | Stop _ _ => true end
      | None => false
      end.
 
 Definition new_claim (j : json) : bool :=
-  has j "complement" || existsb (says_text j "objective") ["discounted"; "average"; "stationary"; "stable"; "rate-matrix"]
+  has j "complement" || has j "every"
+  || existsb (says_text j "objective") ["discounted"; "average"; "stationary"; "stable"; "rate-matrix"]
   || match member j "strategy" with Some strategy => says_text strategy "side" "both" | None => false end.
 
 Definition new_lemma (j : json) : bool :=
   has j "pieces" || existsb (says_text j "rule")
     ["discounted"; "average"; "cost-lower"; "cost-upper"; "lundberg"; "stationary"; "unstable"; "rate-matrix";
-     "region-positive"; "region-one"; "region-finite"; "region-zero"; "region-below-one"; "region-endless"].
+     "region-positive"; "region-one"; "region-finite"; "region-zero"; "region-below-one"; "region-endless";
+     "region-unsure"; "termination-far"].
 
 Definition is_sha256 (s : string) : bool :=
   (text_length s =? 64)%Z && forallb (fun c => if cut c "0123456789abcdef" then true

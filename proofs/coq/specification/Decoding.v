@@ -222,7 +222,10 @@ Definition read_objective (j : json) : result objective :=
   else within (InKey word) (malformed "unknown objective").
 
 Definition allows_guards (goal : objective) :=
-  match goal with Termination | Selective _ | Time | Discounted _ | Average | Stationary _ _ | Stable => true | _ => false end.
+  match goal with
+  | Termination | Selective _ | AlmostSurely _ | Time | Discounted _ | Average | Stationary _ _ | Stable => true
+  | _ => false
+  end.
 Definition has_counter (goal : objective) := match goal with Reach _ | ReachTime _ | Limit _ _ => false | _ => true end.
 Definition as_bound (goal : objective) : reader number :=
   match goal with
@@ -249,17 +252,21 @@ Definition has_complement (goal : objective) := match goal with Termination | Se
 Definition read_claim (guarded : bool) : reader (question state * list bound) := fun j =>
   let* about := read_objective j in
   let own_keys := match about with Discounted _ => ["discount"; "discount_rate"] | Stationary _ _ => ["measure"] | _ => [] end in
-  only_keys (["objective"; "from"; "counter"; "lower"; "upper"; "above"; "below"; "final"; "onward"; "complement"] ++ own_keys) j;;
+  only_keys (["objective"; "from"; "counter"; "lower"; "upper"; "above"; "below"; "final"; "onward"; "every";
+              "complement"] ++ own_keys) j;;
   let* q := field j "from" as_state in
   let* i := field j "counter" (nullable (integer_from 0)) in
   demand (Bool.eqb (has_counter about) (if i then true else false)) "the counter does not suit the objective";;
   demand (allows_guards about || negb guarded) "this objective allows no guards";;
   let* later := optional j "onward" as_true false in
   demand (negb later || match about with Termination => true | _ => false end) "only termination allows onward";;
+  let first := match i with Some i => i | None => 0%Z end in
+  let* step := optional j "every" (integer_from 1) 1%Z in
+  demand (negb (has j "every") || later && (0 <? first)%Z) "every needs onward, and a counter above 0";;
   let* flipped := optional j "complement" as_true false in
   demand (negb flipped || has_complement about && negb later) "this claim has no complement";;
   let* bounds := read_bounds j (as_bound about) in
-  Ok ({| goal := about; from := q; start := match i with Some i => i | None => 0%Z end; onward := later |},
+  Ok ({| goal := about; from := q; start := first; onward := later; spacing := Z.to_pos step |},
       if flipped then map opposite bounds else bounds).
 End Decoding.
 

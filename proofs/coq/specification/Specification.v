@@ -426,10 +426,11 @@ Definition meets (val : value) (b : bound) : Prop :=
   | Above Infinity | Below MinusInfinity => False
   end.
 
-(** With [onward], a question is about its counter and every higher one. *)
-Record question := { goal : objective; from : state; start : Z; onward : bool }.
+(** With [onward], a question is about the counters start, start + spacing, start + 2 spacing, ... *)
+Record question := { goal : objective; from : state; start : Z; onward : bool; spacing : positive }.
 
-Definition asks_about (a : question) (i : Z) := if onward a then (start a <= i)%Z else i = start a.
+Definition asks_about (a : question) (i : Z) :=
+  if onward a then (start a <= i)%Z /\ (Zpos (spacing a) | i - start a)%Z else i = start a.
 
 Definition holds (M : model) (a : question) (b : bound) :=
   forall i, asks_about a i -> meets (value_of M (goal a) (from a) i) b.

@@ -129,10 +129,24 @@ def test_a_tiny_value_to_a_relative_accuracy():
     assert result.lower < Fraction(1, 2**200) <= result.upper <= result.lower * (1 + Fraction(1, 10**9))
 
 
-def test_a_trap_between_guards_keeps_true_bounds():
-    """The run ends surely, but after about 2**K steps."""
-    result = exactoc.solve(walk((1, "2/3"), (FAR, 0)), objective="time")
-    assert result.reason and result.upper > 2**1000
+def test_the_time_of_an_overloaded_buffer_has_its_digits():
+    """A fall from i takes 1 + load·(1 + the time of a fall from i + 1), and one from the wall takes 1."""
+    load = Fraction(101, 100)
+    wall = 20_000
+    result = settled(walk((1, load / (1 + load)), (wall, 0)), objective="time", relative=True)
+    fixed_point = (1 + load) / (1 - load)
+    assert 10**88 < result.lower <= fixed_point + (1 - fixed_point) * load ** (wall - 1) <= result.upper
+
+
+def test_the_chance_to_leave_a_well_downwards():
+    """Both sides of the well are about 1e70 high. The chance is a ratio of sums of resistances."""
+    side = 4000
+    zones = (1, "51/100"), (side + 1, "49/100"), (2 * side + 1, "2/3")
+    result = settled(walk(*zones), counter=side)
+    ratio = Fraction(49, 51)
+    below = (1 - ratio**side) / (1 - ratio)
+    above = ratio**side + ratio**side * (1 / ratio**side - 1) / (1 - ratio) + 1
+    assert result.lower <= above / (below + above) <= result.upper
 
 
 def test_the_lower_bound_stands_where_max_can_wait_for_ever():

@@ -3,8 +3,10 @@
 No proof depends on this file. The unit is the step of `work.py`.
 """
 
-from itertools import chain
+from collections.abc import Collection
+from itertools import accumulate, chain
 
+from ..game import Move
 from ..numbers import Exact
 from ..polynomials import Polynomial
 from ..work import product_steps
@@ -48,7 +50,14 @@ def counter_work(shape: Shape) -> list[int]:
     given = _longest_number(shape)
     bits = max(given, coefficient) + max(map(len, polynomials), default=0) * shape.height.bit_length()
     per_outcome = 2 + (bits * (64 + given - shape.unit.bit_length()) >> 19)
-    return [(size + 2) * per_outcome for size in shape.game.sizes]
+    return [(_most_outcomes(moves.values()) + 2) * per_outcome for moves in shape.game.moves]
+
+
+def _most_outcomes(moves: Collection[Move]) -> int:
+    """Of the moves whose guards have begun and not ended, at any one counter."""
+    changes = [(move.guard.first, len(move.outcomes)) for move in moves]
+    changes += [(move.guard.last + 1, -len(move.outcomes)) for move in moves if move.guard.last]
+    return max(accumulate(change for _, change in sorted(changes)), default=0)
 
 
 def _longest_number(shape: Shape, probabilities: bool = True) -> int:

@@ -44,6 +44,8 @@ class Layout:
 
     def _step(self, state: int, first: int, end: int) -> int:
         """It is the range's length if each counter must stand alone."""
+        if end - first == 1:  # A queue with many servers has a range for each, and as many moves.
+            return 1
         self.spend((1 + len(self.columns)) * self.game.sizes[state])
         guards = [move.guard for move in self.game.moves[state].values()]
         lengths = [guard.every for guard in guards if guard.first <= first <= (guard.last or first)]

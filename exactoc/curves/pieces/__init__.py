@@ -5,11 +5,12 @@ that err by less than that margin. Here a *level* is a block of counters, and a 
 in the block. FLINT's `arb` serves as a float of any length.
 
 problem, known   the question, and the configurations that need no search
-tails, game      the finite game below a top, in stages of equal levels
+ladder           a finite game in stages of equal levels;  tails, game: that of a question, below a top
 loops, endless   what an upper bound takes out of it: idle loops, and infinite times
 doubling         the values of one strategy in intervals
 improvement      the best strategies, with `leaping` for borders that creep
-fitting          polynomials for the values, which `writing` turns into a curve
-search           the rounds, each of which `joint` tests against its tail
+swelling         wider margins on the way out of a trap
+fitting          polynomials for the values, by `chebyshev`, which `writing` turns into a curve
+search           the rounds, until the `goal` is met;  `joint` tests each against its tail
 intervals        step functions and grids;  sizes: powers of 10
 """

@@ -14,7 +14,7 @@ from flint import arb, arb_mat
 
 from ...algebra.linear import Diverges
 from ...model.clock import tick
-from .game import Stage, Strategy, TallGame
+from .ladder import CONSTANT, COPY, NO_SWELL, NO_SWELLS, Ladder, Stage, Strategy, Swell
 
 REMEMBERED_NUMBERS = 1_000_000
 """The joins that are kept for later strategies hold about so many, of some 100 bytes each."""
@@ -52,25 +52,29 @@ class Stretch:
 
 
 class Evaluator:
-    """Evaluates one strategy after another. What they share is not joined again."""
+    """Evaluates one strategy after another. What they share is not joined again.
 
-    def __init__(self, game: TallGame) -> None:
+    A swell is one more site, the last, which the others read as a reward.
+    """
+
+    def __init__(self, game: Ladder) -> None:
         self.game = game
-        self.size = size = len(game.blocks)
+        self.size = size = game.sites + (game.swells != NO_SWELLS)
         self.identity = arb_mat(size, size, [int(u == v) for u in range(size) for v in range(size)])
-        self.ones = arb_mat(size, 1, [1] * size)
+        self.ones = arb_mat(size, 1, [int(site < game.sites) for site in range(size)])
         lower_end = Affine(self.identity, arb_mat(size, size), arb_mat(size, 1))
         upper_end = Affine(arb_mat(size, size), self.identity, arb_mat(size, 1))
         self.shortest = Stretch(upper_end, lower_end, lower_end)
-        self.levels: dict[tuple[Stage, tuple[int, ...]], Level] = {}
+        self.levels: dict[tuple[Stage, tuple[int, ...], Swell, bool], Level] = {}
         self.doubled: dict[Level, list[Stretch]] = {}
         numbers_per_join = 9 * size**2  # Three affine maps, each of at most three square matrices.
         self.joined = lru_cache(REMEMBERED_NUMBERS // numbers_per_join)(self._join)
 
     def values(self, strategy: Strategy) -> "Values":
         """Raises `Diverges` if the margins of an upper bound add up without end."""
-        borders = self.game.borders(strategy)
-        levels = [self._level(self.game.stages.at(i), tuple(own.at(i) for own in strategy)) for i in borders]
+        seconds = (swell.first + 1 for swell in self.game.swells.entries if swell is not NO_SWELL)
+        borders = sorted({*self.game.borders(strategy), *seconds})
+        levels = [self._level(i, tuple(own.at(i) for own in strategy)) for i in borders]
 
         def stretch(low: int, length: int) -> Stretch:
             if length == 1:
@@ -83,7 +87,7 @@ class Evaluator:
             return self.joined(stretch(low, half), middle, stretch(low + half, half))
 
         length = 1 << self.game.last.bit_length()
-        return Values(stretch(0, length), length, self.size)
+        return Values(stretch(0, length), length, self.size, self.game.sites)
 
     def _uniform(self, level: Level, length: int) -> Stretch:
         """A stretch of equal levels, whose length is a power of 2."""
@@ -92,16 +96,30 @@ class Evaluator:
             doubled.append(self._join(doubled[-1], level, doubled[-1]))
         return doubled[length.bit_length() - 1]
 
-    def _level(self, stage: Stage, choice: tuple[int, ...]) -> Level:
-        if (stage, choice) not in self.levels:
+    def _level(self, level: int, choice: tuple[int, ...]) -> Level:
+        stage = self.game.stages.at(level)
+        swell = self.game.swells.at(level)
+        key = stage, choice, swell, level == swell.first
+        if key not in self.levels:
             weights = {change: arb_mat(self.size, self.size) for change in (-1, 0, 1)}
             options = [stage.options[site][number] for site, number in enumerate(choice)]
             for site, option in enumerate(options):
                 for weight, change, target in option.terms:
                     weights[change][site, target] += weight
-            reward = arb_mat(self.size, 1, [option.reward for option in options])
-            self.levels[stage, choice] = Level(weights[-1], self.identity - weights[0], weights[1], reward)
-        return self.levels[stage, choice]
+            reward = arb_mat(self.size, 1)
+            for site, option in enumerate(options):
+                reward[site, 0] = option.reward
+            if swell is not NO_SWELL:
+                extra = self.size - 1
+                for site, number in enumerate(choice):
+                    if number not in (CONSTANT, COPY):
+                        weights[0][site, extra] = 1 if self.game.margin.share > 0 else -1
+                if level == swell.first:
+                    reward[extra, 0] = swell.size
+                else:
+                    weights[-1][extra, extra] = swell.growth
+            self.levels[key] = Level(weights[-1], self.identity - weights[0], weights[1], reward)
+        return self.levels[key]
 
     def _join(self, lower: Stretch, level: Level, upper: Stretch) -> Stretch:
         tick()
@@ -112,7 +130,7 @@ class Evaluator:
             visits = leave.solve(self.identity, algorithm="approx").mid()
         except ZeroDivisionError:
             raise Diverges from None
-        if not all(total > 0 for total in (visits * self.ones).mid().entries()):
+        if not all(total > 0 for total in (visits * self.ones).mid().entries()[: self.game.sites]):
             raise Diverges
         low = (visits * (level.down * below.low)).mid()
         high = (visits * (level.up * above.high)).mid()
@@ -138,7 +156,8 @@ class Evaluator:
 class Values:
     """x at any level, found by halving from the whole stretch. It is 0 at both ends of that."""
 
-    def __init__(self, whole: Stretch, length: int, size: int) -> None:
+    def __init__(self, whole: Stretch, length: int, size: int, sites: int) -> None:
+        self.sites = sites
         self.whole = whole
         self.length = length
         self.columns = {0: arb_mat(size, 1), length: arb_mat(size, 1)}
@@ -148,7 +167,7 @@ class Values:
         """x for each site."""
         if level not in self.lists:
             self._find(level)
-            self.lists[level] = self.columns[level].entries()
+            self.lists[level] = self.columns[level].entries()[: self.sites]
         return self.lists[level]
 
     def _find(self, level: int) -> None:

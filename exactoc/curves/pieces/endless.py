@@ -12,8 +12,9 @@ from ...limits.regions.folding import FoldedGame, TooLarge
 from ...limits.regions.unfolding import Run, unfolded
 from ...limits.regions.winning import Aperiodic, SureEnd
 from ...model.errors import Unsettled
-from .game import CONSTANT, Blocks, Option, Stage, TallGame
+from .game import Blocks, TallGame
 from .intervals import Rough, Steps
+from .ladder import CONSTANT, Option, Stage
 
 MOST_OUTCOMES = 200_000
 """A folded game that is larger has too many guards for pieces."""

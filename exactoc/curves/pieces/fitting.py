@@ -8,30 +8,32 @@ joints too.
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from functools import cache
-from math import cos, inf, isqrt, pi
+from math import inf, isqrt, log10
 from typing import NamedTuple
 
-from flint import arb, arb_mat, arb_poly, fmpz_poly
+from flint import arb
 
-from ...model.arena import ZERO, Rational
+from ...model.arena import Rational
 from ...model.clock import tick
 from ...model.errors import Unsettled
-from .game import CONSTANT
+from .chebyshev import Stencil
 from .improvement import Solution
 from .intervals import Rough, between, roundest
-from .sizes import digits_of
+from .ladder import CONSTANT, NO_SWELL, Ladder
+from .sizes import logarithm
 
 Number = Decimal | Rational | float
 """It is meant exactly. The only float is an infinite time."""
 Polynomial = tuple[Number, ...]
 """The coefficients of 1, x, x**2, ..."""
+Fit = tuple[list[arb], arb] | None
+"""The coefficients of an excess with its tolerance, or None if it is exempt."""
 
 ERROR = 1 / 32
 """Interpolation, dropping terms and rounding may each err by this part of the margin."""
-LEAST_DEGREE = 12
-MOST_DEGREE = 64
-"""Lower degrees take too many pieces, and higher ones too long to check."""
+STEEP_DEGREE = 40
+SHORTEST_STEEP_PIECE = 8
+"""Under a swell even a short piece pays: it writes the many digits that its levels share only once."""
 MOST_SINGLE_LEVELS = 2000
 """If so many levels between two borders fit no polynomial, the solution is not smooth."""
 MOST_COEFFICIENTS = 2_000_000
@@ -46,7 +48,7 @@ class Piece(NamedTuple):
     polynomials: Sequence[Polynomial]
 
 
-def fitted(solution: Solution) -> list[Piece]:
+def fitted(solution: Solution[Ladder]) -> list[Piece]:
     """The curve of the solution, at all its levels."""
     fitter = _Fitter(solution)
     game = solution.game
@@ -66,33 +68,36 @@ def fitted(solution: Solution) -> list[Piece]:
 
 
 class _Fitter:
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, solution: Solution[Ladder]) -> None:
         self.game = game = solution.game
         self.values = solution.values
-        problem = game.blocks.problem
-        share, floor = game.margin
-        self.error = abs(arb(share)) * ERROR
-        self.floor = arb(floor)
-        self.bases = [problem.base[game.blocks.state(site)] for site in range(len(game.blocks))]
-        # Lowered by the floor, a probability is exempt wherever its margin is too thin for the errors.
-        self.lowered = arb(floor if share < 0 and not problem.timed else ZERO)
-        # A digit of the margin takes about a degree. A solution that falls by many digits is served by more.
-        degree = digits_of(abs(share)) + max(0, digits_of(floor)) // 8
-        self.degree = max(LEAST_DEGREE, min(degree, MOST_DEGREE))
+        self.share = abs(arb(game.margin.share))
+        self.floor = arb(game.margin.floor)
+        self.degree = game.degree
 
     def pieces(self, first: int, last: int, low: int, high: int) -> Iterator[Piece]:
         """The pieces for first..last, which lies between the borders `low` and `high`."""
         tick()
-        if last - first < 2 * self.degree:
+        steep = self.game.swells.at(first) is not NO_SWELL
+        if last - first < (SHORTEST_STEEP_PIECE if steep else 2 * self.degree):
             yield from map(self._single, range(first, last + 1))
             return
-        piece = self._interpolated(first, last)
-        if piece:
+        degree = STEEP_DEGREE if steep else self.degree
+        if 2 * self._fall(first, last) > degree:
+            steep = True
+        elif piece := self._interpolated(first, last, degree):
             yield piece
             return
-        cut = self._cut(first, last, low, high)
+        # An exponential is equally hard everywhere, and round cuts give its pieces one stencil.
+        room = (last - first) // 4
+        cut = roundest(first + room + 1, last - room) if steep else self._cut(first, last, low, high)
         yield from self.pieces(first, cut - 1, low, high)
         yield from self.pieces(cut, last, low, high)
+
+    def _fall(self, first: int, last: int) -> float:
+        """The digits by which the greatest margins at the ends differ. Each takes two degrees or more."""
+        ends = [max(self._tolerances(i, i, [[x] for x in self.values.at(i)])) for i in (first, last)]
+        return abs(logarithm(ends[0] / ends[1]))
 
     def _cut(self, first: int, last: int, low: int, high: int) -> int:
         """Halfway, on a logarithmic scale of the distance from the nearer border."""
@@ -106,45 +111,30 @@ class _Fitter:
         room = min(cut - first, last - cut) // 4
         return roundest(cut - room, cut + room)
 
-    def _tolerance(self, excesses: Sequence[arb]) -> arb:
-        return (self.error * (min(map(abs, excesses)) + self.floor)).mid()
+    def _tolerances(self, first: int, last: int, columns: Sequence[Sequence[arb]]) -> list[arb]:
+        """For each site, from its excesses. The levels next to a piece read it too."""
+        swell = min(self.game.swell(level) for level in (first - 1, first, last, last + 1))
+        return [(ERROR * (self.share * (min(map(abs, own)) + self.floor) + swell)).mid() for own in columns]
 
     def _single(self, level: int) -> Piece:
         excesses = self.values.at(level)
-        constants = [None if self.game.is_exempt(x) else ([x], self._tolerance([x])) for x in excesses]
+        pairs = zip(excesses, self._tolerances(level, level, [[x] for x in excesses]), strict=True)
+        constants = [None if self.game.is_exempt(x) else ([x], tolerance) for x, tolerance in pairs]
         return self._rounded(level, level, constants)
 
-    def _interpolated(self, first: int, last: int) -> Piece | None:
-        nodes = _chebyshev_levels(first, last, self.degree)
-        # The levels next to a node have another residue, so they show a period that the nodes miss.
-        middle = len(nodes) // 2
-        gaps = [(nodes[n], nodes[n + 1]) for n in (0, 1, middle, len(nodes) - 3, len(nodes) - 2)]
-        probes = [i for a, b in gaps if b - a > 1 for i in (a + 1, b - 1, _halfway(a, b))]
-        samples = [self.values.at(level) for level in nodes]
-        probed = [self.values.at(level) for level in probes]
-        columns = list(zip(*samples, *probed, strict=True))
-        exempt = [all(map(self.game.is_exempt, column)) for column in columns]
-        tolerances = [self._tolerance(column) for column in columns]
+    def _interpolated(self, first: int, last: int, degree: int) -> Piece | None:
+        stencil = Stencil.of(first, last, degree)
+        columns = list(zip(*(self.values.at(first + x) for x in stencil.nodes + stencil.probes), strict=True))
+        tolerances = self._tolerances(first, last, columns)
+        wanted = [site for site, column in enumerate(columns) if not all(map(self.game.is_exempt, column))]
+        found = stencil.polynomials([columns[site] for site in wanted], [tolerances[site] for site in wanted])
+        if found is None:
+            return None
+        fits = {site: (own, tolerances[site]) for site, own in zip(wanted, found, strict=True)}
+        return self._rounded(first, last, [fits.get(site) for site in range(self.game.sites)])
 
-        def basis(levels: Sequence[int]) -> arb_mat:
-            points = [arb(2 * (level - first)) / (last - first) - 1 for level in levels]
-            powers = arb_mat([_powers(point, len(nodes)) for point in points])
-            return (powers * _chebyshev_basis(len(nodes))).mid()
-
-        series = basis(nodes).solve(arb_mat(samples), algorithm="approx").mid()
-        errors = (basis(probes) * series - arb_mat(probed)).mid().transpose().tolist()
-        for own, tolerance, spared in zip(errors, tolerances, exempt, strict=True):
-            if not spared and any(abs(error) > tolerance for error in own):
-                return None
-        variable = arb_poly([-1, arb(2) / (last - first)])
-        fits = [
-            None if spared else (_in_powers(_shortened(own, tolerance), variable), tolerance)
-            for own, tolerance, spared in zip(series.transpose().tolist(), tolerances, exempt, strict=True)
-        ]
-        return self._rounded(first, last, fits)
-
-    def _rounded(self, first: int, last: int, fits: Sequence[tuple[list[arb], arb] | None]) -> Piece:
-        """A fit is an excess with its tolerance, or None if exempt. Constants and idle loops stay exact."""
+    def _rounded(self, first: int, last: int, fits: Sequence[Fit]) -> Piece:
+        """Constants and idle loops stay exact."""
         stage = self.game.stages.at(first)
         polynomials: list[Polynomial] = []
         for site, fit in enumerate(fits):
@@ -156,65 +146,19 @@ class _Fitter:
             elif CONSTANT in options:  # Its curve is 0 or 1.
                 polynomials.append((Decimal(int(options[CONSTANT].reward > 0)),))
             elif fit is None:
-                polynomials.append((self.bases[site],))
+                polynomials.append((self.game.base(site),))
             else:
                 coefficients, tolerance = fit
-                constant = coefficients[0] + arb(self.bases[site]) - self.lowered
+                constant = coefficients[0] + self.game.offset(site)
                 polynomials.append(_decimals([constant, *coefficients[1:]], last - first, tolerance))
         return Piece(first, last, polynomials)
-
-
-def _chebyshev_levels(first: int, last: int, degree: int) -> list[int]:
-    """Round levels near the extrema of the Chebyshev polynomial. In a short piece some coincide."""
-    scale = 1 << 30
-    shares = [round(scale * (1 - cos(pi * n / degree)) / 2) for n in range(degree + 1)]
-    exact = [first + (last - first) * share // scale for share in shares]
-    levels = {first, last}
-    for before, level, after in zip(exact, exact[1:], exact[2:], strict=False):
-        room = min(level - before, after - level) // 8
-        levels.add(roundest(level - room, level + room))
-    return sorted(levels)
-
-
-def _halfway(low: int, high: int) -> int:
-    room = (high - low) // 8
-    return roundest((low + high) // 2 - room, (low + high) // 2 + room)
-
-
-def _powers(x: arb, count: int) -> list[arb]:
-    powers = [arb(1)]
-    for _ in range(count - 1):
-        powers.append(powers[-1] * x)
-    return powers
-
-
-@cache
-def _chebyshev_basis(count: int) -> arb_mat:
-    """Column n has the coefficients of the Chebyshev polynomial of degree n."""
-    columns = [fmpz_poly.chebyshev_t(n) for n in range(count)]
-    return arb_mat([[column[power] for column in columns] for power in range(count)])
-
-
-def _shortened(series: list[arb], tolerance: arb) -> list[arb]:
-    """A Chebyshev series, without the last terms that together stay within the tolerance."""
-    length = len(series)
-    dropped = abs(series[-1])
-    while length > 1 and dropped < tolerance:
-        length -= 1
-        dropped += abs(series[length - 1])
-    return series[:length]
-
-
-def _in_powers(series: list[arb], variable: arb_poly) -> list[arb]:
-    powers = _chebyshev_basis(len(series)) * arb_mat(len(series), 1, series)
-    return arb_poly(powers.mid().entries())(variable).coeffs() or [arb(0)]
 
 
 def _decimals(coefficients: Sequence[arb], length: int, tolerance: arb) -> Polynomial:
     """Each coefficient has the places that matter for 0 <= x <= length."""
     ten = arb(10)
-    exponent = float((tolerance / len(coefficients)).log_base(10))
-    growth = float(arb(max(length, 1)).log_base(10))
+    exponent = logarithm(tolerance / len(coefficients))
+    growth = log10(max(length, 1))
     decimals = []
     for power, coefficient in enumerate(coefficients):
         place = int((exponent - power * growth) // 1)

@@ -1,55 +1,19 @@
-"""The finite game below a top, as a few stages of equal levels.
+"""A question as a `ladder`: the finite game below a *top*, the counter at which the tail begins.
 
-    x(site, level) = opt over the options of [ reward + sum of weight * x(site', level + change) ]
-
-A level is a block of counters that is as wide as the longest jump, so a change is -1, 0 or 1. Every option
-has a margin, so that the step conditions still hold after x has been replaced by polynomials.
-
-The *top* is the counter at which the tail begins. A *site* is a state with a place in the block. Its
-*options* are its moves, or a stand-in such as a constant. A *stage* is an interval of levels that have the
-same options.
+A level is a block of counters that is as wide as the longest jump, and a *site* is a state with a place in
+the block. Its options are its moves, or a stand-in such as a constant.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 from flint import arb
 
 from ...model.arena import ZERO, Rational
 from .intervals import Steps
+from .ladder import CONSTANT, Ladder, Margin, Option, Stage
 from .problem import Problem
 from .tails import Tail
-
-CONSTANT = -1
-"""The number of the one option of a site whose excess is fixed."""
-
-Strategy = Sequence[Steps[int]]
-"""For each site, the number of its option at every level. It holds the choices of both sides."""
-
-
-class Option(NamedTuple):
-    """A term is (weight, change, site). The option is `closed` if every outcome stays in its level."""
-
-    reward: arb
-    terms: Sequence[tuple[arb, int, int]] = ()
-    closed: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Stage:
-    """The options of each site, by number. `idle` has for each site of an idle loop the loop's first site.
-
-    `moves` has the model's move for the sites whose options are not moves of the model. At the sites of
-    `infinite` an upper time is ∞.
-    """
-
-    options: Sequence[Mapping[int, Option]]
-    maximises: Sequence[bool]
-    idle: Mapping[int, int] = field(default_factory=dict)
-    moves: Mapping[int, int] = field(default_factory=dict)
-    infinite: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -94,51 +58,26 @@ class Blocks:
         return self.first_site[state] + rest, below + 1
 
 
-class Margin(NamedTuple):
-    """Each option is raised by `share` of its parts and of the floor. From below, the share is negative.
-
-    The `floor` is the size below which a value does not matter. It gives a margin even to a value of 0.
-    """
-
-    share: Rational
-    floor: Rational
-
-
-@dataclass(frozen=True)
-class TallGame:
-    """The levels 1 to `last` matter, and the stage after them is all 0."""
+@dataclass(frozen=True, kw_only=True)
+class TallGame(Ladder):
+    """The ladder of a question. Its numbers are excesses over the problem's base."""
 
     blocks: Blocks
     tail: Tail
-    margin: Margin
-    stages: Steps[Stage]
 
     @property
-    def last(self) -> int:
-        return self.stages.starts[-1] - 1
+    def _is_lower_probability(self) -> bool:
+        return self.margin.share < 0 and not self.blocks.problem.timed
 
     def is_exempt(self, excess: arb) -> bool:
-        """Whether a lower curve for a probability may simply be its base there, at which nothing is asked."""
-        return (
-            self.margin.share < 0 and not self.blocks.problem.timed and bool(2 * excess < self.margin.floor)
-        )
+        return self._is_lower_probability and bool(2 * excess < self.margin.floor)
 
-    def playable(self, strategy: Strategy) -> Strategy:
-        """The strategy, with a site's first option wherever the one that it names is missing."""
+    def base(self, site: int) -> Rational:
+        return self.blocks.problem.base[self.blocks.state(site)]
 
-        def option(site: int, level: int) -> int:
-            options = self.stages.at(level).options[site]
-            number = strategy[site].at(level)
-            return number if number in options else next(iter(options))
-
-        return tuple(
-            Steps.of((level, option(site, level)) for level in sorted({*own.starts, *self.stages.starts}))
-            for site, own in enumerate(strategy)
-        )
-
-    def borders(self, strategy: Strategy) -> list[int]:
-        """The levels at which a stage or a choice begins."""
-        return sorted({*self.stages.starts, *(level for own in strategy for level in own.starts)})
+    def offset(self, site: int) -> arb:
+        """Lowered by the floor, a probability is exempt wherever its margin is too thin for the errors."""
+        return arb(self.base(site) - (self.margin.floor if self._is_lower_probability else ZERO))
 
 
 def tall_game(blocks: Blocks, tail: Tail, margin: Margin) -> TallGame:
@@ -155,7 +94,8 @@ def tall_game(blocks: Blocks, tail: Tail, margin: Margin) -> TallGame:
     def stage(level: int) -> Stage:
         return Stage([_options(blocks, tail, margin, site, level) for site in range(len(blocks))], maximises)
 
-    return TallGame(blocks, tail, margin, Steps.of((level, stage(level)) for level in sorted({1, *starts})))
+    stages = Steps.of((level, stage(level)) for level in sorted({1, *starts}))
+    return TallGame(margin, stages, blocks=blocks, tail=tail)
 
 
 def _options(blocks: Blocks, tail: Tail, margin: Margin, site: int, level: int) -> dict[int, Option]:

@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from math import inf
+from typing import Generic, TypeVar
 
 from flint import arb
 
@@ -17,8 +18,9 @@ from ...algebra.linear import Diverges
 from ...model.clock import tick
 from ...model.errors import Unsettled
 from .doubling import Evaluator, Values
-from .game import Strategy, TallGame
+from .game import TallGame
 from .intervals import Steps, between, graded, traced
+from .ladder import Ladder, Strategy
 from .leaping import Leaper, leapt
 
 TIE = 1 / 16
@@ -32,26 +34,29 @@ MOST_ROUNDS = 600
 MOST_BORDERS = 2000
 """A few dozen of either are usual. Far more mean a trap, or best moves that chatter."""
 
+G = TypeVar("G", bound=Ladder)
+G_co = TypeVar("G_co", bound=Ladder, covariant=True)
+
 
 @dataclass(frozen=True)
-class Solution:
-    game: TallGame
+class Solution(Generic[G_co]):
+    game: G_co
     strategy: Strategy
     values: Values
 
-    def excess(self, state: int, counter: int) -> arb:
+    def excess(self: "TallSolution", state: int, counter: int) -> arb:
         """At a live state, below the top."""
         site, level = self.game.blocks.place(state, counter)
         return self.values.at(level)[site]
 
-    def is_infinite(self, state: int, counter: int) -> bool:
+    def is_infinite(self: "TallSolution", state: int, counter: int) -> bool:
         site, level = self._repeated(state, counter)
         return site in self.game.stages.at(level).infinite
 
-    def tail_move(self, state: int, counter: int) -> int:
+    def tail_move(self: "TallSolution", state: int, counter: int) -> int:
         return self.move(*self._repeated(state, counter))
 
-    def _repeated(self, state: int, counter: int) -> tuple[int, int]:
+    def _repeated(self: "TallSolution", state: int, counter: int) -> tuple[int, int]:
         """The site and the level of a live state. From the top on, the last level repeats."""
         tail = self.game.tail
         first = self.game.blocks.problem.top_of(state, tail.top) - tail.period
@@ -62,32 +67,35 @@ class Solution:
         return number if number >= 0 else self.game.stages.at(level).moves.get(site, number)
 
 
+TallSolution = Solution[TallGame]
+
+
 def solve(
-    game: TallGame, strategy: Strategy, density: int, enough: Callable[[Solution], bool] = lambda _: False
-) -> Solution:
+    game: G, strategy: Strategy, density: int, enough: Callable[[Solution[G]], bool] = lambda _: False
+) -> Solution[G]:
     """Improve from the strategy on. The own side stops as soon as a solution is `enough`."""
     evaluator = Evaluator(game)
     own_maximises = game.margin.share < 0
     rounds = iter(range(MOST_ROUNDS))
 
-    def evaluated(strategy: Strategy) -> Solution:
+    def evaluated(strategy: Strategy) -> Solution[G]:
         if next(rounds, None) is None:
             raise Unsettled("the strategies did not settle")
         return Solution(game, strategy, evaluator.values(strategy))
 
-    def replied(strategy: Strategy) -> Solution:
+    def replied(strategy: Strategy) -> Solution[G]:
         return _optimised(evaluated(strategy), not own_maximises, evaluated, density, lambda _: False)
 
     return _optimised(replied(game.playable(strategy)), own_maximises, replied, density, enough)
 
 
 def _optimised(
-    solution: Solution,
+    solution: Solution[G],
     maximises: bool,
-    evaluate: Callable[[Strategy], Solution],
+    evaluate: Callable[[Strategy], Solution[G]],
     density: int,
-    enough: Callable[[Solution], bool],
-) -> Solution:
+    enough: Callable[[Solution[G]], bool],
+) -> Solution[G]:
     """One side's best strategy, where `evaluate` says what each is worth."""
     leaper = Leaper(solution.game)
     while not enough(solution):
@@ -105,7 +113,7 @@ def _optimised(
     return solution
 
 
-def _gains(old: Solution, new: Solution, maximises: bool, site: int, level: int) -> bool:
+def _gains(old: Solution[Ladder], new: Solution[Ladder], maximises: bool, site: int, level: int) -> bool:
     change = (new.values.at(level)[site] - old.values.at(level)[site]).mid()
     return bool(change > 0 if maximises else change < 0)
 
@@ -113,7 +121,7 @@ def _gains(old: Solution, new: Solution, maximises: bool, site: int, level: int)
 class _Losses:
     """What each option loses against the best one, as a part of the margin."""
 
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, solution: Solution[Ladder]) -> None:
         self.game = solution.game
         self.strategy = solution.strategy
         self.values = solution.values
@@ -138,15 +146,15 @@ class _Losses:
         here = near[0][site]
         if self.game.is_exempt(here) and not stage.maximises[site]:
             return dict.fromkeys(options, 0.0)
-        margin = self.share * (abs(here) + self.floor)
+        margin = self.share * (abs(here) + self.floor) + self.game.swell(level)
         gains = {}
         for number, option in options.items():
             total = option.reward - here
             for weight, change, target in option.terms:
                 total += weight * near[change][target]
-            gains[number] = float(total / margin) if stage.maximises[site] else -float(total / margin)
+            gains[number] = total.mid() if stage.maximises[site] else -total.mid()
         best = max(gains.values())
-        return {number: best - gain if gain < best else 0.0 for number, gain in gains.items()}
+        return {number: float((best - gain) / margin) for number, gain in gains.items()}
 
     def improved(self, maximises: bool, density: int) -> Strategy | None:
         """A better strategy for one side, or None if it has nothing to gain."""

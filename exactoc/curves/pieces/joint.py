@@ -8,10 +8,10 @@ from itertools import product
 
 from flint import arb
 
-from .improvement import Solution
+from .improvement import TallSolution
 
 
-def meets_tail(solution: Solution) -> bool:
+def meets_tail(solution: TallSolution) -> bool:
     game = solution.game
     problem = game.blocks.problem
     tail = game.tail

@@ -10,8 +10,8 @@ from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from .game import Strategy, TallGame
 from .intervals import Steps, first_failure
+from .ladder import Ladder, Strategy
 
 GROWTH = 16
 """A leap that gains all the way grows by this factor, and one that gains nowhere shrinks by it."""
@@ -31,7 +31,7 @@ class Leap(NamedTuple):
 class Leaper:
     """Follows the borders of one side from round to round."""
 
-    def __init__(self, game: TallGame) -> None:
+    def __init__(self, game: Ladder) -> None:
         self.game = game
         self.last: dict[tuple[int, int], tuple[int, int]] = {}
         """For a site and a border, the size of its last step and of its next leap."""

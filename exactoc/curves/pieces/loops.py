@@ -12,17 +12,16 @@ from flint import arb
 
 from ...finite.components import end_components
 from ...model.arena import Rational
-from .game import CONSTANT, Option, Stage, Strategy, TallGame
-from .improvement import Solution
+from .game import TallGame
+from .improvement import TallSolution
 from .intervals import Steps, between, graded, traced
+from .ladder import CONSTANT, COPY, Option, Stage, Strategy
 
-COPY = -2
-"""The number of the option by which a member of an idle loop takes the number of the loop's first site."""
 STAY = -3
 """The number of the option to stay in an idle loop for ever. Its exits are numbered downwards from here."""
 
 
-def nearly_one(lower: Solution, room: Rational) -> list[Steps[bool]]:
+def nearly_one(lower: TallSolution, room: Rational) -> list[Steps[bool]]:
     """For each site, the levels at which the lower solution is within `room` of 1."""
     blocks = lower.game.blocks
     intervals = between(lower.game.borders(lower.strategy), lower.game.last // 4)

@@ -9,42 +9,51 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, suppress
 from decimal import Decimal
 from functools import cached_property, partial
+from math import sqrt
 
 from flint import arb, ctx
 
 from ...algebra.linear import Diverges
-from ...model.accuracy import LEAST_EXPONENT
-from ...model.arena import ONE, Rational, rational
+from ...model.arena import ONE, Rational
 from ...model.errors import Unsettled
 from ..objectives.probability import GeometricFamily
 from ..objectives.time import TimeFamily
 from ..search import Proposal
 from .doubling import Evaluator
 from .endless import infinite_levels, without_infinite
-from .game import Blocks, Margin, Strategy, TallGame, tall_game
-from .improvement import Solution, solve
+from .game import Blocks, TallGame, tall_game
+from .goal import SHARES, Goal
+from .improvement import Solution, TallSolution, solve
 from .intervals import Rough, Steps
 from .joint import meets_tail
+from .ladder import Margin, Strategy
 from .loops import nearly_one, without_loops
 from .problem import Problem
-from .sizes import digits_of, power_below
+from .sizes import BITS_PER_DIGIT, digits_of, logarithm, power_below
+from .swelling import swollen
 from .tails import SLOPE_SLACK, Exponentials, Lines
 from .writing import curve_of, trivial_upper_curve
 
 PERIODS = (1, 2, 3, 4, 5, 6)
 """If a solution is not smooth, the blocks are made this many times wider."""
-MOST_MARGIN_DIGITS = 150
-"""A thinner margin means that a run can be trapped for an exponential time, which polynomials cannot show."""
-LEAST_VALUE = ONE / 10**300
-"""Each digit by which a value has fallen takes pieces. A smaller one gets no relative accuracy."""
+MOST_DIGITS = 3000
+LEAST_MOST_DIGITS = 300
+"""A run of 10**D steps takes margins of D digits, and it takes pieces in proportion to D, as does a value of
+10**-D. D may be the first number over the root of the sites, or the second."""
+FEW_DIGITS = 102
+"""Where D would be more, a quick bound has so many: a time of about 1e100, or a chance of its inverse."""
 GROWTH_DIGITS = (2, 4, 8, 16)
 """After each round that falls short, the top grows and the margins shrink by so many digits."""
-SHARES = 20
-"""The floor may take one part in so many of the allowed width, and so may each bound's margins."""
 HEADROOM = 8
 """The top is so many times above all that matters. Strategies are read off at a quarter of it."""
+HIDING = 1.5
+"""Margins that change a value by this factor when they are doubled hide how long the runs are."""
 FIRST_DENSITY = 3
 """Moves are compared at so many levels for each factor of 4 in the distance from a border."""
+
+
+class TooManyDigits(Unsettled):
+    """The numbers are too long for pieces. A table needs as many digits, at each of its levels."""
 
 
 def proposals_in_pieces(family: GeometricFamily | TimeFamily, most_sites: int) -> Iterator[Proposal]:
@@ -67,9 +76,11 @@ class _Search:
     def __init__(self, blocks: Blocks, family: GeometricFamily | TimeFamily) -> None:
         self.blocks = blocks
         self.problem = problem = blocks.problem
-        self.accuracy = family.accuracy
-        self.eps = min(rational(self.accuracy.eps), ONE)
+        self.goal = Goal(problem, family.accuracy)
+        self.eps = self.goal.eps
+        self.too_small = False
         self.density = FIRST_DENSITY
+        self.most_digits = max(LEAST_MOST_DIGITS, int(round(MOST_DIGITS / sqrt(len(blocks)), -2)))
         self.floor = power_below(self.eps / SHARES)
         self.tails: Lines | Exponentials
         if isinstance(family, TimeFamily):
@@ -95,12 +106,23 @@ class _Search:
         best: Callable[[], Proposal] | None = None
         least_gap = arb("inf")
         for digits in GROWTH_DIGITS:
-            lower = self._lower()
+            try:
+                lower, upper = self._pair()
+            except TooManyDigits:
+                self.share = ONE / 10**FEW_DIGITS
+                with self._precision():
+                    lower = solve(self._lower_game(self.share), self.strategy, self.density)
+                yield self._proposal(lower, None, arb("inf"))
+                raise
             with self._precision():
-                upper = self._upper(lower)
-                gap = self._gap(lower, upper) if upper else arb("inf")
+                gap = self.goal.gap(lower, upper)
+            if self.too_small:
+                yield self._proposal(lower, upper, gap)
+                raise self._too_many_digits("a value is too small for a relative accuracy")
             if upper and gap <= 1:
                 yield self._proposal(lower, upper, gap)
+                if any(self.goal.is_relaxed(lower, target) for target in self.problem.targets):
+                    raise TooManyDigits("so long a time can be bounded only to a relative accuracy")
                 self.density *= 4  # The checker has refused it: the grid may have missed a better move.
             elif upper and 2 * gap < least_gap:
                 best = partial(self._proposal, lower, upper, gap)
@@ -114,43 +136,60 @@ class _Search:
         if best:
             yield best()
 
-    def _proposal(self, lower: Solution, upper: Solution | None, gap: arb) -> Proposal:
+    def _pair(self) -> tuple[TallSolution, TallSolution | None]:
+        """If the margins of an upper bound add up without end between guards, thinner ones are tried."""
+        lower = self._lower()
+        usual = self.share
+        while True:
+            try:
+                with self._precision():
+                    upper = self._upper(lower)
+                break
+            except Diverges:
+                if not self.problem.general.sites.guarded:
+                    return lower, None
+                self._thin_margins(self.share**2)
+        if self.share == usual:
+            return lower, upper
+        self.share *= usual  # Those only just add up to a finite sum.
+        lower = self._lower()
+        with self._precision(), suppress(Diverges):
+            return lower, self._upper(lower)
+        return lower, None
+
+    def _thin_margins(self, factor: Rational) -> None:
+        least = ONE / 10**self.most_digits
+        if self.share <= least:
+            raise self._too_many_digits("a run can be held against a far guard")
+        self.share = max(self.share * factor, least)
+
+    def _too_many_digits(self, cause: str) -> TooManyDigits:
+        return TooManyDigits(
+            f"{cause}, and a proof would need numbers of more than {self.most_digits:,} digits"
+        )
+
+    def _proposal(self, lower: TallSolution, upper: TallSolution | None, gap: arb) -> Proposal:
         with self._precision():
             lower = solve(lower.game, self._held(lower), self.density, enough=lambda _: True)
-            below = curve_of(lower)
-            above = curve_of(upper) if upper else trivial_upper_curve(self.problem, below.height)
+            shares = self.goal.shares(lower)
+            below = curve_of(swollen(lower, shares, self.density))
+            above = curve_of(swollen(upper, shares, self.density)) if upper else None
+        pair = below, above or trivial_upper_curve(self.problem, below.height)
         least = Decimal(1).scaleb(-digits_of(self.floor / self.eps))
         width = Decimal(gap.str(radius=False)) if gap.is_finite() else Decimal("inf")
         size = below.height * len(self.blocks)  # That of the table which it stands for.
-        return Proposal(width, below.height, size, lambda: (below, above), least)
-
-    def _allowed(self, lower: Solution, state: int, counter: int) -> arb:
-        """The allowed width at a target."""
-        if not self.accuracy.relative:
-            return arb(self.eps)
-        value = lower.excess(state, counter) + (0 if self.accuracy.of_excess else self.problem.base[state])
-        return max((self.eps * value).mid(), (arb(10) ** (LEAST_EXPONENT - 1)).mid())
-
-    def _gap(self, lower: Solution, upper: Solution) -> arb:
-        """The greatest gap, as a multiple of what is allowed. A quarter of that is kept for rounding."""
-        if any(upper.is_infinite(*target) for target in self.problem.targets):
-            return arb("inf")
-        gaps = [
-            (upper.excess(*target) - lower.excess(*target) + self.floor) / self._allowed(lower, *target)
-            for target in self.problem.targets
-        ]
-        return max((gap * 4 / 3).mid() for gap in gaps)
+        return Proposal(width, below.height, size, lambda: pair, least)
 
     def _precision(self) -> AbstractContextManager[None]:
         """Errors grow with the length of a run, at most 1 / share, and must stay below the margin."""
         floor_digits = digits_of(self.floor)
         if not any(self.problem.base):  # A tiny excess is not added to anything, so floating point keeps it.
-            floor_digits = min(floor_digits, MOST_MARGIN_DIGITS)
-        bits = 10 * (floor_digits + 2 * digits_of(self.share)) // 3  # A digit has 10/3 bits.
+            floor_digits = min(floor_digits, FEW_DIGITS)
+        bits = int(BITS_PER_DIGIT * (floor_digits + 2 * digits_of(self.share)))
         precision: AbstractContextManager[None] = ctx.workprec(bits)
         return precision
 
-    def _held(self, solution: Solution) -> Strategy:
+    def _held(self, solution: TallSolution) -> Strategy:
         """The choices at a quarter of the height are kept for ever, since the top may bend later ones."""
         return [own.until(solution.game.last // 4) for own in solution.strategy]
 
@@ -159,9 +198,9 @@ class _Search:
     def _lower_game(self, share: Rational) -> TallGame:
         return tall_game(self.blocks, self.tails.at(self.top, "max", self.floor), Margin(-share, self.floor))
 
-    def _lower(self) -> Solution:
+    def _lower(self) -> TallSolution:
         """Solve until the floor and the margins are small enough for the values that come out."""
-        while digits_of(self.share) <= MOST_MARGIN_DIGITS:
+        while True:
             if isinstance(self.tails, Lines):  # The margins must bend the line less than its slack does.
                 steps = self.top * self.tails.steps_per_level
                 self.share = min(self.share, power_below(SLOPE_SLACK**2 / steps))
@@ -175,23 +214,28 @@ class _Search:
                 game = self._lower_game(2 * self.share)
                 doubled = Solution(game, lower.strategy, Evaluator(game).values(lower.strategy))
                 positive = [target for target in self.problem.targets if lower.excess(*target) > 0]
-                allowed = {target: self._allowed(lower, *target) / SHARES for target in positive}
+                allowed = {t: most for t, most in self.goal.shares(lower).items() if t in positive}
                 losses = [(lower.excess(*t) - doubled.excess(*t)) / most for t, most in allowed.items()]
                 loss = max([arb(0), *(x.mid() for x in losses)])
                 # The floor has to lie below what the targets allow, which a relative accuracy only now shows.
-                floors = map(power_below, allowed.values())
-                floor = min([self.floor, *(own for own in floors if own / self.eps >= LEAST_VALUE)])
+                floor = min([self.floor, *map(self._floor_below, allowed.values())])
                 if loss <= 1 and 2 * floor > self.floor:
                     return lower
-                if loss > 1:  # A margin that is far too wide hides how long the runs are.
-                    self.share *= power_below(1 / (2 * loss))
+                if loss > 1:
+                    hidden = any(lower.excess(*t) > HIDING * doubled.excess(*t) for t in positive)
+                    self._thin_margins(min(power_below(1 / (2 * loss)), self.share**2 if hidden else ONE))
             self.floor = floor
             self._raise_top()
-        raise Unsettled("a run can stay too long between the guards for polynomials")
+
+    def _floor_below(self, allowed: arb) -> Rational:
+        if -logarithm(allowed / self.eps) <= self.most_digits:
+            return power_below(allowed)
+        self.too_small = True
+        return ONE / 10**FEW_DIGITS
 
     # From above.
 
-    def _upper(self, lower: Solution) -> Solution | None:
+    def _upper(self, lower: TallSolution) -> TallSolution | None:
         """Min begins with her reply from below. If that is no good far out, she changes over halfway up."""
         held = self._held(lower)
         halfway = lower.game.last // 2
@@ -201,12 +245,16 @@ class _Search:
         game = tall_game(self.blocks, self.tails.at(self.top, "min", self.floor), Margin(self.share, floor))
         if self.problem.timed and self.problem.general.sites.guarded:
             game = without_infinite(game, self._infinite)
+        finite = False
         for seed in dict.fromkeys(map(game.playable, (held, safe))):
             own = game if self.problem.timed else without_loops(game, seed, nearly_one(lower, self.eps / 4))
             with suppress(Diverges):
-                upper = solve(own, seed, self.density, enough=lambda upper: self._gap(lower, upper) <= 1)
+                upper = solve(own, seed, self.density, enough=lambda upper: self.goal.gap(lower, upper) <= 1)
                 if meets_tail(upper):
                     return upper
+                finite = True
+        if not finite:
+            raise Diverges
         return None
 
     @cached_property

@@ -15,7 +15,7 @@ from ...model.arena import ONE, ZERO, Rational, fraction, rational
 from ...model.errors import Unsettled
 from ..curve import Curve, Turns
 from .fitting import Number, Piece, Polynomial, fitted
-from .improvement import Solution
+from .improvement import TallSolution
 from .intervals import Steps, between
 from .problem import Problem
 from .tails import DIP
@@ -23,7 +23,7 @@ from .tails import DIP
 T = TypeVar("T")
 
 
-def curve_of(solution: Solution) -> Curve:
+def curve_of(solution: TallSolution) -> Curve:
     return _Unfolder(solution).curve()
 
 
@@ -51,7 +51,7 @@ def trivial_upper_curve(problem: Problem, height: int) -> Curve:
 
 
 class _Unfolder:
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, solution: TallSolution) -> None:
         self.solution = solution
         self.game = solution.game
         self.blocks = solution.game.blocks
@@ -80,7 +80,7 @@ class _Unfolder:
             slopes={q: [tail.slopes[q, p] for p in phases] for q, _ in tail.slopes},
             moves={q: [self._move(q, tail.top + p) for p in phases] for q in named},
             zero={q: self._at_zero(q) for q in states if problem.available(q, 0)},
-            pieces={q: _merged(self._pieces(q)) for q in states},
+            pieces={q: merged(self._pieces(q)) for q in states},
             named=named,
         )
 
@@ -191,20 +191,20 @@ class _Unfolder:
         return problem.known_move(state, counter)
 
 
-def _merged(pieces: Iterable[Turns[Polynomial]]) -> list[Turns[Polynomial]]:
+def merged(pieces: Iterable[Turns[Polynomial]]) -> list[Turns[Polynomial]]:
     """Equal constants become one piece, and so do neighbours that list a number for each counter."""
-    merged: list[Turns[Polynomial]] = []
+    joined: list[Turns[Polynomial]] = []
     for first, last, entries in pieces:
-        if merged and all(len(own) == 1 for own in entries):
-            start, _, before = merged[-1]
+        if joined and all(len(own) == 1 for own in entries):
+            start, _, before = joined[-1]
             if before == entries and (first - start) % len(before) == 0:
-                merged[-1] = start, last, entries
+                joined[-1] = start, last, entries
                 continue
             if len(before) + len(entries) == last - start + 1:
-                merged[-1] = start, last, before + entries
+                joined[-1] = start, last, before + entries
                 continue
-        merged.append((first, last, entries))
-    return merged
+        joined.append((first, last, entries))
+    return joined
 
 
 def _exactly(number: Number) -> Fraction:

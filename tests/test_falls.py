@@ -1,6 +1,7 @@
 """Large falls and many outcomes, which are solved and checked by convolutions."""
 
 from fractions import Fraction
+from math import inf
 
 import pytest
 from dense_games import dense_game, iterate_cut
@@ -40,9 +41,9 @@ def ends(model):
     return [1] * len(model.states), [q == "down" for q in model.states]
 
 
-@pytest.mark.parametrize("kind", [{}, {"guards": True}, {"parts": 2}], ids=str)
+@pytest.mark.parametrize("kind", [{}, {"guards": True}, {"parts": 2}, {"every": 3}], ids=str)
 def test_termination_agrees_with_value_iteration(convolutions_only, kind):
-    for seed in seeds(3):
+    for seed in seeds(2):
         model = dense_game(seed, **kind)
         agree(
             model, exactoc.solve(model, state="all", counter=COUNTERS), iterate_cut(model, CUT, *ends(model))
@@ -59,19 +60,32 @@ def test_limit_values_between_0_and_1(convolutions_only):
         agree(model, exactoc.solve(model, state="all", counter=COUNTERS), values)
 
 
-@pytest.mark.parametrize("falling", [False, True])
-def test_selective_termination_agrees_with_value_iteration(convolutions_only, falling):
+@pytest.mark.parametrize(
+    "kind",
+    [
+        {},
+        {"zero": True},
+        {"falling": True, "zero": True, "waits": True},
+    ],
+    ids=str,
+)
+def test_selective_termination_agrees_with_value_iteration(convolutions_only, kind):
+    """What the cut pays at its top matters to no state that falls, and is right for those that rise."""
     for seed in seeds(2):
-        model = dense_game(seed, falling=falling)
+        model = dense_game(seed, **kind)
         results = exactoc.solve(model, objective="selective", final="s00", state="all", counter=COUNTERS)
         won = [q == "s00" for q in model.states]
-        agree(model, results, iterate_cut(model, 600 if falling else CUT, won, [0] * len(won)))
+        agree(
+            model,
+            results,
+            iterate_cut(model, 600 if "falling" in kind else CUT, won, [0] * len(won), zero=True),
+        )
 
 
-@pytest.mark.parametrize("guards", [False, True])
-def test_time_agrees_with_value_iteration(convolutions_only, guards):
-    for seed in seeds(3):
-        model = dense_game(seed, falling=True, guards=guards)
+@pytest.mark.parametrize("kind", [{}, {"guards": True}, {"every": 2}], ids=str)
+def test_time_agrees_with_value_iteration(convolutions_only, kind):
+    for seed in seeds(2):
+        model = dense_game(seed, falling=True, **kind)
         nothing = [0] * len(model.states)
         results = exactoc.solve(model, objective="time", state="all", counter=COUNTERS)
         agree(model, results, iterate_cut(model, 1000, nothing, nothing, timed=True))
@@ -159,7 +173,7 @@ def test_the_time_scales_with_the_cost(cost):
     assert result.converged and result.lower <= 2 * cost * Fraction(61, 60) ** 29 <= result.upper
 
 
-def test_a_move_that_idles_leaves_the_model_to_the_general_route():
+def test_max_waiting_where_the_value_dies_out_is_left_to_the_general_route():
     rules = [{"from": "s", "to": "s", "action": "wait"}]
     rules += [{"from": "s", "to": "s", "action": "play", "change": 1, "probability": Fraction(49, 50)}]
     rules += [
@@ -170,10 +184,78 @@ def test_a_move_that_idles_leaves_the_model_to_the_general_route():
     assert result.converged and result.lower <= Fraction(30, 49) <= result.upper
 
 
-def test_zero_rules_leave_the_model_to_the_general_route():
-    """At counter 0 the run is sent on to the final state, so that selective termination is termination."""
-    rules = walk((Fraction(49, 50), 1), *[(Fraction(1, 2950), -k) for k in range(1, 60)]).to_json()["rules"]
-    rules.append({"from": "end", "to": "end"})
-    model = exactoc.Model({"s": "random", "end": "random"}, rules, zero_rules=[{"from": "s", "to": "end"}])
-    result = exactoc.solve(model, objective="selective", final="end", counter=1, eps="1e-3")
-    assert result.converged and result.lower <= Fraction(30, 49) <= result.upper
+def claims(state, up, share=1, **fields):
+    """It rises by 1 with the chance `up`, and otherwise falls by k with the chance (9/10)^(k−1)/10.
+
+    No digit here sees the last fall. So the run always ends 9 below 0 on average, whatever came before.
+    """
+    sizes = [(Fraction(9, 10) ** (k - 1) / (10 if k < 300 else 1), -k) for k in range(1, 301)]
+    outcomes = [(Fraction(up), 1, state), *(((1 - Fraction(up)) * p, k, state) for p, k in sizes)]
+    return [{"from": state, "to": r, "change": k, "probability": share * p} | fields for p, k, r in outcomes]
+
+
+def near(result, value):
+    return result.converged and abs(result.lower - value) < 2e-9
+
+
+def test_a_dividend_barrier_makes_ruin_certain(convolutions_only):
+    rules = claims("s", "0.92", action="grow", max_counter=100) + claims(
+        "s", 0, action="pay", min_counter=101
+    )
+    result = exactoc.solve(exactoc.Model({"s": "random"}, rules), counter=50)
+    assert result.lower == 1
+
+
+def test_a_rise_above_a_guard_makes_the_time_infinite(convolutions_only):
+    rules = claims("s", "0.8", action="low", max_counter=100) + claims(
+        "s", "0.95", action="high", min_counter=101
+    )
+    assert exactoc.solve(exactoc.Model({"s": "random"}, rules), objective="time").lower == inf
+
+
+def test_min_avoids_the_states_of_infinite_time(convolutions_only):
+    """Wald's identity gives the time: 50 + 9 levels, at a drift of −1.2."""
+    rules = claims("s", "0.8", action="safe") + claims("up", "0.95")
+    rules += claims("s", 0, share=Fraction(99, 100), action="risky")
+    rules.append({"from": "s", "to": "up", "probability": "1/100", "action": "risky"})
+    model = exactoc.Model({"s": "min", "up": "random"}, rules)
+    finite, infinite = exactoc.solve(model, objective="time", state="all", counter=50)
+    assert near(finite, Fraction(59) / Fraction("1.2")) and infinite.lower == inf
+
+
+def test_final_states_that_fall_and_that_rise(convolutions_only):
+    """The walk that rises is ruined from counter i with the chance (10/19)·(181/190)^(i−1)."""
+    rules = claims("down", "0.8") + claims("up", "0.95")
+    rules += [{"from": "s", "to": r, "probability": "1/2"} for r in ("down", "up")]
+    model = exactoc.Model(dict.fromkeys(["s", "down", "up"], "random"), rules)
+    result = exactoc.solve(model, objective="selective", final=["down", "up"], counter=30)
+    assert near(result, (1 + Fraction(10, 19) * Fraction(181, 190) ** 29) / 2)
+
+
+def test_a_far_start_that_leads_to_two_classes(convolutions_only):
+    rules = claims("a", "0.8") + claims("b", "0.5")
+    rules += [{"from": "s", "to": r, "probability": p} for r, p in (("a", "1/3"), ("b", "2/3"))]
+    model = exactoc.Model(dict.fromkeys("sab", "random"), rules)
+    levels = Fraction(10**4 + 9, 3)
+    time = exactoc.solve(model, objective="time", counter=10**4)
+    assert near(time, 1 + levels / Fraction("1.2") + 2 * levels / Fraction("4.5"))
+
+
+@pytest.mark.parametrize("owner", ["min", "random"])
+def test_a_run_that_waits_at_a_goal(convolutions_only, owner):
+    """From counter i ruin has the chance r(i) = (10/19)·(181/190)^(i−1), and the goal is met exactly."""
+    rules = claims("s", "0.95", action="play", **({} if owner == "min" else {"max_counter": 59}))
+    rules.append({"from": "s", "to": "s", "action": "wait", "min_counter": 60})
+    start, goal = (Fraction(10, 19) * Fraction(181, 190) ** (i - 1) for i in (20, 60))
+    assert near(exactoc.solve(exactoc.Model({"s": owner}, rules), counter=20), (start - goal) / (1 - goal))
+
+
+def test_zero_rules_that_start_the_run_again(convolutions_only):
+    """A ruin ends the run with the chance 1/2. From counter 1 another follows with the chance 10/19."""
+    zero_rules = [
+        {"from": "s", "to": r, "change": k, "probability": "1/2"} for r, k in (("end", 0), ("s", 1))
+    ]
+    rules = [*claims("s", "0.95"), {"from": "end", "to": "end"}]
+    model = exactoc.Model({"s": "random", "end": "random"}, rules, zero_rules=zero_rules)
+    at_0, at_1 = exactoc.solve(model, objective="selective", final="end", counter=[0, 1])
+    assert near(at_0, Fraction(19, 28)) and near(at_1, Fraction(10, 28))

@@ -4,7 +4,7 @@ import os
 import sys
 from fractions import Fraction
 
-from ..check import ALWAYS, MAX_CONFIGURATIONS, Guard
+from ..check import MAX_CONFIGURATIONS, Guard
 from ..model.errors import Unsettled
 from ..model.numbers import magnitude
 from .problem import CurveProblem
@@ -38,12 +38,20 @@ def bytes_needed(problem: CurveProblem, levels: int, digits: int) -> int:
     total = levels * len(problem.arena) * STATE_BYTES
     if problem.level_bytes:
         return total + levels * problem.level_bytes
-    for q, own in problem.moves.items():
-        guards = problem.arena.guards[q]
-        for m, move in enumerate(own):
-            rows = _levels_allowed(guards[m] if m < len(guards) else ALWAYS, levels)
-            total += rows * (ROW_BYTES + ROW_BYTES_PER_DIGIT * digits + len(move) * (TERM_BYTES + digits))
+    for (q, m), rows in rows_by_move(problem, levels).items():
+        terms = len(problem.moves[q][m])
+        total += rows * (ROW_BYTES + ROW_BYTES_PER_DIGIT * digits + terms * (TERM_BYTES + digits))
     return total
+
+
+def rows_by_move(problem: CurveProblem, levels: int) -> dict[tuple[int, int], int]:
+    """For each live state and move, at how many of the levels it is available. A zero move has one."""
+    guards = problem.arena.guards
+    return {
+        (q, m): _levels_allowed(guards[q][m], levels) if m < len(guards[q]) else 1
+        for q, own in problem.moves.items()
+        for m in range(len(own))
+    }
 
 
 def _levels_allowed(guard: Guard, levels: int) -> int:

@@ -10,6 +10,7 @@ from math import inf, lcm
 
 from ..model.clock import OutOfTime
 from ..model.errors import Unsettled
+from .budget import rows_by_move
 from .objectives.probability import GeometricFamily
 from .objectives.time import TimeFamily
 from .problem import CurveProblem
@@ -24,8 +25,10 @@ ROW_TERMS = 9
 MANY_TERMS = 10_000
 """A first table with fewer terms takes a few hundredths of a second, and may give the exact value."""
 
-MOST_STATES = 64
-"""The preconditioner inverts a matrix of the states for each level."""
+MANY_STATES = 64
+FEW_OUTCOMES = 5
+"""The preconditioner factors a matrix of the states for each level. With more states, and fewer outcomes in
+an average move, that takes as long as factoring the table."""
 
 MOST_SITES = 64
 """Pieces are for levels with at most so many sites: states times the longest jump or period."""
@@ -121,10 +124,11 @@ def _tables(family: GeometricFamily | TimeFamily) -> Iterator[Proposal]:
 
 def _convolutions_pay(problem: CurveProblem) -> bool:
     """A convolution covers all levels, even those at which a guard bars its move."""
-    if problem.fall < LEAST_FALL or problem.sites.cycle > 1 or len(problem.live) > MOST_STATES:
+    if problem.fall < LEAST_FALL:
         return False
-    level = problem.sites.settled
-    sizes = [len(problem.moves[q][m]) + ROW_TERMS for q in problem.live for m in problem.available(q, level)]
-    moves = sum(map(len, problem.moves.values()))
-    first_levels = 3 * problem.fall  # A first table has two falls, and its tail has rows for one more.
-    return first_levels * sum(sizes) >= MANY_TERMS and moves <= sum(sizes)
+    levels = problem.sites.settled + 3 * problem.fall  # Two falls in a first table, and one in its tail.
+    rows = rows_by_move(problem, levels)
+    outcomes = sum(count * len(problem.moves[q][m]) for (q, m), count in rows.items())
+    if len(problem.live) > MANY_STATES and outcomes < FEW_OUTCOMES * sum(rows.values()):
+        return False
+    return outcomes + ROW_TERMS * sum(rows.values()) >= max(MANY_TERMS, levels * len(rows))

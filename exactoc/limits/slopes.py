@@ -21,7 +21,8 @@ from ..model.numbers import magnitude
 from .totals import Imprecise, RoundedTotals, Totals
 
 ROUNDED_SIZE = 32
-"""Below so many states the exact slopes are short, and may give the exact time."""
+ROUNDED_BITS = 256
+"""With fewer states, and drifts of fewer bits, the exact slopes are short and may give the exact time."""
 
 SPARE_DIGITS = 30
 """Rounded slopes have so many digits more than are asked for. Half are for telling ties from gains."""
@@ -38,10 +39,11 @@ class Slopes(NamedTuple):
 def time_slopes(arena: Arena, falling: Mapping[int, int], digits: int | None = None) -> Slopes:
     """`falling` has a move for each state from which Min makes the counter fall surely; hers achieve that.
 
-    In a large game, the slope of each closed class is only right to so many `digits`, if those are given. The
+    Where exact ones are long, the slope of each closed class is only right to so many `digits`, if given. The
     slopes still solve their own equation exactly, which is all that the tails' proof asks of them.
     """
-    if digits and len(falling) >= ROUNDED_SIZE:
+    bits = (drift(arena.moves[q][m]).q.bit_length() for q, m in falling.items())
+    if digits and (len(falling) >= ROUNDED_SIZE or max(bits, default=0) >= ROUNDED_BITS):
         with suppress(Imprecise):
             return _improved(_SlopeImprovement(arena, falling, digits + SPARE_DIGITS))
     return _improved(_SlopeImprovement(arena, falling, None))

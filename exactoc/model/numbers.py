@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from math import gcd, inf, log10
+from math import gcd, inf, log2, log10
 from numbers import Integral, Rational, Real
 
 from ..check import MAX_EXPONENT, MAX_INTEGER_DIGITS, parse_number
@@ -16,6 +16,9 @@ Number = int | float | str | Fraction | Decimal
 _DECIMAL = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[+-]?[0-9]++)?"
 _WRITTEN = re.compile(rf"([+-]?)\s*+({_DECIMAL})\s*+(?:/\s*+({_DECIMAL})\s*+)?(%?)")
 _SMALL_PRIMES = 3 * 7 * 11 * 13 * 17 * 19 * 23
+
+BITS_PER_DIGIT = log2(10)
+
 MOST_ZEROS = 40
 """An integer that ends in more is written with an exponent."""
 

@@ -5,7 +5,7 @@ means are convolutions of those. A counter at which that leaves any doubt goes o
 counters, which also see to equalities, ranks and messages.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
 
 from ..convolution import terms_needed, window_sums
@@ -52,6 +52,8 @@ class Sieve:
         here = self.rounded.window(q, 1, stop - 1, up=self.sign > 0)
         doubtful = {i for i, x in enumerate(here, 1) if x < 0} if self.sign < 0 and not self.timed else set()
         for move, first, last in self._spans(q, stop - 1):
+            if self._is_waiting(q, move):
+                continue
             unsettled = self._unsettled(move, first, last, here[first - 1 : last])
             if q in f.shape.moves:
                 doubtful.update(i for i in unsettled if f.shape.moves[q].at(i) is move)
@@ -68,6 +70,11 @@ class Sieve:
             if not is_spared(i):
                 self.lemma.spend(f.game.sizes[q] * term_steps)
                 yield i
+
+    def _is_waiting(self, q: int, move: Move) -> bool:
+        """Whether the move changes nothing, and so meets a step from above on a curve without intervals."""
+        is_exact = self.sign < 0 and not self.timed and not self.f.shape.tail.weights[q]
+        return is_exact and all((k, r) == (0, q) for _, k, r in move.outcomes)
 
     @cached_property
     def _single_level_work(self) -> tuple[int, int]:
@@ -93,8 +100,6 @@ class Sieve:
         """The counters at which the rounded step fails. From below so does an equality: it needs progress."""
         up = self.sign < 0
         total, kernels = self._kernels(move, last, up)
-        if any(self._reads_infinity(r, last + max(kernel)) for r, kernel in kernels.items()):
-            return iter(range(first, last + 1))
         windows = {
             r: self.rounded.window(r, first + min(own), last + max(own), up) for r, own in kernels.items()
         }
@@ -103,17 +108,21 @@ class Sieve:
         lift = max(0, -min(map(min, windows.values())))
         cost = self.rounded.number(move.cost, up) if self.timed else 0
         excess = [total * (cost - x - lift) for x in here]
+        escapes: set[int] = set()
         for r, kernel in kernels.items():
-            least = min(kernel)
-            shifted = {k - least: weight for k, weight in kernel.items()}
-            self.lemma.spend(level_work(self.f.shape, terms_needed(shifted, len(here))) // TERMS_PER_STEP)
             window = [x + lift for x in windows[r]] if lift else windows[r]
-            excess = [
-                x + y for x, y in zip(excess, window_sums(shifted, window, self.lemma.tick), strict=True)
-            ]
+            excess = [x + y for x, y in zip(excess, self._sums(kernel, window), strict=True)]
+            escapes.update(self._escapes(r, kernel, first, last))
         if up:
-            return (i for i, x in enumerate(excess, first) if x > 0)
-        return (i for i, x in enumerate(excess, first) if x <= 0)
+            return (i for i, x in enumerate(excess, first) if x > 0 or i in escapes)
+        return (i for i, x in enumerate(excess, first) if x <= 0 and i not in escapes)
+
+    def _sums(self, kernel: dict[int, int], window: list[int]) -> list[int]:
+        least = min(kernel)
+        shifted = {k - least: weight for k, weight in kernel.items()}
+        count = len(window) - max(shifted)
+        self.lemma.spend(level_work(self.f.shape, terms_needed(shifted, count)) // TERMS_PER_STEP)
+        return window_sums(shifted, window, self.lemma.tick)
 
     def _kernels(self, move: Move, last: int, up: bool) -> tuple[int, dict[int, dict[int, int]]]:
         """A total, and for each target the weight of each change. They are rounded only if they are long."""
@@ -127,9 +136,12 @@ class Sieve:
             kernel[change] = kernel.get(change, 0) + weight
         return total, kernels
 
-    def _reads_infinity(self, state: int, last: int) -> bool:
-        """Whether the curve is infinite at some counter up to `last`."""
+    def _escapes(self, state: int, changes: Collection[int], first: int, last: int) -> list[int]:
+        """The counters from which one of the changes leads to where the state's number is infinite."""
         if not self.f.shape.endless:
-            return False
-        self.lemma.spend(max(last, 0))
-        return any(self.f.infinite(state, i) for i in range(1, last + 1))
+            return []
+        counters = range(first + min(changes), last + max(changes) + 1)
+        self.lemma.spend(len(counters))
+        marks = [int(i > 0 and self.f.infinite(state, i)) for i in counters]
+        counts = self._sums(dict.fromkeys(changes, 1), marks) if any(marks) else []
+        return [i for i, count in enumerate(counts, first) if count]

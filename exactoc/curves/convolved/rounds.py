@@ -19,7 +19,7 @@ from ..curve import Curve
 from ..objectives.probability import FAR, GeometricFamily
 from ..objectives.time import TimeFamily
 from ..search import Effort, Proposal, Round, allowed_width
-from .kernels import Kernels, Unsuited
+from .kernels import NO_ROW, Kernels, Unsuited
 from .residuals import Residuals
 from .shapes import Shape
 from .table import ROUNDING_DIGITS, Table
@@ -51,14 +51,15 @@ MOVE_BYTES = 150
 KERNEL_BYTES = 100
 PAIR_BYTES = 50
 
+FILL = 8
+"""The factors of the preconditioner have about so many entries for each kernel, unless they are dense."""
+
 General = GeometricFamily | TimeFamily
 """A family whose rows are written out. It supplies the problem, the targets and the rates."""
 
 
 class Rounds(ABC):
     """A `TailFamily` for the problem and the targets of a general one."""
-
-    least_height = 0
 
     def __init__(self, general: General) -> None:
         self.accuracy = general.accuracy
@@ -68,23 +69,30 @@ class Rounds(ABC):
         self.farthest = max(level for _, level in self.targets)
         self.problem = problem = copy(general.problem)
         self.kernels = kernels = Kernels(problem)
+        self.least_height = max(kernels.endless.values(), default=0)
+        sites = problem.sites
+        self.far_moves = {
+            u: dict(zip(sites.numbering[u], sites.eventual.moves[u], strict=True))
+            for u in kernels.far_sites()
+        }
+        """For each site that does not rest, its moves to sites, by their numbers in its state."""
+
         states = len(kernels.states)
-        problem.level_bytes = states * (STATE_BYTES + PAIR_BYTES * states) + KERNEL_BYTES * kernels.pairs
+        pairs = sites.cycle * min(states**2, FILL * kernels.pairs)
+        problem.level_bytes = STATE_BYTES * states + PAIR_BYTES * pairs + KERNEL_BYTES * kernels.pairs
         problem.level_bytes += MOVE_BYTES * sum(map(len, kernels.rows))
-        if not states or not fits(
-            problem, problem.sites.settled + 3 * problem.fall + kernels.rise, self.digits
-        ):
+        if not states or not fits(problem, kernels.settled + 3 * problem.fall + kernels.rise, self.digits):
             raise Unsuited
         self._policy = np.zeros((states, 0), int)
         self._last_gap = Decimal("inf")
         self._has_stalled = False
 
     def period(self) -> int:
-        return 1
+        return self.problem.sites.cycle
 
     @abstractmethod
     def tail_moves(self) -> dict[int, int]:
-        """Moves under which a run leaves the table, without a search for the best."""
+        """For the sites in `far_moves`, moves under which a run leaves the table."""
 
     @abstractmethod
     def shapes(self, height: int) -> tuple[Shape, Shape]:
@@ -96,10 +104,10 @@ class Rounds(ABC):
 
     def shortcuts(self, effort: Effort) -> Iterator[Round]:
         """If nothing rises, no run from a target gets above it."""
-        height = max(self.farthest + 1, self.problem.sites.settled, 2)
+        height = max(self.farthest + 1, self.kernels.settled, 2)
         needs_tail = self.kernels.rise or self.accuracy.looks_ahead
         if not needs_tail and height <= FLAT_FALLS * self.problem.fall:
-            flat = Shape(self.tail_moves())
+            flat = Shape(self.tail_moves(), is_flat=True)
             yield self._round_with(flat, flat, height, effort.extra_digits)
 
     def round(self, effort: Effort) -> Round | None:
@@ -115,8 +123,8 @@ class Rounds(ABC):
 
     def _classes(self, shape: Shape) -> int:
         """The number of closed classes under the tail's moves."""
-        rows = zip(self.kernels.states, self.kernels.rows, strict=True)
-        graph = {q: [r for r in own[shape.moves[q]].kernels if r in self.kernels.slot] for q, own in rows}
+        far = self.far_moves
+        graph = {u: [r for _, _, r in own[shape.moves[u]] if r in far] for u, own in far.items()}
         return len(bottom_components(graph))
 
     def _round_with(self, below: Shape, above: Shape, height: int, extra_digits: int) -> Round:
@@ -148,16 +156,24 @@ class Rounds(ABC):
                 _finished(upper)
             return curve_of(lower, self.farthest), curve_of(upper, self.farthest)
 
-        return Round(Proposal(gap, height * self.problem.stride, policy.size, curves, least), period=1)
+        return Round(Proposal(gap, height * self.problem.stride, policy.size, curves, least), self.period())
 
     def _first_policy(self, shape: Shape, height: int) -> Array:
-        """The last table's moves, and above it the tail's, as far as the guards allow them."""
-        policy = np.array([[shape.moves[q]] for q in self.kernels.states]).repeat(height - 1, axis=1)
-        known = self._policy[:, : height - 1]
+        """The last table's moves, and above it the tail's, as far as they have rows."""
+        sites = self.problem.sites
+        phases = range(sites.cycle)
+        policy = np.array(
+            [
+                np.resize([shape.moves.get(sites.site(q, i), 0) for i in phases], height)
+                for q in self.kernels.states
+            ]
+        )
+        known = self._policy[:, :height]
         policy[:, : known.shape[1]] = known
-        for moves, available in zip(policy, self.kernels.available(height - 1), strict=True):
-            barred = ~available[moves, np.arange(height - 1)]
+        for moves, available in zip(policy, self.kernels.available(height), strict=True):
+            barred = ~available[moves, np.arange(height)]
             moves[barred] = available.argmax(axis=0)[barred]
+            moves[~available.any(axis=0)] = NO_ROW
         return policy
 
     def _gap(self, lower: Table, upper: Table, noise: float) -> tuple[Decimal, Decimal]:

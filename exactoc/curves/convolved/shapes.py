@@ -1,17 +1,19 @@
-"""The form of a tail, up to one factor W that all states share:
+"""The form of a tail, up to one factor W for each of its terms:
 
-    e(q, N + j) = bias(q) + slope(q)·(N + j) + W·weight(q)·rate^j.
+    e(q, N + j) = bias(u) + slope(u)·(N + j) + the sum of W·weight(u)·rate^j.
 
-Read at every level, also below N, it meets the Bellman inequality strictly, whatever W is. So if it lies on
-the bound's side of the table at the last D levels, all rows from N on hold, and none has to be solved.
-For a probability the weights are a Perron vector of the tilted matrix, with a little room in each row. For a
-time they are 1, and the slope and the bias are those of `limits.slopes`.
+Here u is the site of (q, N + j). Read at every level, also below N, it meets the Bellman inequality, whatever
+the factors are. So if it lies on the bound's side of the table at the last D levels, all rows from N on hold,
+and none has to be solved. The weights of a term that dies out are a Perron vector of the tilted matrix, with
+a little room in each row. Those of a constant are the chances to end up in one closed class. The slope and
+the bias of a time are those of `limits.slopes`.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import cache
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,70 +21,95 @@ from ...algebra.linear import Diverges
 from ...finite.components import bottom_components
 from ...finite.equations import Builder, Policy
 from ...finite.refinement import ZERO, refine, to_decimal, to_rational, working
-from ...model.arena import ONE, Rational
+from ...limits.totals import Totals
+from ...model.arena import ONE, Moves, Outcomes, Rational
 from ...model.clock import tick
-from ..objectives.time_game import CostProblem
-from ..problem import CurveProblem
 
 ROOM_STEP = 3
 MOST_ROOM_DIGITS = 60
 """The room in each row starts so many digits below the slack, and shrinks by as many until it fits."""
 
-Tilted = dict[int, dict[int, dict[int, Decimal]]]
-"""For each state, move and target, the sum of p·rate^k."""
+Weights = Mapping[int, Rational]
+"""By site. A missing weight is 0, and the greatest is about 1."""
+
+Tilted = dict[int, list[dict[int, Decimal]]]
+"""For each site, move and target, the sum of p·rate^k."""
+
+
+class Term(NamedTuple):
+    """Its inequalities hold by a share of about 10^−`room_digits`."""
+
+    weights: Weights
+    rate: Rational = ONE
+    room_digits: int = 0
 
 
 @dataclass(frozen=True)
 class Shape:
-    """`moves` are the best ones far out. A state without a weight has no term.
-
-    The tail's inequalities hold by a share of about 10^−`room_digits`.
-    """
+    """`moves` has the best one for each site far out, by the number that it has in its state."""
 
     moves: Mapping[int, int]
-    weights: Mapping[int, Decimal] = field(default_factory=dict)
-    rate: Rational = ONE
+    terms: Sequence[Term] = ()
     slope: Mapping[int, Rational] = field(default_factory=dict)
     bias: Mapping[int, Rational] = field(default_factory=dict)
-    room_digits: int = 0
+    is_flat: bool = False
+    """Whether no row reads the tail, which may then be the trivial bound."""
+
+    @cached_property
+    def leading(self) -> dict[int, int]:
+        """For each site with a weight, the number of the term that is fitted to the table there."""
+        entries = ((term.rate, w, u, n) for n, term in enumerate(self.terms) for u, w in term.weights.items())
+        return {u: n for _, _, u, n in sorted(entries)}
 
     @property
     def least_weight(self) -> Decimal:
-        """The greatest is 1."""
-        return min(self.weights.values(), default=Decimal(1))
+        """Of a leading term."""
+        return to_decimal(min((self.terms[n].weights[u] for u, n in self.leading.items()), default=ONE))
+
+    @property
+    def room_digits(self) -> int:
+        return max((term.room_digits for term in self.terms), default=0)
 
 
-def linear_shape(problem: CostProblem, side: str, slack_digits: int) -> Shape:
-    """The time's own line, off by the share of the slack. Each step then gains that share of its cost."""
-    factor = 1 + (ONE if side == "min" else -ONE) / 10**slack_digits
-    slope = {q: factor * problem.slope[q] for q in problem.live}
-    bias = {q: factor * problem.bias[q] for q in problem.live}
-    return Shape(
-        problem.first_policy.moves, dict.fromkeys(problem.live, Decimal(1)), ONE, slope, bias, slack_digits
-    )
+def by_class(options: Moves, whole: Weights, room: Rational) -> list[Weights]:
+    """`whole` is the mean of itself after each of the `options`. So are its parts, one for each closed class.
+
+    On the way to the classes, each step adds `room` to each part. If a side has a choice there, its best move
+    depends on the factors, and the whole is not divided.
+    """
+    classes = bottom_components({u: _targets(own, options) for u, own in options.items()})
+    inside = {u for part in classes for u in part}
+    passing = {u: own[0] for u, own in options.items() if u not in inside}
+    if len(classes) == 1 or any(len(options[u]) > 1 for u in passing):
+        return [whole]
+    totals = Totals(passing)
+    parts: list[Weights] = []
+    for part in classes:
+        weights = {u: whole[u] for u in part}
+        steps = [sum([p * weights[r] for p, _, r in move if r in weights], room) for move in passing.values()]
+        parts.append(weights | {u: share for u, share in totals.of(steps).items() if share})
+    return parts
 
 
-def geometric_shape(
-    problem: CurveProblem,
-    side: str,
-    moves: Mapping[int, int],
-    states: Collection[int],
-    slowest: Collection[int],
-    gap: Decimal,
-    slack_digits: int,
-) -> Shape:
-    """Weights for the `states`, at the rate 1/(1 + gap). That is just off the rate of the `slowest` states.
+def _targets(moves: Iterable[Outcomes], sites: Collection[int]) -> list[int]:
+    return [r for r in {r for move in moves for _, _, r in move} if r in sites]
 
-    The side keeps to `moves`, and the other one plays any move that keeps the limit value. One state of each
-    closed class of the slowest is fixed at 1, which leaves a system that floats can solve. Raises `Diverges`
-    if no room is small enough for the rows of those states.
+
+def geometric_term(
+    options: Moves, side: str, slowest: Collection[int], gap: Decimal, slack_digits: int
+) -> Term:
+    """Weights at the rate 1/(1 + gap), which is just off the rate of the `slowest` sites.
+
+    They withstand each site's `options`, of which the first is the best far out. One site of each closed
+    class of the slowest is fixed at 1, which leaves a system that floats can solve. Raises `Diverges` if no
+    room is small enough for the rows of those sites.
     """
     rate_digits = max(0, -gap.adjusted())
     with working(slack_digits + rate_digits):
         rate = +(1 / (1 + gap))
     with working(slack_digits + 2 * rate_digits + MOST_ROOM_DIGITS):
-        tilted = _tilted(problem, side, moves, states, rate)
-    graph = {q: [r for r in tilted[q][moves[q]] if r in slowest] for q in slowest}
+        tilted = _tilted(options, rate)
+    graph = {u: [r for r in tilted[u][0] if r in slowest] for u in slowest}
     fixed = [min(part) for part in bottom_components(graph)]
     sign = 1 if side == "min" else -1
 
@@ -90,28 +117,26 @@ def geometric_shape(
         digits = slack_digits + 2 * rate_digits + extra
         with working(digits):
             room = Decimal(sign).scaleb(-digits)
-            weights = _weights(tilted, moves, fixed, room, digits + ROOM_STEP)
-            means = (_mean(row, weights) for q in fixed for row in tilted[q].values())
+            weights = _weights(tilted, fixed, room, digits + ROOM_STEP)
+            means = (_mean(row, weights) for u in fixed for row in tilted[u])
             if all(sign * (1 - (1 + room) * mean) > 0 for mean in means):
                 greatest = max(weights.values())
-                weights = {q: weight / greatest for q, weight in weights.items() if weight}
-                return Shape(moves, weights, to_rational(rate), room_digits=digits)
+                scaled = {u: to_rational(weight / greatest) for u, weight in weights.items() if weight}
+                return Term(scaled, to_rational(rate), digits)
     raise Diverges
 
 
-def _tilted(
-    problem: CurveProblem, side: str, moves: Mapping[int, int], states: Collection[int], rate: Decimal
-) -> Tilted:
+def _tilted(options: Moves, rate: Decimal) -> Tilted:
     power = cache(lambda k: rate**k)
-    tilted: Tilted = {q: {} for q in states}
-    for q in states:
-        options = problem.tail_candidates(q, problem.sites.settled)
-        for m in [moves[q]] if problem.owners[q] == side else options:
+    tilted: Tilted = {u: [] for u in options}
+    for u, own in options.items():
+        for move in own:
             tick()
-            row = tilted[q][m] = {}
-            for p, k, r in problem.moves[q][m]:
+            row: dict[int, Decimal] = {}
+            for p, k, r in move:
                 if r in tilted:
                     row[r] = row.get(r, ZERO) + to_decimal(p) * power(k)
+            tilted[u].append(row)
     return tilted
 
 
@@ -119,22 +144,20 @@ def _mean(row: Mapping[int, Decimal], weights: Mapping[int, Decimal]) -> Decimal
     return sum((entry * weights[r] for r, entry in row.items()), Decimal(0))
 
 
-def _weights(
-    tilted: Tilted, moves: Mapping[int, int], fixed: Collection[int], room: Decimal, digits: int
-) -> dict[int, Decimal]:
+def _weights(tilted: Tilted, fixed: Collection[int], room: Decimal, digits: int) -> dict[int, Decimal]:
     """Solve w = (1 + room)·(the opponent's best row)·w. From above `room` is added, so that no w is 0."""
-    node = {q: u for u, q in enumerate(tilted)}
+    node = {u: n for n, u in enumerate(tilted)}
     builder = Builder(ZERO)
-    first_rows = []
-    for q, rows in tilted.items():
+    for u, rows in tilted.items():
         builder.node(maximises=room > 0)
-        first_rows.append(len(builder.constant))
-        if q in fixed:
+        if u in fixed:
             builder.row(Decimal(1))
             continue
-        for m in sorted(rows, key=lambda m: m != moves[q]):  # Strategy improvement starts from the first.
-            entries = [(1 + room) * entry for entry in rows[m].values()]
-            builder.row(max(room, ZERO), [node[r] for r in rows[m]], entries)
-    policy = Policy(np.array(first_rows), np.ones(len(node), bool))
-    solution, _ = refine(builder.equations(), policy, digits, floats=True)
+        for row in rows:
+            builder.row(
+                max(room, ZERO), [node[r] for r in row], [(1 + room) * entry for entry in row.values()]
+            )
+    equations = builder.equations()
+    first_rows = Policy(equations.first_row[:-1], np.ones(len(node), bool))
+    solution, _ = refine(equations, first_rows, digits, floats=True)
     return dict(zip(tilted, solution.tolist(), strict=True))

@@ -1,23 +1,23 @@
-"""One curve's table and the factor W of its tail. With the sign +1 from above and −1 from below, they solve
+"""One curve's table and the factors of its tail. With the sign +1 from above and −1 from below, they solve
 
-    e(q, i) = the best row of (q, i) + sign·margin,   for 1 ≤ i < N,
+    e(q, i) = the best row of (q, i) + sign·margin,   for i < N,
 
-and W is the tightest factor for which the tail, continued downwards, lies on the bound's side of the table at
-its last D levels: the *seam*. The table is kept in long integers. Each *pass* computes their residuals
-exactly, and then finds a correction in floats, by strategy improvement. It gains about 14 digits.
+and the factors are the tightest that the seam allows. The table is kept in long integers. Each *pass* finds
+their residuals exactly, and a correction in floats, by strategy improvement. It gains about 14 digits.
 """
 
 from decimal import Decimal
-from functools import cached_property
 
 import numpy as np
 from flint import fmpz_poly
 
 from ...algebra.floats import Array
 from ...algebra.linear import Diverges
-from ...finite.refinement import to_decimal, to_rational, working
-from ...model.arena import ZERO, Rational
-from .residuals import Residuals, fixed_point, in_floats, in_integers
+from ...finite.refinement import to_decimal, to_rational
+from ...model.arena import ZERO
+from .kernels import NO_ROW
+from .residuals import Residuals, in_floats, in_integers
+from .seam import Seam
 from .shapes import Shape
 from .toeplitz import Toeplitz
 
@@ -33,19 +33,13 @@ TOLERANCE = 1 / 8
 MOST_STEPS = 200
 """Strategy improvement takes about ten, or some dozens in a game. Then it goes round in circles."""
 
-LEAST_ROOM = 1e-10
-"""Where W raises the table and the tail alike, up to this share, the seam says nothing about W."""
-
 SURE_SHARE = 1e-5
 MOST_RESPONSE_SOLVES = 3
 """One solve by GMRES can be counted on to shrink an error by that share."""
 
-LEAST_WEIGHT_BITS = 64
-"""The tail's terms have so many bits beyond the table's, since W may be large where a weight is tiny."""
-
 
 class Table:
-    """`policy` has a move for each state with an excess and each level. It is improved in place."""
+    """`policy` has a move for each of the kernels' states and each level. It is improved in place."""
 
     def __init__(self, exact: Residuals, floats: Toeplitz, side: str, shape: Shape, policy: Array) -> None:
         self.kernels = kernels = exact.kernels
@@ -54,16 +48,16 @@ class Table:
         self.side = side
         self.sign = 1 if side == "min" else -1
         self.shape = shape
+        self.seam = Seam(exact, shape)
         self.policy = policy
-        self.levels = floats.levels
+        self.height = floats.height
         self.places = exact.places
         self.unit = exact.unit
         self.margin = 10.0 ** (ROUNDING_DIGITS - self.places)
-        self.seam = kernels.problem.fall if shape.weights else 0
-        self.available = kernels.available(self.levels)
+        self.available = kernels.available(self.height)
 
         self.columns = [fmpz_poly() for _ in kernels.states]
-        self.factor: Rational = ZERO
+        self.factors = [ZERO] * len(shape.terms)
         self.noise = float("inf")
         """By how much the last pass may have left a row off."""
 
@@ -72,85 +66,48 @@ class Table:
         return self.noise <= TOLERANCE * self.margin
 
     def excess(self, state: int, level: int) -> Decimal:
-        if state not in self.kernels.slot or level == 0:  # At level 0 both curves have the payoff.
+        """It is 0 where the run has ended, since both curves then have the payoff."""
+        if state not in self.kernels.slot:
             return Decimal(0)
-        if level <= self.levels:
-            return Decimal(int(self.columns[self.kernels.slot[state]][level - 1])) / Decimal(self.unit)
-        term = self.shape.weights.get(state, 0) * to_decimal(self.shape.rate) ** (level - self.levels - 1)
-        return to_decimal(self._line(state, level)) + to_decimal(self.factor) * term
-
-    # The tail, from the seam up to the highest level that a rise reaches.
-
-    def _line(self, state: int, level: int) -> Rational:
-        return self.shape.bias.get(state, ZERO) + self.shape.slope.get(state, ZERO) * level
-
-    @cached_property
-    def _lines(self) -> list[fmpz_poly]:
-        levels = range(self.levels + 1 - self.seam, self.levels + 1 + self.kernels.rise)
-        if not self.shape.slope:
-            return [fmpz_poly() for _ in self.kernels.states]
-        return [
-            fmpz_poly([fixed_point(self._line(q, i), self.unit) for i in levels]) for q in self.kernels.states
-        ]
-
-    @cached_property
-    def _powers(self) -> tuple[fmpz_poly, int, Array]:
-        """The powers of the rate in long integers, their unit, and the same in floats."""
-        unit = self.unit << LEAST_WEIGHT_BITS
-        with working(self.places + len(str(self.seam + self.kernels.rise))):
-            rate = to_decimal(self.shape.rate)
-            power = unit * rate**-self.seam
-            powers = []
-            for _ in range(self.seam + self.kernels.rise):
-                powers.append(int(power))
-                power *= rate
-        return fmpz_poly(powers), unit, np.array([power / unit for power in powers])
-
-    def _tails(self) -> list[fmpz_poly]:
-        powers, unit, _ = self._powers
-        tails = []
-        for q, line in zip(self.kernels.states, self._lines, strict=True):
-            weight = self.factor * to_rational(self.shape.weights.get(q, Decimal(0)))
-            tails.append(line + powers * fixed_point(weight, unit * self.unit) // unit**2)
-        return tails
-
-    @cached_property
-    def _terms(self) -> Array:
-        """What a unit of W adds to the tail."""
-        weights = [float(self.shape.weights.get(q, 0)) for q in self.kernels.states]
-        return np.outer(weights, self._powers[2])
-
-    # One pass.
+        if level < self.height:
+            return Decimal(int(self.columns[self.kernels.slot[state]][level])) / Decimal(self.unit)
+        site = self.kernels.problem.sites.site(state, level)
+        total = to_decimal(self.seam.line(state, level))
+        for factor, (weights, rate, _) in zip(self.factors, self.shape.terms, strict=True):
+            total += to_decimal(factor * weights.get(site, ZERO)) * to_decimal(rate) ** (level - self.height)
+        return total
 
     def refine(self) -> None:
-        tails = self._tails()
-        pairs = list(zip(self.columns, tails, strict=True))
-        whole = [column + tail.right_shift(self.seam).left_shift(self.levels) for column, tail in pairs]
+        """One pass."""
+        length = self.seam.length
+        pairs = list(zip(self.columns, self.seam.tails(self.factors), strict=True))
+        whole = [column + tail.right_shift(length).left_shift(self.height) for column, tail in pairs]
         rows = [gains + self.sign * self.margin for gains in self.exact.of(whole)]
-        below = self.levels - self.seam
+        below = self.height - length
         clearance = np.array(
-            [in_floats(tail - own.right_shift(below), self.seam, self.unit) for own, tail in pairs]
+            [in_floats(tail - own.right_shift(below), length, self.unit) for own, tail in pairs]
         )
 
         correction, more = self._correction(rows, clearance)
         self.columns = [
             own + in_integers(new, self.unit) for own, new in zip(self.columns, correction, strict=True)
         ]
-        self.factor += to_rational(Decimal(more))
+        self.factors = [own + to_rational(Decimal(new)) for own, new in zip(self.factors, more, strict=True)]
 
-    def _correction(self, rows: list[Array], clearance: Array) -> tuple[Array, float]:
-        """The changes of the table and of W. `clearance` is by how much the tail lies above the seam.
+    def _correction(self, rows: list[Array], clearance: Array) -> tuple[Array, Array]:
+        """The changes of the table and of the factors. `clearance` is how far the tail lies above the seam.
 
-        `table` and `more` add up those two changes. `response` is what one more unit of W adds to the table.
+        `table` and `more` add up those changes. A response is what a unit of a factor adds to the table.
         """
+        length = self.seam.length
         table = np.zeros(self.policy.shape)
-        more = 0.0
-        response = np.zeros(self.policy.shape)
+        more = np.zeros(len(self.factors))
+        responses = np.zeros((len(more), *self.policy.shape))
         for step in range(MOST_STEPS):
-            gains = [row + gain for row, gain in zip(rows, self._gains(table, more), strict=True)]
-            chosen = self._chosen(gains)
-            error = np.abs(chosen).max()
-            sizes = [table, more * self._terms[:, self.seam :], self._chosen(rows)]
+            tail = np.tensordot(more, self.seam.terms, 1)
+            gains = [row + gain for row, gain in zip(rows, self._gains(table, tail), strict=True)]
+            error = np.abs(self._chosen(gains)).max()
+            sizes = [table, tail[:, length:], self._chosen(rows)]
             self.noise = FFT_NOISE * max(np.abs(own).max(initial=0) for own in sizes)
             allowed = max(TOLERANCE * self.margin, self.noise)
             switched = step > 0 and self._improve(gains, 2 * error + allowed)
@@ -158,45 +115,34 @@ class Table:
                 return table, more
 
             table += self.floats.solve(self.policy, self._chosen(gains))
-            if self.seam:
+            if length:
                 if switched or not step:
-                    self._update(response)
-                change = self._fit(clearance, table, more, response)
-                table += change * response
-                more += change
+                    for term, response in enumerate(responses):
+                        self._update(term, response)
+                lacking = self.sign * self.margin + table[:, -length:] - clearance - tail[:, :length]
+                changes = self.seam.fit(lacking, responses, self.sign)
+                table += np.tensordot(changes, responses, 1)
+                more += changes
         raise Diverges
 
-    def _gains(self, table: Array, factor: float) -> list[Array]:
-        """E e − e, for this table and this factor alone."""
-        means = self.floats.means(np.hstack([table, factor * self._terms[:, self.seam :]]))
+    def _gains(self, table: Array, tail: Array) -> list[Array]:
+        """E e − e, for this table and this tail alone."""
+        means = self.floats.means(np.hstack([table, tail[:, self.seam.length :]]))
         return [mean - own for mean, own in zip(means, table, strict=True)]
 
     def _chosen(self, rows: list[Array]) -> Array:
-        levels = np.arange(self.levels)
-        return np.array([own[moves, levels] for own, moves in zip(rows, self.policy, strict=True)])
+        levels = np.arange(self.height)
+        chosen = [own[moves, levels] for own, moves in zip(rows, self.policy, strict=True)]
+        return np.where(self.policy == NO_ROW, 0, chosen)
 
-    def _update(self, response: Array) -> None:
-        """The response of the table to W, under the present policy. Small rooms need more of its digits."""
-        terms = self._terms[:, : self.seam]
+    def _update(self, term: int, response: Array) -> None:
+        """The response under the present policy. Small rooms need more of its digits."""
+        led = self.seam.led_by(term)
         for solves in range(1, MOST_RESPONSE_SOLVES + 1):
-            response += self.floats.solve(self.policy, self._chosen(self._gains(response, 1)))
-            room = terms - response[:, -self.seam :]
-            if room[terms > 0].min() > SURE_SHARE**solves:
+            gains = self._gains(response, self.seam.terms[term])
+            response += self.floats.solve(self.policy, self._chosen(gains))
+            if (self.seam.room(term, response)[led] > SURE_SHARE**solves).all():
                 return
-
-    def _fit(self, clearance: Array, table: Array, more: float, response: Array) -> float:
-        """The change of W that makes the seam tight. Each unit of it adds `response` to the table.
-
-        A unit adds `terms` to the tail, which so gains their difference, the `room`, on the table. An entry
-        of the seam therefore asks for the change lacking/room, and the most demanding one decides.
-        """
-        terms = self._terms[:, : self.seam]
-        room = terms - response[:, -self.seam :]
-        lacking = self.sign * self.margin + table[:, -self.seam :] - clearance - more * terms
-        telling = (room > LEAST_ROOM * terms) & (terms > 0)
-        if not telling.any():
-            raise Diverges
-        return float(self.sign * (self.sign * lacking[telling] / room[telling]).max())
 
     def _improve(self, gains: list[Array], least: float) -> bool:
         """Min replies to each of Max's strategies, so he switches only when she has nothing to gain."""
@@ -209,7 +155,7 @@ class Table:
                 if owners[q] != side or len(own) == 1:
                     continue
                 worth = np.where(available, aim * own, -np.inf)
-                better = worth.max(axis=0) > worth[moves, np.arange(self.levels)] + least
+                better = worth.max(axis=0) > worth[moves, np.arange(self.height)] + least
                 moves[better] = worth.argmax(axis=0)[better]
                 switched |= bool(better.any())
             if switched:

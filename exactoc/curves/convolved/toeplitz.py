@@ -1,18 +1,21 @@
 """The rows of a table in floats: products by FFT, and the linear system of a policy by GMRES.
 
-Where the policy is the same at all levels, I − P is a block Toeplitz matrix. Wrapped round a circle it would
-be a block circulant, which the FFT makes block diagonal. The circulant's inverse is the preconditioner. It is
-wrong only near the ends and where the policy changes, which takes GMRES a few dozen steps to make up for.
+Where the policy repeats itself, I − P is a block Toeplitz matrix. Wrapped round a circle it would be a block
+circulant, which the FFT makes block diagonal. The circulant's inverse is the preconditioner. It is wrong only
+near the ends and where the policy changes, which takes GMRES a few dozen steps to make up for.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
-from scipy.sparse.linalg import LinearOperator, gmres
+from scipy.sparse import coo_array, eye_array
+from scipy.sparse.linalg import LinearOperator, gmres, splu
 
 from ...algebra.floats import Array
 from ...algebra.linear import Diverges
 from ...model.clock import tick
-from .kernels import Kernel, Kernels
+from .kernels import NO_ROW, Kernel, Kernels, Row
 
 TOLERANCE = 1e-9
 """GMRES shrinks a residual by this factor. The caller asks again if it needs more."""
@@ -29,75 +32,130 @@ LEAST_DAMPING = 1e-13
 
 
 class Toeplitz:
-    """A vector has a row for each state with an excess, and a column for each level of the table."""
+    """A vector has a row for each of the kernels' states, and a column for each level below the height."""
 
     def __init__(self, kernels: Kernels, height: int) -> None:
-        self.levels = height - 1
+        self.kernels = kernels
+        self.height = height
+        self.cycle = kernels.problem.sites.cycle
         # A fall must wrap round into the zeros behind the table and its tail.
-        self.size = next_fast_len(height + kernels.rise + min(kernels.problem.fall, height), real=True)
-        self.spectra = [
-            [
-                {kernels.slot[r]: self._spectrum(own) for r, own in row.kernels.items() if r in kernels.slot}
-                for row in rows
-            ]
-            for rows in kernels.rows
-        ]
-        self._inverse: tuple[list[int], Array] | None = None
+        least_size = height + kernels.rise + min(kernels.problem.fall, height)
+        self.turns = next_fast_len(-(-least_size // self.cycle), real=True)
+        self.size = self.turns * self.cycle
+        self.spectra = [[self._spectra(row) for row in rows] for rows in kernels.rows]
+        self.overshoots = [[self._overshoots(row) for row in rows] for rows in kernels.rows]
+        self._inverse: tuple[list[list[int]], Callable[[Array], Array]] | None = None
 
-    def _spectrum(self, kernel: Kernel) -> Array:
+    def _inner(self, row: Row) -> dict[int, Kernel]:
+        return {self.kernels.slot[r]: own for r, own in row.kernels.items() if r in self.kernels.slot}
+
+    def _spectra(self, row: Row) -> dict[int, Array]:
+        return {n: self._phased_spectra(kernel, 0, 1)[0] for n, kernel in self._inner(row).items()}
+
+    def _phased_spectra(self, kernel: Kernel, phase: int, cycle: int) -> Array:
+        """From a level of this phase: for each phase, the spectrum of the whole cycles that lead there."""
         changes = np.array(kernel.changes)
-        inside = changes > -self.levels
-        return np.asarray(rfft(np.bincount(-changes[inside] % self.size, kernel.chances[inside], self.size)))
+        inside = changes > -self.height
+        cycles, phases = np.divmod(phase + changes[inside], cycle)
+        turns = self.size // cycle
+        chances = np.bincount(phases * turns + -cycles % turns, kernel.chances[inside], self.size)
+        return np.asarray(rfft(chances.reshape(cycle, turns)))
+
+    def _overshoots(self, row: Row) -> dict[int, Array]:
+        """For each target with zero moves and each level, the chance of a fall below 0, which stops there."""
+        overshoots = {}
+        for n, kernel in self._inner(row).items():
+            if self.kernels.problem.available(self.kernels.states[n], 0):
+                falls = np.clip(-np.array(kernel.changes), 0, self.height)
+                overshoots[n] = np.bincount(falls, kernel.chances, self.height + 1)[:0:-1].cumsum()[::-1]
+        return overshoots
 
     def means(self, numbers: Array) -> list[Array]:
         """For each state, move and level, the mean after the move. `numbers` may go on into the tail."""
         waves = rfft(numbers, self.size)
-        return [np.array([self._mean(move, waves) for move in own]) for own in self.spectra]
+        return [
+            np.array([self._mean(n, m, waves, numbers[:, 0]) for m in range(len(own))])
+            for n, own in enumerate(self.spectra)
+        ]
 
-    def _mean(self, move: dict[int, Array], waves: Array) -> Array:
-        if not move:
-            return np.zeros(self.levels)
-        total = sum(spectrum * waves[r] for r, spectrum in move.items())
-        return np.asarray(irfft(total, self.size)[: self.levels])
+    def _mean(self, n: int, m: int, waves: Array, at_zero: Array) -> Array:
+        if not self.spectra[n][m]:
+            return np.zeros(self.height)
+        total = sum(spectrum * waves[r] for r, spectrum in self.spectra[n][m].items())
+        mean = irfft(total, self.size)[: self.height]
+        return np.asarray(sum((own * at_zero[r] for r, own in self.overshoots[n][m].items()), mean))
 
     def solve(self, policy: Array, constants: Array) -> Array:
-        """The x with x = constants + (the mean after the policy's move), where x is 0 outside the table."""
-        scale = np.abs(constants).max()
+        """The x with x = constants + (the mean after the policy's move), where x is 0 without a row."""
+        has_row = policy != NO_ROW
+        wanted = (constants * has_row).ravel()
+        scale = np.abs(wanted).max()
         if not scale:
-            return constants
-        played = [[(m, own == m) for m in np.unique(own)] for own in policy]
+            return np.zeros(policy.shape)
+        wanted /= scale
+        played = [[(m, own == m) for m in np.unique(own) if m != NO_ROW] for own in policy]
         inverse = self._circulant_inverse(policy)
 
         def precondition(flat: Array) -> Array:
-            waves = rfft(flat.reshape(constants.shape), self.size)
-            return np.asarray(irfft(np.einsum("qrw,rw->qw", inverse, waves), self.size)[:, : self.levels])
+            return np.asarray(inverse(flat.reshape(policy.shape)) * has_row)
 
         def apply(flat: Array) -> Array:
             tick()
             x = precondition(flat)
             waves = rfft(x, self.size)
+            at_zero = x[:, 0].copy()
             for n, own in enumerate(played):
                 for m, where in own:
-                    x[n] -= where * self._mean(self.spectra[n][m], waves)
+                    x[n] -= where * self._mean(n, m, waves, at_zero)
             return x.ravel()
 
-        wanted = constants.ravel() / scale
         system = LinearOperator((len(wanted), len(wanted)), apply, dtype=float)
         found, missed = gmres(system, wanted, rtol=TOLERANCE, restart=RESTART, maxiter=MOST_RESTARTS)
         if missed and not np.linalg.norm(apply(found) - wanted) < LEAST_PROGRESS * np.linalg.norm(wanted):
             raise Diverges
         return np.asarray(scale * precondition(found))
 
-    def _circulant_inverse(self, policy: Array) -> Array:
-        """For each pair of states and each wave, that of the moves which the policy plays most."""
-        moves = [int(np.bincount(own).argmax()) for own in policy]
+    def _circulant_inverse(self, policy: Array) -> Callable[[Array], Array]:
+        """That of the moves which the policy plays most, in each state and phase."""
+        phases = range(self.cycle)
+        moves = [[_commonest(own[phase :: self.cycle]) for phase in phases] for own in policy]
         if self._inverse is None or self._inverse[0] != moves:
-            identity = np.eye(len(moves))
-            symbol = np.tile(identity.astype(complex), (self.size // 2 + 1, 1, 1))
-            for n, m in enumerate(moves):
-                for r, spectrum in self.spectra[n][m].items():
-                    symbol[:, n, r] -= spectrum
-            slowest = np.abs(np.linalg.eigvals(symbol[1])).min()
-            symbol += max(DAMPING * slowest, LEAST_DAMPING) * identity
-            self._inverse = moves, np.ascontiguousarray(np.linalg.inv(symbol).transpose(1, 2, 0))
+            self._inverse = moves, self._factored(moves)
         return self._inverse[1]
+
+    def _factored(self, moves: list[list[int]]) -> Callable[[Array], Array]:
+        """Each wave has a block with a row for each state and phase. All form one sparse matrix."""
+        states = len(moves)
+        cycle = self.cycle
+        sites = states * cycle
+        waves = self.turns // 2 + 1
+        rows = [np.arange(sites)]
+        columns = [np.arange(sites)]
+        entries = [np.ones((sites, waves), complex)]
+        for n, own in enumerate(moves):
+            for phase, m in enumerate(own):
+                for r, kernel in self._inner(self.kernels.rows[n][m]).items() if m != NO_ROW else ():
+                    rows.append(np.full(cycle, n * cycle + phase))
+                    columns.append(r * cycle + np.arange(cycle))
+                    entries.append(-self._phased_spectra(kernel, phase, cycle))
+        blocks = sites * np.arange(waves)
+        places = [np.add.outer(np.concatenate(own), blocks).ravel() for own in (rows, columns)]
+        symbol = coo_array((np.concatenate(entries).ravel(), places)).tocsc()
+
+        longest_wave = symbol[sites : 2 * sites, sites : 2 * sites] + LEAST_DAMPING * eye_array(sites)
+        slowest = 1 / np.abs(splu(longest_wave.tocsc()).solve(np.ones(sites, complex))).max()
+        symbol += max(DAMPING * slowest, LEAST_DAMPING) * eye_array(sites * waves)
+        # Without supernodes, which only cost time and memory in blocks so small.
+        factors = splu(symbol.tocsc(), relax=1, panel_size=1)
+
+        def inverse(numbers: Array) -> Array:
+            padded = np.pad(numbers, ((0, 0), (0, self.size - self.height)))
+            by_wave = rfft(padded.reshape(states, self.turns, cycle), axis=1).transpose(1, 0, 2)
+            solved = factors.solve(by_wave.ravel()).reshape(waves, states, cycle).transpose(1, 0, 2)
+            return np.asarray(irfft(solved, self.turns, axis=1).reshape(states, self.size)[:, : self.height])
+
+        return inverse
+
+
+def _commonest(moves: Array) -> int:
+    return int(np.bincount(moves - NO_ROW, minlength=1).argmax()) + NO_ROW

@@ -78,9 +78,12 @@ class GeometricFamily:
 
     @cached_property
     def decay(self) -> Decay | None:
-        digits = 1 - self.root_width.adjusted() + self.excess_game.probability_digits
+        return self.decay_of(self.excess_game)
+
+    def decay_of(self, game: ExcessGame) -> Decay | None:
+        digits = 1 - self.root_width.adjusted() + game.probability_digits
         with suppress(Diverges):
-            return find_decay(self.excess_game, self.root_width, digits, self.floats)
+            return find_decay(game, self.root_width, digits, self.floats)
         return None
 
     @cached_property

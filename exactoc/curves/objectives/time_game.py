@@ -75,6 +75,10 @@ class CostProblem(CurveProblem):
         moves = {site: self.sites.numbering[site][m] for site, m in chosen.items()}
         self.first_policy = FirstPolicy(moves, frozenset(self.live_sites))
 
+    def is_falling(self, state: int) -> bool:
+        """Whether one of the state's sites is."""
+        return any(self.sites.site(state, residue) in self.slope for residue in range(self.sites.cycle))
+
     @cached_property
     def steep_slope(self) -> Rational:
         """A slope such that any chance to leave the falling sites outweighs all their slopes."""

@@ -13,10 +13,11 @@ from ...curves.choosing import best_proposals
 from ...curves.objectives.termination import TerminationFamily, TerminationProblem
 from ...curves.objectives.time import TimeFamily
 from ...curves.objectives.time_game import CostProblem
-from ...curves.search import Proposal, proposals
+from ...curves.search import Proposal
 from ...finite.refinement import to_decimal, working
 from ...model.accuracy import LEAST_EXPONENT, Accuracy
 from ...model.arena import Arena
+from ...model.errors import Unsettled
 from ..counterless import beyond
 from ..driver import Attempt, Witness, ready
 from ..lemmas import LIMIT_BELOW, TERMINATION_RULES, TIME_RULES, text
@@ -106,12 +107,16 @@ def _curves(solvers: Solvers, accuracy: Accuracy, proposal: Proposal) -> Witness
 def _surely_falling(solvers: Solvers, targets: Targets) -> Iterator[Attempt]:
     """Where a jump is too long for regions, value 1 is proved by a finite time, with Max to hurry."""
     other = solvers.swapped(Objective.TIME)
-    with suppress(InputError):  # With a loop of cost 0 the time is not defined.
+    # With a loop of cost 0 the time is not defined. Other limits leave the question to the usual curves.
+    with suppress(InputError, Unsettled):
         ranks = solvers.writer.cost_ranks()
         problem = CostProblem(Arena.of(other.model), {q for q, _ in targets}, {}, {}, solvers.floats, 1)
-        if problem.slope:
-            family = TimeFamily(problem, targets, ANY_FINITE_TIME, solvers.floats)
-            _, upper = next(proposals(family)).curves()
+        falling = [(q, i) for q, i in targets if problem.is_falling(q)]
+        if falling:
+            # Only the upper curve is used, so it does not matter that these infinite times are not proved.
+            problem.endless = {q: 1 for q in problem.live if not problem.is_falling(q)}
+            family = TimeFamily(problem, falling, ANY_FINITE_TIME, solvers.floats)
+            _, upper = next(best_proposals(family)).curves()
             lemma = other.writer.curve(upper, TIME_RULES, swapped=True, **ranks)
             strategies = {
                 "max": replace(scheduled(other.model, upper), side="max"),

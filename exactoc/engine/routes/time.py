@@ -1,6 +1,7 @@
 """The route for the expected time: thresholds prove the infinite times, and curves bound the others."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -11,7 +12,7 @@ from ...curves.choosing import best_proposals
 from ...curves.objectives.selective import SelectiveFamily, SelectiveProblem
 from ...curves.objectives.time import TimeFamily
 from ...curves.objectives.time_game import CostProblem
-from ...curves.search import Proposal, proposals
+from ...curves.search import Proposal
 from ...model.accuracy import Accuracy
 from ...model.arena import Arena
 from ...model.errors import Unsettled
@@ -61,7 +62,8 @@ def _own_attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Ite
     endless = {q: first for q, first in maximal.solved.ones.threshold.items() if first is not None}
     proved = _endless_lemmas(solvers)
     escape = maximal.one_strategy
-    yield ready(Witness(proved, {"max": escape, "min": solvers.side("min").limit_strategy}), "infinite times")
+    infinite = Witness(proved, {"max": escape, "min": solvers.side("min").limit_strategy})
+    yield ready(infinite, "infinite times")
 
     def witness(proposal: Proposal) -> Witness:
         lower, upper = proposal.curves()
@@ -83,21 +85,25 @@ def _own_attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Ite
     problem = CostProblem(Arena.of(model), {q for q, _ in targets}, endless, escaping, solvers.floats, digits)
     family = TimeFamily(problem, targets, accuracy, solvers.floats)
     yield last_resort.attempt(family, witness)
+    if solvers.guarded and solvers.regions.too_large and not any(problem.is_falling(q) for q, _ in targets):
+        with suppress(Unsettled):  # Guards may yet hold the counter down, as a table would show.
+            yield from _never_ending(solvers, infinite, targets, len(set(targets)))
     for proposal in best_proposals(family):
         if proposal.promising and proposal.doubtful:
-            yield from _never_ending(solvers, witness(proposal), proposal.doubtful, len(set(targets)))
+            finite = witness(proposal)
+            yield ready(finite, "the finite times", rounded=True)
+            yield from _never_ending(solvers, finite, proposal.doubtful, len(set(targets)))
             raise Unsettled(NO_WITNESS)
         yield from in_rounds([proposal], witness)
 
 
 def _never_ending(solvers: Solvers, finite: Witness, doubtful: Targets, asked: int) -> Iterator[Attempt]:
     """Where a jump is too long for regions, a chance that Max avoids the end proves an infinite time."""
-    yield ready(finite, "the finite times", rounded=True)
     other = solvers.swapped(Objective.TERMINATION)
     problem = SelectiveProblem(Arena.of(other.model), None, {q for q, _ in doubtful})
     for digits in ESCAPE_DIGITS:
         family = SelectiveFamily(problem, doubtful, Accuracy(Fraction(1, 10**digits)), solvers.floats)
-        for proposal in proposals(family):
+        for proposal in best_proposals(family):
             _, upper = proposal.curves()
             lemma = other.writer.curve(upper, TERMINATION_RULES, swapped=True) | {"name": "avoiding the end"}
             both = replace(finite, lemmas=[*finite.lemmas, lemma], unpromised=doubtful)

@@ -96,6 +96,8 @@ def _quantity(claim: dict[str, Any], game: Game) -> str:
 def _bounds(claim: dict[str, Any]) -> str:
     # "At most 1" adds nothing to "less than 1".
     keys = [key for key in RELATIONS if key in claim and claim[key] != claim.get(_STRICTER.get(key, ""))]
-    if keys == ["lower", "upper"] and claim["lower"] == claim["upper"]:
-        return f"exactly {claim['lower']}"
-    return " and ".join(f"{RELATIONS[key].words} {claim[key]}" for key in keys)
+    said = {key: f"{RELATIONS[key].words} {claim[key]}" for key in keys}
+    if {"lower", "upper"} <= said.keys() and claim["lower"] == claim["upper"]:
+        del said["upper"]
+        said["lower"] = f"exactly {claim['lower']}"
+    return " and ".join(said.values())

@@ -59,12 +59,15 @@ Lemma laid_out_correct bits depth : 0 <= bits ->
   laid_out bits depth l = weighted l (fun s => 2 ^ (bits * s)).
 Proof.
   intros Hbits. induction depth as [| depth IH]; intros l Hl.
-  - apply weighted_ext. intros tap Htap%Hl. now replace (bits * snd tap) with 0 by (simpl in Htap; nia).
-  - rewrite Nat2Z.inj_succ, Z.pow_succ_r in Hl by lia. destruct l as [| first rest]; [easy |]. cbn [laid_out].
+  - apply weighted_ext. intros tap Htap%Hl.
+    now replace (bits * snd tap) with 0 by (simpl in Htap; nia).
+  - rewrite Nat2Z.inj_succ, Z.pow_succ_r in Hl by lia. destruct l as [| first rest]; [easy |].
+    cbn [laid_out].
     generalize dependent (first :: rest). intros l Hl.
     pose proof (Z.pow_nonneg 2 (Z.of_nat depth) ltac:(lia)) as Hhalf. set (half := 2 ^ _) in *.
     rewrite partition_as_filter, !IH, Z.shiftl_mul_pow2; [| nia | |].
-    + clear Hl IH. induction l as [| [w s] l IHl]; [easy |]. cbn [filter snd]. unfold weighted in *.
+    + clear Hl IH. induction l as [| [w s] l IHl]; [easy |]. cbn [filter snd].
+      unfold weighted in *.
       destruct (Z.ltb_spec s half); cbn [negb map fold_right fst snd]; [lia |].
       replace (bits * s) with (bits * (s - half) + bits * half) by lia. rewrite Z.pow_add_r by nia. lia.
     + intros tap (other & <- & [Hin%Hl Hlater]%filter_In)%in_map_iff. simpl. lia.
@@ -76,13 +79,15 @@ Proof.
   induction n as [| n IH]; intros start [| j] Hj; cbn [values_from nth]; try lia; [| rewrite IH by lia]; f_equal; lia.
 Qed.
 
-Lemma in_values g n : forall start x, In x (values_from g start n) <-> exists t, start <= t < start + Z.of_nat n
-  /\ x = g t.
+Lemma in_values g n : forall start x,
+  In x (values_from g start n) <-> exists t, start <= t < start + Z.of_nat n /\ x = g t.
 Proof.
-  induction n as [| n IH]; intros start x; cbn [values_from In]; [split; [easy | intros (t & Ht & _); lia] |].
+  induction n as [| n IH]; intros start x; cbn [values_from In].
+  { split; [easy | intros (t & Ht & _); lia]. }
   rewrite IH. split.
   - intros [<- | (t & Ht & ->)]; [exists start | exists t]; lia.
-  - intros (t & Ht & ->). destruct (Z.eq_dec t start) as [-> |]; [now left | right; exists t; lia].
+  - intros (t & Ht & ->).
+    destruct (Z.eq_dec t start) as [-> | Hlater]; [now left | right; exists t; lia].
 Qed.
 
 Section Digits.
@@ -93,73 +98,99 @@ Let number g start n := packed bits (values_from g start n).
 Lemma number_S g start n : number g start (S n) = g start + 2 ^ bits * number g (start + 1) n.
 Proof. reflexivity. Qed.
 
-Lemma number_padded g h n : forall k a b, (forall t, 0 <= t < Z.of_nat (n + k) -> g (a + t) = if t <? Z.of_nat n
-  then h (b + t) else 0) ->
+(** Zeros at the top change nothing. *)
+Lemma number_padded g h n : forall k a b,
+  (forall t, 0 <= t < Z.of_nat (n + k) -> g (a + t) = if t <? Z.of_nat n then h (b + t) else 0) ->
   number g a (n + k) = number h b n.
 Proof.
-  induction n as [| n IH]; intros k; [induction k as [| k IHk] |]; intros a b Hsame; [easy | |]; cbn [Nat.add] in *;
-    rewrite !number_S.
-  - rewrite (IHk (a + 1) b); [specialize (Hsame 0 ltac:(lia)); rewrite Z.add_0_r in Hsame; rewrite Hsame; unfold number;
-      simpl; lia |].
-    intros t Ht. rewrite <- Z.add_assoc, Hsame by lia.
+  induction n as [| n IH]; intros k.
+  - induction k as [| k IHk]; intros a b Hsame; [easy |]. cbn [Nat.add] in *.
+    pose proof (Hsame 0 ltac:(lia)) as Hfirst. rewrite Z.add_0_r in Hfirst.
+    rewrite number_S, Hfirst, (IHk (a + 1) b); [unfold number; simpl; lia |]. intros t Ht.
+    rewrite <- Z.add_assoc, Hsame by lia.
     destruct (Z.ltb_spec (1 + t) (Z.of_nat 0)), (Z.ltb_spec t (Z.of_nat 0)); lia.
-  - rewrite (IH k (a + 1) (b + 1)); [specialize (Hsame 0 ltac:(lia)); rewrite !Z.add_0_r in Hsame; now rewrite Hsame |].
-    intros t Ht. rewrite <- !Z.add_assoc, Hsame by lia.
+  - intros a b Hsame. cbn [Nat.add] in *.
+    pose proof (Hsame 0 ltac:(lia)) as Hfirst. rewrite !Z.add_0_r in Hfirst.
+    rewrite !number_S, Hfirst, (IH k (a + 1) (b + 1)); [reflexivity |]. intros t Ht.
+    rewrite <- !Z.add_assoc, Hsame by lia.
     destruct (Z.ltb_spec (1 + t) (Z.of_nat (S n))), (Z.ltb_spec t (Z.of_nat n)); lia.
 Qed.
 
+(** Zeros at the bottom shift the number. *)
 Lemma number_delayed g s n : forall a, (forall t, a <= t < a + Z.of_nat s -> g t = 0) ->
   number g a (s + n) = 2 ^ (bits * Z.of_nat s) * number g (a + Z.of_nat s) n.
 Proof.
-  induction s as [| s IH]; intros a Hzero; [now rewrite Z.mul_0_r, Z.add_0_r, Z.mul_1_l |]. cbn [Nat.add].
+  induction s as [| s IH]; intros a Hzero; [now rewrite Z.mul_0_r, Z.add_0_r, Z.mul_1_l |].
+  cbn [Nat.add].
   rewrite number_S, Hzero, IH by (intros; try apply Hzero; lia).
   replace (bits * Z.of_nat (S s)) with (bits + bits * Z.of_nat s) by lia.
   replace (a + Z.of_nat (S s)) with (a + 1 + Z.of_nat s) by lia. rewrite Z.pow_add_r by nia. ring.
 Qed.
 
-Lemma number_weighted l g n : forall a, number (fun t => weighted l (g t)) a n = weighted l (fun s =>
-  number (fun t => g t s) a n).
+Lemma number_weighted l g n : forall a,
+  number (fun t => weighted l (g t)) a n = weighted l (fun s => number (fun t => g t s) a n).
 Proof.
-  induction n as [| n IH]; intros a; [symmetry; apply weighted_zero |]. rewrite number_S, IH. symmetry.
+  induction n as [| n IH]; intros a; [symmetry; apply weighted_zero |]. rewrite number_S, IH.
+  symmetry.
   apply weighted_linear.
 Qed.
 End Digits.
+
+Definition windowed (g : Z -> Z) (size t : Z) : Z := if (0 <=? t) && (t <? size) then g t else 0.
+
+(** Each tap adds a shifted copy of the window. So the product has the weighted sums at its places. *)
+Lemma product_of_sums bits depth l g size : 0 <= bits -> 0 <= size ->
+  let reach := 2 ^ Z.of_nat depth in
+  (forall tap, In tap l -> 0 <= snd tap < reach) ->
+  laid_out bits depth l * pack bits (values_from g 0 (Z.to_nat size))
+  = packed bits (values_from (fun t => weighted l (fun s => windowed g size (t - s))) 0 (Z.to_nat (size + reach))).
+Proof.
+  intros Hbits Hsize reach Htaps.
+  rewrite (number_weighted bits l (fun t s => windowed g size (t - s))).
+  rewrite laid_out_correct, pack_correct, Z.mul_comm by assumption.
+  rewrite <- (Z.add_0_l (_ * _)), <- (weighted_zero l) at 1. rewrite <- weighted_linear.
+  apply weighted_ext. intros [w s] Htap%Htaps.
+  cbn [fst snd] in *.
+  replace (Z.to_nat (size + reach)) with (Z.to_nat s + (Z.to_nat size + Z.to_nat (reach - s)))%nat by lia.
+  rewrite (number_delayed bits Hbits), Z2Nat.id; [| lia |].
+  - rewrite (number_padded bits _ g (Z.to_nat size) (Z.to_nat (reach - s)) (0 + s) 0); [lia |].
+    intros u Hu. unfold windowed.
+    replace (0 + s + u - s) with u by lia. rewrite Z2Nat.id by lia.
+    now destruct (Z.leb_spec 0 u); [| lia].
+  - intros u Hu. unfold windowed.
+    now destruct (Z.leb_spec 0 (u - s)); [lia |].
+Qed.
 
 Theorem convolve_correct l g size sums : convolve l g size = Some sums ->
   (forall t, 0 <= t < size -> 0 <= g t)
   /\ forall t, 0 <= t < size -> (forall tap, In tap l -> 0 <= t - snd tap) -> sums t = weighted l (fun s => g (t - s)).
 Proof.
-  unfold convolve. cbv zeta. set (largest := fold_left _ _ _).
+  unfold convolve. cbv zeta.
+  set (largest := fold_left _ _ _).
   destruct (bits_for_enough (weighted l (fun _ => largest))) as [Hbits Hroom].
-  set (bits := bits_for (weighted _ _)) in *. set (depth := Z.to_nat (bits_for size)).
+  set (bits := bits_for (weighted _ _)) in *.
+  set (depth := Z.to_nat (bits_for size)).
   destruct (_ && _) eqn:Htests; [intros [= <-] | easy].
-  apply andb_prop in Htests as [[Hwindow Hlargest]%andb_prop Htaps]. rewrite forallb_forall in Hwindow, Htaps.
+  apply andb_prop in Htests as [[Hwindow Hlargest]%andb_prop Htaps].
+  rewrite forallb_forall in Hwindow, Htaps.
   assert (Hg : forall t, 0 <= t < size -> 0 <= g t <= largest).
   { intros t Ht. specialize (Hwindow (g t) ltac:(apply in_values; exists t; lia)). lia. }
-  split; [intros; now apply Hg |]. intros t Ht Hinside. set (cut t := if (0 <=? t) && (t <? size) then g t else 0).
-  set (reach := 2 ^ Z.of_nat depth) in *. set (n := (Z.to_nat size + Z.to_nat reach)%nat).
-  assert (Hproduct : laid_out bits depth l * pack bits (values_from g 0 (Z.to_nat size)) = packed bits
-      (values_from (fun t => weighted l (fun s => cut (t - s))) 0 n)).
-  { rewrite (number_weighted bits l (fun t s => cut (t - s))), laid_out_correct, pack_correct, Z.mul_comm
-      by (auto; intros tap Htap%Htaps; fold reach; lia).
-    rewrite <- (Z.add_0_l (_ * _)), <- (weighted_zero l) at 1. rewrite <- weighted_linear. apply weighted_ext.
-    intros [w s] Htap%Htaps. cbn [fst snd] in *.
-    replace n with (Z.to_nat s + (Z.to_nat size + Z.to_nat (reach - s)))%nat by lia.
-    rewrite (number_delayed bits Hbits),
-      (number_padded bits (fun t =>
-      cut (t - s)) g (Z.to_nat size) (Z.to_nat (reach - s)) (0 + Z.of_nat (Z.to_nat s)) 0), Z2Nat.id;
-      try lia; intros u Hu; unfold cut.
-    - replace (0 + Z.of_nat (Z.to_nat s) + u - s) with u by lia. rewrite Z2Nat.id by lia.
-      now destruct (Z.leb_spec 0 u); [| lia].
-    - now destruct (Z.leb_spec 0 (u - s)); [lia |]. }
-  assert (Hcut : forall u, 0 <= cut u <= largest).
-  { intros u. specialize (Hg u). unfold cut. destruct (Z.leb_spec 0 u), (Z.ltb_spec u size); simpl; lia. }
-  assert (Hsmall : Forall (fun x => 0 <= x < 2 ^ bits) (values_from (fun t => weighted l (fun s => cut (t - s))) 0 n)).
+  split; [intros t Ht; now apply Hg |]. intros t Ht Hinside.
+  rewrite product_of_sums; [| exact Hbits | lia | intros tap Htap%Htaps; lia].
+  set (digits := values_from _ 0 _).
+  (* No sum is so large as to carry into the next place. *)
+  assert (Hcut : forall u, 0 <= windowed g size u <= largest).
+  { intros u. specialize (Hg u).
+    unfold windowed.
+    destruct (Z.leb_spec 0 u), (Z.ltb_spec u size); simpl; lia. }
+  assert (Hsmall : Forall (fun x => 0 <= x < 2 ^ bits) digits).
   { apply Forall_forall. intros x (u & _ & ->)%in_values.
-    split; [rewrite <- (weighted_zero l) at 1 | eapply Z.le_lt_trans; [| exact Hroom]];
-      apply weighted_le; intros tap Htap%Htaps; specialize (Hcut (u - snd tap)); lia. }
-  pose proof (slice_packed bits _ Hbits Hsmall (Z.to_nat t)) as Hslice. rewrite nth_values, Z2Nat.id in Hslice by lia.
-  rewrite Hproduct, Hslice, Z.add_0_l.
-  apply weighted_ext. intros tap Htap. specialize (Hinside tap Htap). apply Htaps in Htap. unfold cut.
+    split; [rewrite <- (weighted_zero l) at 1 | eapply Z.le_lt_trans; [| exact Hroom]]; apply weighted_le;
+      intros tap Htap%Htaps; specialize (Hcut (u - snd tap)); lia. }
+  pose proof (slice_packed bits _ Hbits Hsmall (Z.to_nat t)) as Hslice.
+  unfold digits in Hslice at 2. rewrite nth_values, Z2Nat.id in Hslice by lia.
+  rewrite Hslice, Z.add_0_l. apply weighted_ext.
+  intros tap Htap. specialize (Hinside tap Htap).
+  apply Htaps in Htap. unfold windowed.
   now destruct (Z.leb_spec 0 (t - snd tap)), (Z.ltb_spec (t - snd tap) size); try lia.
 Qed.

@@ -27,15 +27,14 @@ Qed.
 #[export] Instance small_filter : Filter small.
 Proof.
   split; [now exists 1 |]. intros P Q R (a & Ha0 & Ha) (b & Hb0 & Hb) Hboth.
-  destruct (Qlt_le_dec a b); [exists a | exists b]; (split; [assumption |]);
-    intros e He Hle; (apply Hboth; [apply Ha | apply Hb]); lra.
+  destruct (Qlt_le_dec a b); [exists a | exists b]; (split; [assumption |]); intros e He Hle;
+    (apply Hboth; [apply Ha | apply Hb]); lra.
 Qed.
 
 #[export] Instance large_filter : Filter large.
 Proof.
   split; [now exists 0 |]. intros P Q R [a Ha] [b Hb] Hboth.
-  destruct (Qlt_le_dec a b); [exists b | exists a];
-    intros c Hc; (apply Hboth; [apply Ha | apply Hb]); lra.
+  destruct (Qlt_le_dec a b); [exists b | exists a]; intros c Hc; (apply Hboth; [apply Ha | apply Hb]); lra.
 Qed.
 
 Section AnyFilter.
@@ -83,6 +82,12 @@ Proof. intros (n & HP). exists (Z.max 1 n). split; [| apply HP]; lia. Qed.
 Lemma small_below d : 0 < d -> small (fun e => 0 < e <= d).
 Proof. now exists d. Qed.
 
+Lemma some_fraction P : small P -> exists e, 0 < e <= 1 /\ P e.
+Proof.
+  intros HP.
+  destruct (some_small _ (both (small_below 1 eq_refl) HP)) as (e & _ & He). now exists e.
+Qed.
+
 Lemma small_product c d : 0 < d -> small (fun e => e * c <= d).
 Proof.
   intros Hd. destruct (Qlt_le_dec 0 c) as [Hc | Hc].
@@ -94,7 +99,10 @@ Lemma large_above b : large (fun a => b <= a).
 Proof. now exists b. Qed.
 
 Lemma large_product b d : 0 < d -> large (fun a => b < a * d).
-Proof. intros Hd. destruct (quotient (b + 1) d Hd) as [c Hc]. exists c. intros; nra. Qed.
+Proof.
+  intros Hd. destruct (quotient (b + 1) d Hd) as [c Hc]. exists c.
+  intros; nra.
+Qed.
 
 Lemma high_above n : high (fun i => (n <= i)%Z).
 Proof. now exists n. Qed.
@@ -102,7 +110,15 @@ Proof. now exists n. Qed.
 Lemma high_large P : large P -> high (fun i => P (inject_Z i)).
 Proof.
   intros [b HP]. destruct (archimedes b 1) as [n Hn]; [lra |].
-  exists (Z.of_nat n). intros i Hi. apply HP. apply inject_le in Hi. unfold of_nat in Hn. lra.
+  exists (Z.of_nat n). intros i Hi. apply HP. apply inject_le in Hi.
+  unfold of_nat in Hn. lra.
+Qed.
+
+Lemma late_large P : large P -> late (fun n => P (of_nat n)).
+Proof.
+  intros [first HP]%high_large.
+  exists (Z.to_nat first). intros n Hn.
+  apply HP. lia.
 Qed.
 
 Lemma bounded {A} (l : list A) (f : A -> Q) : exists b, 1 <= b /\ forall a, In a l -> f a <= b.

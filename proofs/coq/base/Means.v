@@ -55,6 +55,13 @@ Proof.
   - apply Hterm in Ha. rewrite mean_sub in Ha. lra.
 Qed.
 
+(** The mean of a function that is not negative is at least what any one result contributes. *)
+Lemma mean_term d g p a : proper d -> (forall b, possible d b -> 0 <= g b) -> In (p, a) d -> p * g a <= mean d g.
+Proof.
+  intros Hd Hsign Ha.
+  pose proof (mean_gap d (fun _ => 0) g p a Hd Hsign Ha) as Hgap. rewrite mean_zero in Hgap. lra.
+Qed.
+
 Lemma mean_le d f g : proper d -> (forall a, possible d a -> f a <= g a) -> mean d f <= mean d g.
 Proof.
   intros [Hpositive _] Hle.
@@ -66,8 +73,9 @@ Qed.
 Lemma mean_lt d f g a : proper d -> (forall b, possible d b -> f b <= g b) ->
   possible d a -> f a < g a -> mean d f < mean d g.
 Proof.
-  intros Hd Hle [p Ha] Hlt. pose proof (mean_gap d f g p a Hd Hle Ha).
-  pose proof (proj1 Hd p a Ha). nra.
+  intros Hd Hle [p Ha] Hlt.
+  pose proof (mean_gap d f g p a Hd Hle Ha) as Hgap.
+  pose proof (proj1 Hd p a Ha) as Hp. nra.
 Qed.
 
 Lemma mean_at_most d f c : proper d -> (forall a, possible d a -> f a <= c) -> mean d f <= c.
@@ -97,7 +105,8 @@ Qed.
 Lemma surely_false d test : surely d test = false -> exists a, possible d a /\ test a = false.
 Proof.
   induction d as [| [p a] d IH]; simpl; [easy |]. destruct (test a) eqn:Htest.
-  - intros Hrest. destruct (IH Hrest) as (b & [p' Hb] & Hfails). exists b. split; [exists p'; now right | easy].
+  - intros Hrest. destruct (IH Hrest) as (b & [p' Hb] & Hfails). exists b.
+    split; [exists p'; now right | easy].
   - exists a. split; [exists p; now left | easy].
 Qed.
 
@@ -119,10 +128,10 @@ Qed.
 Lemma mean_square d f c a : proper d -> possible d a -> ~ f a == c ->
   2 * c * mean d f - c * c < mean d (fun b => f b * f b).
 Proof.
-  intros Hd Ha Hother.
-  rewrite <- mean_scale, <- (mean_const d (c * c) Hd), <- mean_sub.
+  intros Hd Ha Hother. rewrite <- mean_scale, <- (mean_const d (c * c) Hd), <- mean_sub.
   apply mean_lt with (a := a); auto.
-  - intros b _. pose proof (square_nonnegative (f b - c)). lra.
+  - intros b _.
+    pose proof (square_nonnegative (f b - c)) as Hsquare. lra.
   - destruct (Q_dec (f a) c) as [[Hlt | Hgt] | Heq]; [nra | nra | tauto].
 Qed.
 
@@ -148,7 +157,8 @@ Definition quick_mean d f : Q := total d (fun p a => p * f a).
 
 Lemma quick_mean_correct d f : quick_mean d f == mean d f.
 Proof.
-  unfold quick_mean. induction d as [| [p a] d IH]; [reflexivity |]. now rewrite total_cons, IH.
+  unfold quick_mean. induction d as [| [p a] d IH]; [reflexivity |].
+  now rewrite total_cons, IH.
 Qed.
 
 Definition reweigh (c : Q) d : lottery A := map (fun o => (c * fst o, snd o)) d.

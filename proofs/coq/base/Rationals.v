@@ -49,7 +49,8 @@ Lemma cofactors (m n : Z) : (0 < n)%Z ->
 Proof.
   intros Hn g.
   assert (Hg : (0 < g)%Z).
-  { pose proof (Z.gcd_nonneg m n). pose proof (Z.gcd_eq_0_r m n). lia. }
+  { pose proof (Z.gcd_nonneg m n) as Hsign.
+    pose proof (Z.gcd_eq_0_r m n) as Hnonzero. lia. }
   repeat split; [exact Hg | |]; apply Z.div_exact, Z.mod_divide; try lia.
   - apply Z.gcd_divide_l.
   - apply Z.gcd_divide_r.
@@ -62,7 +63,8 @@ Proof.
   destruct (Z.eqb_spec x 0) as [-> | _]; [unfold Qeq; simpl; lia |].
   destruct (Z.eqb_spec y 0) as [-> | _]; [unfold Qeq; simpl; lia |].
   destruct (cofactors (Zpos m) (Zpos n) eq_refl) as (Hg & Hm & Hn).
-  set (g := Z.gcd _ _) in *. set (m' := (Zpos m / g)%Z) in *. set (n' := (Zpos n / g)%Z) in *.
+  set (g := Z.gcd _ _) in *. set (m' := (Zpos m / g)%Z) in *.
+  set (n' := (Zpos n / g)%Z) in *.
   unfold Qeq, Qplus. cbn [Qnum Qden]. rewrite Z2Pos.id by nia.
   rewrite Pos2Z.inj_mul. clearbody m' n' g. rewrite Hm, Hn. ring.
 Qed.
@@ -77,7 +79,17 @@ Proof. nra. Qed.
 
 (** [lra] knows no division, so proofs name a quotient and use its defining equation. *)
 Lemma quotient a b : 0 < b -> exists c, c * b == a.
-Proof. intros Hb. exists (a / b). field. lra. Qed.
+Proof.
+  intros Hb. exists (a / b). field. lra.
+Qed.
+
+(** Near t, the function 1 / u lies below a line that is a little above its tangent. *)
+Lemma inverse_tangent t u e : 0 < t -> 0 < u -> (u - t) * (u - t) <= e * u -> / u <= / t - / t * / t * (u - t - e).
+Proof.
+  intros Ht Hu Hnear%(Qle_shift_div_r _ _ _ Hu).
+  setoid_replace (/ u) with (/ t - / t * / t * (u - t) + / t * / t * ((u - t) * (u - t) / u)) by (field; lra).
+  pose proof (scale_le _ _ _ (square_nonnegative (/ t)) Hnear) as Hremainder. lra.
+Qed.
 
 Lemma inject_le a b : (a <= b)%Z -> inject_Z a <= inject_Z b.
 Proof. now rewrite Zle_Qle. Qed.
@@ -88,7 +100,10 @@ Proof. apply (inject_le 0). Qed.
 Definition of_nat (n : nat) : Q := inject_Z (Z.of_nat n).
 
 Lemma of_nat_S n : of_nat (S n) == of_nat n + 1.
-Proof. unfold of_nat. rewrite Nat2Z.inj_succ. unfold Z.succ. now rewrite inject_Z_plus. Qed.
+Proof.
+  unfold of_nat. rewrite Nat2Z.inj_succ. unfold Z.succ.
+  now rewrite inject_Z_plus.
+Qed.
 
 Lemma of_nat_nonnegative n : 0 <= of_nat n.
 Proof. apply inject_nonnegative. lia. Qed.

@@ -23,12 +23,15 @@ Proof.
   intros Hlast.
   assert (Hahead : forall t, evaluate p (inject_Z u) == evaluate (shift (inject_Z t) p) (inject_Z (u - t))).
   { intros t. now rewrite evaluate_shift, <- inject_Z_plus, Zplus_minus. }
-  induction fuel as [| fuel IH]; intros t width [[Hpast | Hray]%orb_prop | Hrest]%orb_prop Ht;
-    try (destruct last as [b |]; [specialize (Hlast b eq_refl); lia | easy]);
-    try (rewrite (Hahead t); apply (evaluate_nonnegative _ _ Hray), inject_nonnegative; lia); try easy.
-  destruct (weakly _) eqn:Hrange; [| apply andb_prop in Hrest as [_ Hhalf]; eauto].
-  destruct (Z_le_dec (t + width) u); [eauto |]. rewrite (Hahead t). revert Hrange.
-  apply says_weakly, sign_up_to_says. split; [apply inject_nonnegative | apply inject_le]; lia.
+  induction fuel as [| fuel IH]; intros t width [[Hpast | Hray]%orb_prop | Hrest]%orb_prop Ht.
+  (* The test stops beyond the last integer, or where all that follow pass at once. *)
+  1, 4: destruct last as [b |]; [specialize (Hlast b eq_refl); lia | easy].
+  1, 3: rewrite (Hahead t); apply (evaluate_nonnegative _ _ Hray), inject_nonnegative; lia.
+  - discriminate Hrest.
+  - destruct (weakly _) eqn:Hrange; [| apply andb_prop in Hrest as [_ Hhalf]; eauto].
+    destruct (Z_le_dec (t + width) u) as [Hlater | Hhere]; [eauto |].
+    rewrite (Hahead t). revert Hrange.
+    apply says_weakly, sign_up_to_says. split; [apply inject_nonnegative | apply inject_le]; lia.
 Qed.
 
 Section Costs.
@@ -51,11 +54,15 @@ Definition costs_are_nonnegative : bool :=
 Hypothesis Hvalid : valid M.
 
 Lemma all_rules_true test q m : all_rules test = true -> In m (rules M q) -> test q m = true.
-Proof. unfold all_rules. rewrite forallb_forall. intros Hall. apply forallb_forall, Hall, Hvalid. Qed.
+Proof.
+  unfold all_rules. rewrite forallb_forall. intros Hall.
+  apply forallb_forall, Hall, Hvalid.
+Qed.
 
 Lemma ruin_game_no_refunds : costs_are_nonnegative = true -> no_refunds (ruin_game M).
 Proof.
-  intros Hcosts [q i] m Hi%live_is_positive. rewrite moves_above_zero by exact Hi. intros [Hm Hallows]%filter_In.
+  intros Hcosts [q i] m Hi%live_is_positive. rewrite moves_above_zero by exact Hi.
+  intros [Hm Hallows]%filter_In.
   apply (all_rules_true _ _ _ Hcosts), orb_prop in Hm as [Hplain | [Hstep%Z.ltb_lt Htested]%andb_prop].
   { apply (evaluate_nonnegative _ _ Hplain), inject_nonnegative. simpl. lia. }
   apply andb_prop in Hallows as [[Hfirst%Z.leb_le Hlast]%andb_prop Hresidue%Z.eqb_eq].

@@ -29,10 +29,13 @@ Definition each_allowed (side : player) (named : option string) (q : state) (tes
 Lemma each_allowed_passes {side named q test} :
   passes (each_allowed side named q test) -> ensures side q (fun m => passes (test m)).
 Proof.
-  unfold each_allowed. intros H. pose proof (fun m => each_move_passes _ _ m H) as Hall. clear H.
+  unfold each_allowed. intros Haccepts.
+  pose proof (fun m => each_move_passes _ _ m Haccepts) as Hall. clear Haccepts.
   destruct named as [a |]; [| now right]. destruct (find _ _) as [m |] eqn:Hfound; [| now right].
-  destruct (same_player _ _) eqn:Hturn; [left | now right]. apply find_some in Hfound as [Hm [_ Hunguarded]%andb_prop].
-  split; [exact Hturn |]. exists m. repeat split; auto. apply Hall. now left.
+  destruct (same_player _ _) eqn:Hturn; [left | now right].
+  apply find_some in Hfound as [Hm [_ Hunguarded]%andb_prop].
+  split; [exact Hturn |]. exists m. repeat split; auto. apply Hall.
+  now left.
 Qed.
 
 Hypothesis Hvalid : valid M.
@@ -41,8 +44,10 @@ Lemma ensures_can {side q P} stops i (R : move -> Prop) : ensures side q P -> (0
   (forall m, In m (rules M q) -> P m -> R m) -> can (counter_game M stops) side (q, i) R.
 Proof.
   intros [(Hturn & m & Hm & Hunguarded & HP) | Hall] Hi Himplies.
-  - unfold can. cbn [turn counter_game fst]. rewrite Hturn. exists m. split; [| auto].
-    fold (counter_game M stops). rewrite moves_above_zero by exact Hi. apply filter_In. auto using unguarded_allows.
+  - unfold can. cbn [turn counter_game fst]. rewrite Hturn. exists m.
+    split; [| auto].
+    fold (counter_game M stops). rewrite moves_above_zero by exact Hi. apply filter_In.
+    auto using unguarded_allows.
   - apply can_all; [now apply counter_game_playable | now apply live_above_zero |].
     intros m Hm%move_is_rule; auto.
 Qed.
@@ -55,7 +60,9 @@ Definition ahead (v : state -> Q) (m : move) : Q := mean (outcomes m) (fun o => 
 Definition is_level (v : state -> Q) (q : state) (m : move) : bool := surely (outcomes m) (fun o => v (snd o) =? v q).
 
 Lemma level_outcome {v q m o} : is_level v q m = true -> possible (outcomes m) o -> v (snd o) == v q.
-Proof. intros Hlevel Ho. apply eqb_true. revert o Ho. now apply surely_true. Qed.
+Proof.
+  intros Hlevel Ho. apply eqb_true. revert o Ho. now apply surely_true.
+Qed.
 
 Lemma ahead_level (phi : Q -> Q) v q m : (forall a b, a == b -> phi a == phi b) -> proper (outcomes m) ->
   is_level v q m = true -> ahead (fun r => phi (v r)) m == phi (v q).
@@ -69,7 +76,8 @@ Definition spread (v : state -> Q) (q : state) (m : move) : Q := ahead (fun r =>
 
 Lemma spread_level v q m : proper (outcomes m) -> is_level v q m = true -> spread v q m == 0.
 Proof.
-  intros Hproper Hlevel. unfold spread. rewrite (ahead_level (fun a => a * a) v q); auto; [lra |]. now intros a b ->.
+  intros Hproper Hlevel. unfold spread.
+  rewrite (ahead_level (fun a => a * a) v q); auto; [lra |]. now intros a b ->.
 Qed.
 
 Lemma spread_not_level v q m : proper (outcomes m) -> is_level v q m = false ->
@@ -88,7 +96,7 @@ Proof.
   { apply (for_rules M Hvalid). intros q m _. apply if_positive, large_product. }
   destruct (some_large _ Hlarge) as (A & HA & Hpays). exists A. split; [exact HA |].
   intros q m Hm Hsign Hmean Hlevel. apply Hpays; [exact Hm |].
-  pose proof (spread_not_level v q m (rules_proper Hvalid q m Hm) Hlevel). nra.
+  pose proof (spread_not_level v q m (rules_proper Hvalid q m Hm) Hlevel) as Hconvex. nra.
 Qed.
 
 (** The change of counter + z. With the direction -1, every change of the counter is negated first. *)

@@ -18,10 +18,13 @@ Lemma best_spec {A} side (f : A -> Q) l : l <> [] ->
 Proof.
   destruct l as [| a l]; [easy |]. intros _. simpl.
   induction l as [| b l [(c & Hc & Hbest) Hall]]; simpl.
-  - split; [exists a; split; [auto | reflexivity] |]. intros ? [<- | []]. destruct side; simpl; lra.
+  - split; [exists a; split; [auto | reflexivity] |]. intros ? [<- | []].
+    destruct side; simpl; lra.
   - set (v := fold_right _ _ _) in *. split.
-    + destruct side; cases_of_extremes; (exists b; split; [tauto | lra]) || (exists c; split; [tauto | lra]).
-    + intros d Hd. assert (Hcases : b = d \/ prefers side v (f d)) by (specialize (Hall d); tauto).
+    + (* The best is b, or the best of the rest. *)
+      destruct side; cases_of_extremes; (exists b; split; [tauto | lra]) || (exists c; split; [tauto | lra]).
+    + intros d Hd.
+      assert (Hcases : b = d \/ prefers side v (f d)) by (specialize (Hall d); tauto).
       destruct Hcases as [<- | Hv], side; simpl in *; cases_of_extremes; lra.
 Qed.
 
@@ -59,7 +62,10 @@ Lemma secured_le {x v w} : secured x v -> w <= v -> secured x w.
 Proof. intros Hv Hle eps Heps. apply (weaken (Hv eps Heps)). intros; lra. Qed.
 
 Lemma secured_ended x v : live G x = false -> v <= prize R x -> secured x v.
-Proof. intros Hended Hle eps Heps. apply always. intros n. rewrite V_ended by exact Hended. lra. Qed.
+Proof.
+  intros Hended Hle eps Heps. apply always. intros n.
+  rewrite V_ended by exact Hended. lra.
+Qed.
 
 Lemma secured_limit x v c : small (fun e => secured x (v - e * c)) -> secured x v.
 Proof.
@@ -67,6 +73,9 @@ Proof.
   destruct (some_small _ (both Hsmall (small_product (c + 1) eps Heps))) as (e & He & Hsecured & Hle).
   apply (weaken (Hsecured e He)). intros; lra.
 Qed.
+
+Lemma secured_nearly x v c : (forall e, 0 < e <= 1 -> secured x (v - e * c)) -> secured x v.
+Proof. intros Hnearly. apply (secured_limit x v c), (weaken (small_below 1 eq_refl)), Hnearly. Qed.
 
 Hypothesis Hwf : well_formed R.
 Let Hplayable := is_playable Hwf.
@@ -85,21 +94,23 @@ Qed.
 
 Lemma after_nonnegative f x m : live G x = true -> In m (moves G x) -> (forall y, 0 <= f y) -> 0 <= after f x m.
 Proof.
-  intros Hlive Hm Hf. pose proof (fee_nonnegative Hwf x m Hlive Hm).
-  assert (0 <= E G f x m) by (apply mean_at_least; eauto using move_proper).
+  intros Hlive Hm Hf. pose proof (fee_nonnegative Hwf x m Hlive Hm) as Hfee.
+  assert (Hmean : 0 <= E G f x m) by (apply mean_at_least; eauto using move_proper).
   unfold after. lra.
 Qed.
 
 Lemma V_nonnegative n : forall x, 0 <= V n x.
 Proof.
-  induction n as [| n IH]; intros x; destruct (live G x) eqn:Hlive;
-    try (rewrite V_ended by exact Hlive; apply Hwf).
+  induction n as [| n IH]; intros x; destruct (live G x) eqn:Hlive; try (rewrite V_ended by exact Hlive; apply Hwf).
   - simpl. now rewrite Hlive.
   - apply V_step, can_all; auto using after_nonnegative.
 Qed.
 
 Lemma secured_zero x v : v <= 0 -> secured x v.
-Proof. intros Hv eps Heps. apply always. intros n. pose proof (V_nonnegative n x). lra. Qed.
+Proof.
+  intros Hv eps Heps. apply always. intros n.
+  pose proof (V_nonnegative n x) as Hsign. lra.
+Qed.
 
 (** Max secures [V N] by playing the game of N moves optimally, and loses nothing afterwards. *)
 Theorem secured_sound x v : secured x v ->
@@ -109,17 +120,23 @@ Proof.
   set (promise (h : @history state X) := V (N - length h)).
   set (good h y m := Qleb (promise h y) (after (promise ((y, m) :: h)) y m)).
   exists (keep_to G good). split; [now apply keep_to_legal |].
-  exists N. intros n Hn smin Hsmin. apply Qle_trans with (promise [] x); [apply HN; simpl; lia |].
-  apply (guarantee G Hplayable Max good _ (fun k h _ => N <= k + length h)%nat (fun _ => promise));
-    try assumption; unfold promise; simpl; [.. | lia].
-  - intros k h y _ Hended. rewrite V_ended by exact Hended. lra.
-  - intros h y Hover Hlive. replace (N - length h)%nat with O by lia. simpl. now rewrite Hlive.
-  - intros k h y _ Hlive. unfold good, promise. simpl length.
+  exists N. intros n Hn smin Hsmin.
+  apply Qle_trans with (promise [] x); [apply HN; simpl; lia |].
+  apply (guarantee G Hplayable Max good _ (fun k h _ => N <= k + length h)%nat (fun _ => promise)); try assumption;
+    unfold promise; simpl; [.. | lia].
+  - (* At the end the promise is the prize. *)
+    intros k h y _ Hended. rewrite V_ended by exact Hended. lra.
+  - (* When no move is left, it is 0. *)
+    intros h y Hover Hlive. replace (N - length h)%nat with O by lia. simpl.
+    now rewrite Hlive.
+  - (* There is a good move: an optimal one up to N, and any after that. *)
+    intros k h y _ Hlive. unfold good, promise. simpl length.
     replace (N - S (length h))%nat with (pred (N - length h)) by lia.
     destruct (N - length h)%nat as [| remaining]; simpl pred.
-    + apply can_all; auto. intros m Hm. apply leb_true. simpl V at 1. rewrite Hlive.
-      auto using after_nonnegative, V_nonnegative.
-    + apply (can_weaken G (proj2 (V_step remaining y _ Hlive) (Qle_refl _))). intros m _. apply leb_true.
+    + apply can_all; auto. intros m Hm. apply leb_true.
+      simpl V at 1. rewrite Hlive. auto using after_nonnegative, V_nonnegative.
+    + apply (can_weaken G (proj2 (V_step remaining y _ Hlive) (Qle_refl _))). intros m _.
+      apply leb_true.
   - intros k h y m Hlength _ _ Hgood. split; [intros; lia |]. now apply leb_true in Hgood.
 Qed.
 
@@ -133,20 +150,23 @@ Lemma secured_step x g v : live G x = true -> (forall y, secured y (g y)) ->
   can G Max x (fun m => yields x m g v) -> secured x v.
 Proof.
   intros Hlive Hg Hcan eps Heps.
-  assert (Hlate : late (fun n => can G Max x (fun m => v - eps <= after (V n) x m))).
-  { apply (can_filter G (F := late)), (can_weaken G Hcan). intros m Hm Hyields.
-    pose proof (move_proper G Hplayable Hlive Hm) as Hproper.
-    set (nearly o := g (next G x o) - eps).
-    assert (Hnearly : late (fun n => forall o, possible (outcomes m) o -> nearly o <= V n (next G x o))).
-    { apply for_lottery. intros o _. now apply Hg. }
-    assert (Hmean : mean (outcomes m) nearly == E G g x m - eps).
-    { unfold nearly. now rewrite mean_sub, mean_const. }
-    unfold yields, after in *. destruct Hyields as [Hle | (p & o & extra & Ho & Hbetter & Hle)].
-    - apply (weaken Hnearly). intros n Hall. apply (mean_le _ _ _ Hproper) in Hall. unfold E at 1. lra.
-    - apply (weaken (both Hnearly (Hbetter eps Heps))). intros n [Hall Hone].
-      pose proof (mean_gap _ _ _ p o Hproper Hall Ho) as Hgap. pose proof (proj1 Hproper p o Ho).
-      unfold E at 1. unfold nearly at 2 in Hgap. cbv beta in Hgap. nra. }
-  destruct Hlate as [N HN]. exists (S N). intros [| n] Hn; [lia |].
-  apply V_step, HN; [exact Hlive | lia].
+  enough (Hlate : late (fun n => can G Max x (fun m => v - eps <= after (V n) x m))).
+  { destruct Hlate as [N HN]. exists (S N). intros [| n] Hn; [lia |].
+    apply V_step, HN; [exact Hlive | lia]. }
+  apply (can_filter G (F := late)), (can_weaken G Hcan). intros m Hm Hyields.
+  pose proof (move_proper G Hplayable Hlive Hm) as Hproper.
+  (* A move has finitely many outcomes, so one horizon serves them all. *)
+  set (nearly o := g (next G x o) - eps).
+  assert (Hnearly : late (fun n => forall o, possible (outcomes m) o -> nearly o <= V n (next G x o))).
+  { apply for_lottery. intros o _. now apply Hg. }
+  assert (Hmean : mean (outcomes m) nearly == E G g x m - eps).
+  { unfold nearly. now rewrite mean_sub, mean_const. }
+  unfold yields, after in *. destruct Hyields as [Hle | (p & o & extra & Ho & Hbetter & Hle)].
+  - apply (weaken Hnearly). intros n Hall. apply (mean_le _ _ _ Hproper) in Hall.
+    unfold E at 1. lra.
+  - apply (weaken (both Hnearly (Hbetter eps Heps))). intros n [Hall Hone].
+    pose proof (mean_gap _ _ _ p o Hproper Hall Ho) as Hgap.
+    pose proof (proj1 Hproper p o Ho) as Hp.
+    unfold E at 1. unfold nearly at 2 in Hgap. cbv beta in Hgap. nra.
 Qed.
 End LowerBounds.

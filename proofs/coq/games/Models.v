@@ -31,7 +31,9 @@ Definition check_move (m : move state) : check :=
 
 Lemma check_move_passes m : passes (check_move m) -> proper (outcomes m).
 Proof.
-  intros H. first_check H as Hpositive. tested H. split.
+  intros Haccepts.
+  first_check Haccepts as Hpositive.
+  tested Haccepts. split.
   - intros p o Ho. rewrite forallb_forall in Hpositive. apply ltb_true, (Hpositive _ Ho).
   - rewrite <- quick_mean_correct. now apply eqb_true.
 Qed.
@@ -73,39 +75,59 @@ Proof.
   intros Hi. induction starts as [| c starts (a & Ha & Hle & Hlatest)].
   - exists 1%Z. simpl. intuition lia.
   - assert (Hcases : (c <= a \/ i < c \/ a < c <= i)%Z) by lia. simpl in *.
-    destruct Hcases as [Hc | [Hc | Hc]]; [exists a | exists a | exists c];
-      (repeat split; [tauto | lia |]); intros b; specialize (Hlatest b); intuition lia.
+    destruct Hcases as [Hc | [Hc | Hc]]; [exists a | exists a | exists c]; (repeat split; [tauto | lia |]); intros b;
+      specialize (Hlatest b); intuition lia.
 Qed.
 
+Lemma before_stretch_end starts a limit j : (j < limit)%Z -> (forall b, In b starts -> b <= a \/ j < b)%Z ->
+  (j < stretch_end starts a limit)%Z.
+Proof.
+  intros Hj. induction starts as [| b starts IH]; simpl; intros Hnone; [exact Hj |].
+  pose proof (Hnone b) as Hb. specialize (IH ltac:(auto)).
+  destruct (Z.ltb_spec a b); intuition lia.
+Qed.
+
+Lemma divides_common_period own m : In m own -> (every (guard_of m) | common_period own)%Z.
+Proof.
+  induction own as [| first own IH]; [easy |]. intros [-> | Hin]; simpl.
+  - apply Z.divide_lcm_l.
+  - apply (Z.divide_trans _ _ _ (IH Hin)), Z.divide_lcm_r.
+Qed.
+
+(** Lemma G1. A counter i has the moves of the counter j that has its place in the first period of its stretch. *)
 Lemma check_stretches_passes random own i : (0 < i)%Z ->
   (forall a, In a (beginnings own) -> passes (check_stretch random own a)) ->
   exists m, In m own /\ allows (guard_of m) i = true.
 Proof.
-  intros Hi Hall. destruct (latest_beginning (tl (beginnings own)) i) as (a & Ha & Hle & Hlatest); [lia |].
+  intros Hi Hall.
+  destruct (latest_beginning (tl (beginnings own)) i) as (a & Ha & Hle & Hlatest); [lia |].
   change (1%Z :: tl (beginnings own)) with (beginnings own) in *.
-  specialize (Hall a Ha). unfold check_stretch in Hall. first_check Hall as Hperiod.
+  specialize (Hall a Ha). unfold check_stretch in Hall.
+  first_check Hall as Hperiod.
   set (acting := filter (active a) own) in *. set (period := common_period acting) in *.
   assert (Hpositive : (0 < period)%Z) by lia. clear Hperiod.
   set (j := (a + (i - a) mod period)%Z).
   assert (Hj : (a <= j < a + period /\ j <= i)%Z).
-  { pose proof (Z.mod_pos_bound (i - a) period). pose proof (Z.mod_le (i - a) period). lia. }
+  { pose proof (Z.mod_pos_bound (i - a) period) as Hrange.
+    pose proof (Z.mod_le (i - a) period) as Hless. lia. }
+  (* The test has found a move m at j. *)
   assert (Htested : In j (range a (stretch_end (beginnings own) a (a + period)))).
-  { apply in_range. split; [lia |]. clear - Hlatest Hj. induction (beginnings own) as [| b l IH]; simpl in *; [lia |].
-    pose proof (Hlatest b). specialize (IH ltac:(auto)). destruct (Z.ltb_spec a b); intuition lia. }
+  { apply in_range. split; [lia |]. apply before_stretch_end; [lia |].
+    intros b Hb%Hlatest. lia. }
   apply (for_each_passes _ _ Hall) in Htested. tested Htested.
   destruct (filter _ acting) as [| m rest] eqn:Hfound; [easy |].
   assert (Hm : In m (m :: rest)) by now left.
   rewrite <- Hfound in Hm. apply filter_In in Hm as [Hacting Hallows].
-  assert (Hdivides : (every (guard_of m) | period)%Z).
-  { subst period. clear - Hacting. induction acting as [| m' l IH]; [easy |]. simpl.
-    destruct Hacting as [-> | Hin]; [apply Z.divide_lcm_l |].
-    apply (Z.divide_trans _ _ _ (IH Hin)), Z.divide_lcm_r. }
-  apply filter_In in Hacting as [Hown Hactive]. exists m. split; [exact Hown |].
-  assert (Hresidue : ((i - min_counter (guard_of m)) mod every (guard_of m)
-                      = (j - min_counter (guard_of m)) mod every (guard_of m))%Z).
-  { destruct Hdivides as [c Hc]. pose proof (Z.div_mod (i - a) period ltac:(lia)) as Hdivision.
+  (* For its guard, i and j have one residue. *)
+  assert (Hresidue :
+    ((i - min_counter (guard_of m)) mod every (guard_of m) = (j - min_counter (guard_of m)) mod every (guard_of m))%Z).
+  { destruct (divides_common_period acting m Hacting) as [c Hc]. fold period in Hc.
+    pose proof (Z.div_mod (i - a) period ltac:(lia)) as Hdivision.
     rewrite <- (Zdiv.Z_mod_plus_full (j - _) (c * ((i - a) / period))). f_equal. unfold j. nia. }
-  unfold allows, active in *. rewrite Hresidue. destruct (max_counter (guard_of m)) as [b |] eqn:Hlast; [| lia].
+  apply filter_In in Hacting as [Hown Hactive]. exists m. split; [exact Hown |].
+  (* And the guard does not end before i, or another stretch would begin there. *)
+  unfold allows, active in *. rewrite Hresidue.
+  destruct (max_counter (guard_of m)) as [b |] eqn:Hlast; [| lia].
   assert (Hb : In (b + 1)%Z (beginnings own)).
   { right. apply in_flat_map. exists m. rewrite Hlast. simpl. auto. }
   apply Hlatest in Hb. lia.
@@ -121,13 +143,17 @@ Theorem check_model_passes : (forall q, In q (states M)) -> passes check_model -
 Proof.
   intros Hlisted Hall%within_ok.
   assert (Hstate : forall q, (forall m, In m (rules M q ++ zero_rules M q) -> proper (outcomes m))
-                             /\ forall i, (0 < i)%Z -> available q i <> []).
-  { intros q. pose proof (for_each_passes _ _ Hall q (Hlisted q)) as H. apply within_ok in H.
-    first_check H as Hmoves. skip H. split.
+    /\ forall i, (0 < i)%Z -> available q i <> []).
+  { intros q. pose proof (for_each_passes _ _ Hall q (Hlisted q)) as Haccepts.
+    apply within_ok in Haccepts.
+    first_check Haccepts as Hmoves.
+    skip Haccepts.
+    split.
     - intros m Hm. apply check_move_passes, (each_move_passes _ _ _ Hmoves Hm).
     - intros i Hi Hnone. edestruct check_stretches_passes as (m & Hm); [exact Hi | |].
-      + intros a Ha. apply (for_each_passes _ _ H), nodup_In, Ha.
-      + apply (filter_In (fun m => allows (guard_of m) i)) in Hm. unfold available in Hnone. now rewrite Hnone in Hm. }
+      + intros a Ha. apply (for_each_passes _ _ Haccepts), nodup_In, Ha.
+      + apply (filter_In (fun m => allows (guard_of m) i)) in Hm. unfold available in Hnone.
+        now rewrite Hnone in Hm. }
   split; [exact Hlisted | apply Hstate | |]; intros q m Hm; apply (Hstate q), in_or_app; auto.
 Qed.
 
@@ -163,11 +189,15 @@ Proof. intros Hall. eapply within_ok, (for_each_passes _ _ Hall q), Hvalid. Qed.
 
 Lemma all_available q i : has_guards M = false -> (0 < i)%Z -> available q i = rules M q.
 Proof.
-  intros Hnone Hi. assert (Hall : forall m, In m (rules M q) -> allows (guard_of m) i = true).
-  { intros m Hm. apply unguarded_allows; [| exact Hi]. apply not_false_is_true. intros Hguarded.
-    rewrite <- not_true_iff_false in Hnone. apply Hnone, existsb_exists. exists q. split; [apply Hvalid |].
+  intros Hnone Hi.
+  assert (Hall : forall m, In m (rules M q) -> allows (guard_of m) i = true).
+  { intros m Hm. apply unguarded_allows; [| exact Hi]. apply not_false_is_true.
+    intros Hguarded.
+    rewrite <- not_true_iff_false in Hnone. apply Hnone, existsb_exists. exists q.
+    split; [apply Hvalid |].
     apply existsb_exists. exists m. now rewrite negb_true_iff. }
-  unfold available. induction (rules M q) as [| m l IH]; simpl in *; [easy |]. rewrite Hall, IH; auto.
+  unfold available. induction (rules M q) as [| m l IH]; simpl in *; [easy |].
+  rewrite Hall, IH; auto.
 Qed.
 
 Lemma counter_game_playable stops : playable (counter_game M stops).
@@ -198,12 +228,16 @@ Qed.
 
 Lemma for_rules (P : state -> move state -> T -> Prop) :
   (forall q m, In m (rules M q) -> F (P q m)) -> F (fun t => forall q m, In m (rules M q) -> P q m t).
-Proof. intros Heach. apply for_states. intros q. apply for_list, Heach. Qed.
+Proof.
+  intros Heach. apply for_states. intros q. apply for_list, Heach.
+Qed.
 
 Lemma for_outcomes (P : state -> move state -> outcome state -> T -> Prop) :
   (forall q m o, In m (rules M q) -> possible (outcomes m) o -> F (P q m o)) ->
   F (fun t => forall q m, In m (rules M q) -> forall o, possible (outcomes m) o -> P q m o t).
-Proof. intros Heach. apply for_rules. intros q m Hm. apply for_lottery. auto. Qed.
+Proof.
+  intros Heach. apply for_rules. intros q m Hm. apply for_lottery. auto.
+Qed.
 End Uniformly.
 
 Lemma bounded_on_states (f : state -> Q) : exists b, 1 <= b /\ forall q, - b <= f q <= b.
@@ -214,7 +248,9 @@ Qed.
 
 Lemma largest_change : exists K, (1 <= K)%Z /\
   forall q m, In m (rules M q) -> forall o, possible (outcomes m) o -> (Z.abs (fst o) <= K)%Z.
-Proof. apply some_high. apply for_outcomes. intros. apply high_above. Qed.
+Proof.
+  apply some_high. apply for_outcomes. intros. apply high_above.
+Qed.
 
 Lemma least_probability : exists u, 0 < u <= 1 /\
   forall q m, In m (rules M q) -> forall p o, In (p, o) (outcomes m) -> 2 * u <= p.
@@ -222,8 +258,9 @@ Proof.
   assert (Hsmall : small (fun u => forall q m, In m (rules M q) -> forall o, In o (outcomes m) -> u * 2 <= fst o)).
   { apply for_rules. intros q m Hm. apply for_list. intros [p o] Ho.
     apply small_product, (proj1 (rules_proper Hvalid q m Hm) p o Ho). }
-  destruct (some_small _ (both (small_below 1 eq_refl) Hsmall)) as (u & _ & Hu & Hall).
-  exists u. split; [exact Hu |]. intros q m Hm p o Ho. specialize (Hall q m Hm _ Ho). simpl in Hall. lra.
+  destruct (some_fraction _ Hsmall) as (u & Hu & Hall).
+  exists u. split; [exact Hu |]. intros q m Hm p o Ho.
+  specialize (Hall q m Hm _ Ho). simpl in Hall. lra.
 Qed.
 
 (** The progress rule on a counter game. Far out, f need only be a lower bound up to any error. *)
@@ -235,21 +272,27 @@ Theorem progress_on_counters (R : rewarded state (state * Z)) f rank :
   forall x, secured R x (f x).
 Proof.
   intros Hwf Hcounters Hfar Hended Hlive x.
-  apply (secured_limit R x _ 1), (weaken (small_below 1 eq_refl)). intros eps [Heps _].
+  apply (secured_nearly R x _ 1). intros eps [Heps _].
   destruct (Hfar eps Heps) as [n Hhigh]. apply secured_le with (f x - eps); [| lra].
   assert (Hless : forall y, secured R y (f y) -> secured R y (f y - eps)).
   { intros y Hy. apply (secured_le R Hy). lra. }
-  apply (progress_rule R Hwf (fun y => f y - eps) rank (list_prod (states M) (range 0 n))). intros [q i].
+  (* The region holds the counters below n. Outside it f - eps is known. *)
+  apply (progress_rule R Hwf (fun y => f y - eps) rank (list_prod (states M) (range 0 n))).
+  intros [q i].
   destruct (live (arena R) (q, i)) eqn:Hcase; [| left; apply Hless, secured_ended; auto].
   destruct (Z_le_dec n i) as [Hn | Hn]; [auto |].
   destruct (Hlive _ Hcase) as [Hknown | Hcan]; [auto | right]. repeat split.
-  - apply in_prod; [apply Hvalid | apply in_range]. apply Hcounters in Hcase. simpl in Hcase. lia.
-  - apply (can_weaken _ Hcan). intros m Hm Hprogresses.
+  - apply in_prod; [apply Hvalid | apply in_range]. apply Hcounters in Hcase.
+    simpl in Hcase. lia.
+  - (* A move makes the same progress for f - eps as for f. *)
+    apply (can_weaken _ Hcan). intros m Hm Hprogresses.
     assert (Hshift : after R (fun y => f y - eps) (q, i) m == after R f (q, i) m - eps).
-    { unfold after, E. rewrite mean_sub, mean_const; [lra |]. apply (move_proper _ (is_playable Hwf) Hcase Hm). }
+    { unfold after, E. rewrite mean_sub, mean_const; [lra |].
+      apply (move_proper _ (is_playable Hwf) Hcase Hm). }
     destruct Hprogresses as [Hgain | o Hkeeps Ho Hkind | o Ho Hinfinite].
     + apply gains. lra.
-    + apply moves_on with o; [lra | exact Ho |]. cbv zeta in *. intuition (auto; right; left; lra).
+    + apply moves_on with o; [lra | exact Ho |]. cbv zeta in *.
+      intuition (auto; right; left; lra).
     + now apply escapes with o.
 Qed.
 End Models.

@@ -37,15 +37,17 @@ Qed.
 
 Let predecessors l x := length (filter (fun y => if precedes_dec y x then true else false) l).
 
+(** So the number of predecessors in the region is a measure for induction on (f, rank). *)
 Lemma fewer_predecessors y x l : precedes y x ->
   (predecessors l y <= predecessors l x /\ (In y l -> predecessors l y < predecessors l x))%nat.
 Proof.
-  intros Hyx. unfold predecessors. induction l as [| z l [Hle Hlt]]; simpl; [split; [lia | tauto] |].
+  intros Hyx. unfold predecessors.
+  induction l as [| z l [Hle Hlt]]; simpl; [split; [lia | tauto] |].
   assert (Htransitive : precedes z y -> precedes z x).
   { destruct Hyx as [| []]; intros [| []]; try (left; lra). right. split; [lra | lia]. }
   assert (Hirreflexive : ~ precedes y y) by (intros [| []]; [lra | lia]).
-  destruct (precedes_dec z y), (precedes_dec z x); simpl; try tauto; (split; [lia |]);
-    intros [-> | Hin]; try tauto; try apply Hlt in Hin; lia.
+  destruct (precedes_dec z y), (precedes_dec z x); simpl; try tauto; (split; [lia |]); intros [-> | Hin]; try tauto;
+    try apply Hlt in Hin; lia.
 Qed.
 
 (** A move that keeps f, and has an outcome with another f, has one with a lower f. *)
@@ -57,7 +59,7 @@ Proof.
   destruct (Qeq_dec (f (next G x o)) (f x)) as [Hsame | Hother]; [exists o; tauto |].
   destruct (mean_spread (outcomes m) (fun o => f (next G x o)) (f x) o) as (o' & Ho' & Hlower); eauto.
   - apply (move_proper G (is_playable Hwf) Hlive Hm).
-  - pose proof (fee_nonnegative Hwf x m Hlive Hm). unfold after, E in Htight. lra.
+  - pose proof (fee_nonnegative Hwf x m Hlive Hm) as Hfee. unfold after, E in Htight. lra.
 Qed.
 
 Let improves eps x e :=
@@ -73,8 +75,8 @@ Lemma all_improve eps : 0 < eps -> forall x, small (improves eps x).
 Proof.
   intros Heps x. induction x as [x IH] using (induction_ltof1 _ (predecessors region)).
   destruct (Hprogress x) as [Hknown | (_ & Hlive & Hcan)]; [now apply known_improves |].
-  enough (Hmoves : small (fun e => can G Max x (fun m => forall d, eps <= d ->
-            (forall y, secured R y (f y - d)) -> yields R x m (fun y => f y - d) (f x - d + e)))).
+  enough (Hmoves : small (fun e => can G Max x (fun m => forall d, eps <= d -> (forall y, secured R y (f y - d)) ->
+    yields R x m (fun y => f y - d) (f x - d + e)))).
   { apply (weaken Hmoves). intros e Hyields d Hd Hall.
     apply (secured_step R Hwf x _ _ Hlive Hall), (can_weaken G Hyields). auto. }
   apply (can_filter G (F := small)), (can_weaken G Hcan). intros m Hm Hprogresses.
@@ -83,7 +85,8 @@ Proof.
   { intros d. unfold after, E. rewrite mean_sub, mean_const by exact Hproper. lra. }
   destruct (Qlt_le_dec (f x) (after R f x m)) as [Hstrict | Htight].
   { (* The slack of the move is the improvement. *)
-    exists (after R f x m - f x). split; [lra |]. intros e _ He d _ _. left. rewrite Hshift. lra. }
+    exists (after R f x m - f x). split; [lra |]. intros e _ He d _ _. left.
+    rewrite Hshift. lra. }
   destruct Hprogresses as [Hstrict | o Hkeeps Ho Hkind | o [p Ho] Hinfinite]; [lra | |].
   - (* Some outcome improves already, and passes on a share. *)
     assert (exists o', possible (outcomes m) o' /\ small (improves eps (next G x o'))) as (o' & [p Ho'] & Hsmall).
@@ -93,7 +96,8 @@ Proof.
       destruct (Hprogress (next G x o')) as [Hknown | [Hin _]]; [now apply known_improves |].
       now apply IH, fewer_predecessors. }
     destruct (some_small _ Hsmall) as (e' & He' & Himproves). pose proof (proj1 Hproper p o' Ho') as Hp.
-    exists (p * e'). split; [nra |]. intros e _ He d Hd Hall. right. exists p, o', e'.
+    exists (p * e'). split; [nra |]. intros e _ He d Hd Hall. right.
+    exists p, o', e'.
     repeat split; [exact Ho' | now apply Himproves | rewrite Hshift; lra].
   - (* An infinite value makes up for any loss. *)
     apply always. intros e d _ _. right.
@@ -103,13 +107,14 @@ Qed.
 
 Theorem progress_rule : forall x, secured R x (f x).
 Proof.
-  intros x. apply (secured_limit R x _ 1), (weaken (small_below 1 eq_refl)). intros eps [Heps _].
-  destruct (some_small _ (for_list region (improves eps) (fun y _ => all_improve eps Heps y)))
-    as (e & He & Himproves).
+  intros x. apply (secured_nearly R x _ 1). intros eps [Heps _].
+  (* One improvement e serves the whole region. *)
+  destruct (some_small _ (for_list region (improves eps) (fun y _ => all_improve eps Heps y))) as (e & He & Himproves).
   assert (Hrepeat : forall n, (forall y, secured R y (f y - (eps + of_nat n * e))) -> secured R x (f x - eps * 1)).
   { induction n as [| n IH]; intros Hall.
     - apply (secured_le R (Hall x)). change (of_nat 0) with 0. lra.
-    - apply IH. intros y. pose proof (of_nat_nonnegative n). pose proof (of_nat_S n).
+    - apply IH. intros y.
+      pose proof (of_nat_nonnegative n) as Hn. pose proof (of_nat_S n) as Hnext.
       destruct (Hprogress y) as [Hknown | [Hin _]].
       + apply (secured_le R Hknown). nra.
       + eapply secured_le; [apply (Himproves y Hin (eps + of_nat (S n) * e)); [| exact Hall] |]; nra. }

@@ -42,21 +42,27 @@ Hypothesis Hunguarded : has_guards M = false.
 Lemma can_at_any_counter side q i j P : (0 < i)%Z -> (0 < j)%Z -> can G side (q, i) P -> can G side (q, j) P.
 Proof. intros Hi Hj. unfold can. now rewrite !moves_above_zero, !all_available. Qed.
 
-Theorem secured_lower_counter q i j v : (i <= j)%Z -> secured (termination M) (q, j) v ->
-  secured (termination M) (q, i) v.
+Lemma V_lower_counter n : forall q i j, (i <= j)%Z -> V (termination M) n (q, j) <= V (termination M) n (q, i).
 Proof.
-  enough (Hmonotone : forall n q i j, (i <= j)%Z -> V (termination M) n (q, j) <= V (termination M) n (q, i)).
-  { intros Hij Hv eps Heps. apply (weaken (Hv eps Heps)). intros n Hn. specialize (Hmonotone n q i j Hij). lra. }
-  clear q i j. induction n as [| n IH]; intros q i j Hij;
-    (destruct (Z_le_dec i 0); [rewrite (V_ended _ _ (q, i)) by (now apply ended_at_zero); apply V_at_most_one |]).
+  induction n as [| n IH]; intros q i j Hij; destruct (Z_le_dec i 0) as [Hended | Hi].
+  1, 3: rewrite (V_ended _ _ (q, i)) by (now apply ended_at_zero); apply V_at_most_one.
   - cbn [V arena chances]. now rewrite !live_above_zero by lia.
-  - apply (V_step _ termination_well_formed); [apply live_above_zero; lia |].
-    pose proof (proj2 (V_step _ termination_well_formed n (q, j) _ (live_above_zero M _ q j ltac:(lia))) (Qle_refl _))
-      as Hcan.
-    apply (can_at_any_counter _ _ _ i) in Hcan; try lia. apply (can_weaken _ Hcan). intros m Hm Hle.
+  - (* What Max can ensure at j he can ensure at i, and each outcome is at least as good. *)
+    assert (Hlive : forall k, (0 < k)%Z -> live G (q, k) = true) by apply live_above_zero.
+    pose proof (proj2 (V_step _ termination_well_formed n (q, j) _ (Hlive j ltac:(lia))) (Qle_refl _)) as Hcan.
+    apply (can_at_any_counter _ _ _ i) in Hcan; [| lia ..].
+    apply (V_step _ termination_well_formed); [apply Hlive; lia |].
+    apply (can_weaken _ Hcan). intros m Hm Hle.
     apply (Qle_trans _ _ _ Hle), Qplus_le_r, mean_le.
     + apply move_is_rule in Hm; [| lia]. apply (rules_proper Hvalid q m Hm).
     + intros o _. apply IH. simpl. lia.
+Qed.
+
+Theorem secured_lower_counter q i j v : (i <= j)%Z -> secured (termination M) (q, j) v ->
+  secured (termination M) (q, i) v.
+Proof.
+  intros Hij Hv eps Heps. apply (weaken (Hv eps Heps)). intros n Hn.
+  apply (Qle_trans _ _ _ Hn), V_lower_counter, Hij.
 Qed.
 
 (** From a higher counter, Min plays as if it were the lower one. *)
@@ -66,11 +72,14 @@ Proof.
   intros HU Hij Hv. set (d := (j - i)%Z).
   apply (termination_at_most (fun x => U (fst x, Z.max 0 (snd x - d)))).
   2: { simpl. now replace (Z.max 0 (j - d)) with i by lia. }
-  intros [r k]. unfold held_at. cbn [fst snd]. destruct (HU (r, Z.max 0 (k - d))) as [Hsign Hstep].
+  intros [r k]. unfold held_at. cbn [fst snd].
+  destruct (HU (r, Z.max 0 (k - d))) as [Hsign Hstep].
   split; [exact Hsign |].
-  destruct Hstep as [Hone | Hstep]; [now left | right]. destruct (live G (r, Z.max 0 (k - d))) eqn:Hlive; [| easy].
+  destruct Hstep as [Hone | Hstep]; [now left | right].
+  destruct (live G (r, Z.max 0 (k - d))) eqn:Hlive; [| easy].
   apply live_is_positive in Hlive. rewrite live_above_zero by lia.
-  apply (can_at_any_counter _ _ _ k) in Hstep; try lia. apply (can_weaken _ Hstep). intros m _.
+  apply (can_at_any_counter _ _ _ k) in Hstep; try lia. apply (can_weaken _ Hstep).
+  intros m _.
   apply Qle_trans, Qle_lteq. right. apply mean_ext. intros o _. simpl.
   now replace (Z.max 0 (Z.max 0 (k + fst o) - d)) with (Z.max 0 (Z.max 0 (k - d) + fst o)) by lia.
 Qed.

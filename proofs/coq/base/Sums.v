@@ -13,6 +13,12 @@ Proof. intros Hsame. apply Qle_antisym; apply sigma_le; intros j ->%Hsame; apply
 Lemma sigma_zero n g : (forall j, (j < n)%nat -> g j == 0) -> sigma n g == 0.
 Proof. induction n as [| n IH]; intros Hzero; simpl; [easy | now rewrite IH, Hzero by auto]. Qed.
 
+Lemma sigma_sign n g : (forall j, (j < n)%nat -> 0 <= g j) -> 0 <= sigma n g.
+Proof. intros Hg. rewrite <- (sigma_zero n (fun _ => 0)) by easy. now apply sigma_le. Qed.
+
+Lemma sigma_grows a b g : (forall j, 0 <= g j) -> (a <= b)%nat -> sigma a g <= sigma b g.
+Proof. intros Hg. induction 1 as [| b _ IH]; simpl; [| specialize (Hg b)]; lra. Qed.
+
 Lemma sigma_add n g h : sigma n (fun j => g j + h j) == sigma n g + sigma n h.
 Proof. induction n; simpl; lra. Qed.
 

@@ -70,7 +70,7 @@ Proof.
   apply Hpays; [exact Hm | now apply (plain_price G (q, 0%Z) q) | now apply (all_rules_true M Hvalid)].
 Qed.
 
-(** Markov's inequality, under any strategies: n times the chance that the run lasts n moves is paid for by the costs. *)
+(** Markov's inequality, under any strategies: the costs pay for n times the chance that the run lasts n moves. *)
 Lemma running_is_paid (w : state -> Q) beta smax smin : legal G smax -> legal G smin -> (forall q, 0 <= w q) ->
   (forall q m, In m (rules M q) -> 1 + ahead w m <= w q + beta * toll m) ->
   forall n h x, expect G running smax smin n h x <= 1

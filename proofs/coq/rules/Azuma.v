@@ -4,71 +4,7 @@
     [0, s], the upper rule applies to nu + 2 (1 - u z) / (1 + u)^i, and from the height on its second
     summand is at most the error. *)
 
-Require Export ProbabilityCurves LiminfNegLower LiminfNegUpper Switch Lundberg.
-
-Lemma bernoulli u rate k : 0 < u -> rate * (1 + u) == 1 -> rate ^ k * (1 + u * inject_Z k) <= 1.
-Proof.
-  intros Hu Hrate. assert (Hpositive : 0 < rate) by nra.
-  assert (Hstep : forall n, 0 < rate ^ (n + 1) /\ rate ^ n == rate ^ (n + 1) * (1 + u)).
-  { intros n. split; [now apply Qpower.Qpower_0_lt |]. rewrite power_add by exact Hpositive.
-    change (rate ^ 1) with rate.
-    now rewrite <- Qmult_assoc, Hrate, Qmult_1_r. }
-  assert (Hzero : rate ^ 0 * (1 + u * inject_Z 0) <= 1) by (change (1 * (1 + u * 0) <= 1); lra).
-  assert (Hgap : forall n, rate ^ n * (1 + u * inject_Z n) == rate ^ (n + 1) * (1 + u * inject_Z (n + 1)) + rate ^
-      (n + 1) * u * u * inject_Z n).
-  { intros n. rewrite (proj2 (Hstep n)), inject_Z_plus. change (inject_Z 1) with 1. ring. }
-  assert (Hfactor : forall n, 0 < rate ^ (n + 1) * u * u)
-    by (intros n; repeat apply Qmult_lt_0_compat; [apply Hstep | easy ..]).
-  destruct (Z_le_dec 0 k) as [Hk | Hk].
-  - revert k Hk. apply natlike_ind; [exact Hzero |]. intros n Hn%inject_nonnegative IH. rewrite Hgap in IH.
-    pose proof (Qmult_le_0_compat _ _ (Qlt_le_weak _ _ (Hfactor n)) Hn). unfold Z.succ. lra.
-  - replace k with (- - k)%Z by lia.
-    apply (natlike_ind (fun n => rate ^ (- n) * (1 + u * inject_Z (- n)) <= 1)); [exact Hzero | | lia].
-    intros n Hn IH. rewrite Hgap.
-    pose proof (scale_le _ _ _ (Qlt_le_weak _ _ (Hfactor (- Z.succ n)%Z)) (inject_le (- Z.succ n) 0 ltac:(lia)))
-      as Hsign.
-    replace (- Z.succ n + 1)%Z with (- n)%Z in * by lia. change (inject_Z 0) with 0 in Hsign. lra.
-Qed.
-
-(** The numbers of the lemma, with what the proof needs of u and the rate 1 / (1 + u). *)
-Record slow_enough (x s K u rate : Q) : Prop := {
-  u_positive : 0 < u;
-  rate_is : rate * (1 + u) == 1;
-  u_small : u <= 1 /\ u * s <= 1 # 2 /\ u * K <= 1 # 2;
-  second_order : u * (K * s + 2 * K * K) <= x }.
-
-Definition exponent (x s K : Q) : Q := x * x / (2 * ((s + x + K) * (s + x + K))).
-
-Lemma exponent_is_slow x s K : 0 < x <= 1 -> 0 <= s -> 1 <= K ->
-  slow_enough x s K (exponent x s K) (/ (1 + exponent x s K)).
-Proof.
-  intros Hx Hs HK. set (u := exponent x s K). set (b := s + x + K).
-  assert (Hb : 1 <= b /\ s <= b /\ K <= b) by (unfold b; lra).
-  assert (Hu : u * (2 * (b * b)) == x * x) by (unfold u, exponent, b; field; lra).
-  assert (Hsquare : b <= b * b /\ K * s + 2 * K * K <= 2 * (b * b)) by (unfold b; nra). clearbody u b.
-  assert (Hx2 : 0 < x * x <= x) by nra. assert (Hpositive : 0 < u) by (clear - Hu Hx2 Hsquare Hb; nra).
-  pose proof (fun a c => scale_le u a c (Qlt_le_weak _ _ Hpositive)) as Hscale.
-  pose proof (Hscale 1 (b * b) ltac:(lra)). pose proof (Hscale s (b * b) ltac:(lra)).
-  pose proof (Hscale K (b * b) ltac:(lra)).
-  pose proof (Hscale _ _ (proj2 Hsquare)). split; [exact Hpositive | field; lra | lra | lra].
-Qed.
-
-Lemma tilted_outcome x s K u rate k z : slow_enough x s K u rate -> - K <= inject_Z k <= K -> 0 <= z <= s ->
-  rate ^ k * (1 - u * z) <= 1 + u * x - u * (inject_Z k + z).
-Proof.
-  intros [Hu Hrate (_ & Hs & HK) Hsecond] Hk Hz. pose proof (bernoulli u rate k Hu Hrate) as Hbernoulli.
-  apply (scale_le u) in Hsecond; [| lra]. set (p := rate ^ k) in *. set (t := u * inject_Z k) in *. set (w := u * z).
-  assert (Ht : - (u * K) <= t <= u * K) by (unfold t; clear - Hu Hk; nra).
-  assert (Hw : 0 <= w <= u * s) by (unfold w; clear - Hu Hz; nra).
-  enough (p * (1 - w) <= 1 - t - w + (u * K) * (u * s) + 2 * (u * K) * (u * K)) by (unfold t, w in *; lra).
-  set (a := u * K) in *. set (c := u * s) in *. clearbody p t w a c. clear - Hbernoulli Ht Hw Hs HK.
-  assert (Hsquare : 0 <= t * t <= a * a) by (clear - Ht; nra).
-  assert (Hp : p <= 1 - t + 2 * t * t).
-  { apply (Qmult_le_r _ _ (1 + t)); [lra |].
-    pose proof (Qmult_le_0_compat (t * t) (1 + 2 * t) (proj1 Hsquare) ltac:(lra)). lra. }
-  pose proof (scale_le (1 - w) _ _ ltac:(lra) Hp). pose proof (Qmult_le_0_compat _ _ (proj1 Hsquare) (proj1 Hw)).
-  pose proof (scale_le w t a (proj1 Hw) (proj2 Ht)). pose proof (scale_le a w c ltac:(lra) (proj2 Hw)). lra.
-Qed.
+Require Export ProbabilityCurves LiminfNegLower LiminfNegUpper Switch Lundberg Tilts.
 
 Section Azuma.
 Context {state : Type} (S : setting state).
@@ -84,8 +20,8 @@ Definition check_program (l : limit state) (x s K : Q) (z : state -> Q) : check 
   each_state M (fun q =>
     demand ((0 <=? nu l q) && (0 <=? z q) && (z q <=? s)) "a potential lies outside the span";;
     if 1 <=? nu l q then pass else each_allowed M Min (limit_moves l q) q (fun m =>
-      demand (surely (outcomes m) (fun o => (- K <=? inject_Z (fst o))
-        && (inject_Z (fst o) <=? K))) "a change is too large";;
+      demand (surely (outcomes m) (fun o => (- K <=? inject_Z (fst o)) && (inject_Z (fst o) <=? K)))
+             "a change is too large";;
       require "limit" (quick_mean (outcomes m) (fun o => nu l (snd o)) <=? nu l q);;
       require "program" (x + z q <=? quick_mean (outcomes m) (fun o => inject_Z (fst o) + z (snd o))))).
 
@@ -100,50 +36,87 @@ Definition close_from (v : state -> Q) (N : Z) (error : Q) (U : state * Z -> Q) 
 
 Hypothesis Hvalid : valid M.
 
+(** The function of Theorem A1. *)
+Definition tilted_limit (l : limit state) (z : state -> Q) (u rate : Q) : exponential state :=
+  {| decay := rate; floor_of := nu l; scale_of q := 2 * (1 - u * z q); exponential_moves := limit_moves l |}.
+
+Lemma tilted_move l x s K z u rate q i m : slow_enough x s K u rate -> 0 < rate <= 1 -> proper (outcomes m) ->
+  (forall r, 0 <= nu l r /\ 0 <= z r <= s /\ 1 <= 2 * (1 - u * z r)) ->
+  (forall o, possible (outcomes m) o -> - K <= inject_Z (fst o) <= K) ->
+  ahead (nu l) m <= nu l q -> x + z q <= mean (outcomes m) (fun o => inject_Z (fst o) + z (snd o)) ->
+  E G (exponential_bound (tilted_limit l z u rate)) (q, i) m <= formula (tilted_limit l z u rate) q i.
+Proof.
+  intros Hslow Hrate Hproper Hsigns Hchanges Hmean Hprogram. set (e := tilted_limit l z u rate).
+  pose proof (Qpower.Qpower_0_lt rate i (proj1 Hrate)) as Hpower.
+  pose proof (u_positive _ _ _ _ _ Hslow) as Hu.
+  apply Qle_trans
+    with (mean (outcomes m) (fun o => nu l (snd o) + 2 * rate ^ i * (1 + u * x - u * (inject_Z (fst o) + z (snd o))))).
+  - apply mean_le; [exact Hproper |]. intros [k r] Hk%Hchanges.
+    destruct (Hsigns r) as (Hnu & Hz & Hweight).
+    apply Qle_trans with (formula e r (i + k)).
+    + apply (below_formula S); [exact Hrate | simpl; lra | simpl; lra].
+    + pose proof (scale_le (2 * rate ^ i) _ _ ltac:(lra) (tilted_outcome _ _ _ _ _ k _ Hslow Hk Hz)) as Htilted.
+      unfold formula. cbn [fst snd e tilted_limit decay floor_of scale_of].
+      rewrite power_add by lra. lra.
+  - rewrite mean_add, mean_scale, mean_sub, mean_const, mean_scale by exact Hproper.
+    apply (scale_le u), (scale_le (rate ^ i)) in Hprogram; [| lra ..].
+    unfold formula, ahead in *. cbn [e tilted_limit decay floor_of scale_of]. lra.
+Qed.
+
+(** The rate is between 1 / 2 and c. So 2 * rate^i is at most c^(N / D) / (1 - c). *)
+Lemma check_error_passes u c error bits N i : 1 # 2 <= / (1 + u) -> (0 < N <= i)%Z ->
+  passes (check_error u c error bits N) -> 0 < (/ (1 + u)) ^ i /\ 2 * (/ (1 + u)) ^ i <= error.
+Proof.
+  intros Hhalf Hi Haccepts.
+  first_check Haccepts as Hc.
+  tested Haccepts.
+  apply andb_prop in Hc as [Hrate%leb_true Hc%ltb_true]. apply leb_true in Haccepts.
+  set (rate := / (1 + u)) in *. set (falls := Z.max 0 _) in Haccepts.
+  pose proof (power_antitone rate falls i ltac:(lra) ltac:(lia)) as Hless.
+  pose proof (power_monotone rate c falls ltac:(lra) ltac:(lra) ltac:(lia)) as Hslower.
+  pose proof (proj2 (power_encloses bits c falls ltac:(lra) ltac:(lia))) as Htop.
+  assert (Hbound : 0 < rate ^ i <= error * (1 - c)) by lra.
+  assert (Hgap : 0 < 1 - c <= 1 # 2) by lra.
+  clear - Hbound Hgap.
+  assert (Hpositive : 0 < error) by nra. nra.
+Qed.
+
 Theorem tail_is_close l x s K z c error bits N : (0 < N)%Z -> passes (check_program l x s K z) ->
   passes (check_error (exponent x s K) c error bits N) -> exists U, close_from (nu l) N error U.
 Proof.
-  intros HN H Herror. first_check H as Hx. first_check H as Hspan. first_check Herror as Hc. tested Herror.
-  assert (Hslow := exponent_is_slow x s K). reflect_tests. specialize (Hslow ltac:(lra) ltac:(lra) ltac:(lra)).
-  set (u := exponent x s K) in *. set (rate := / (1 + u)) in *. clearbody rate u.
-  pose proof Hslow as [Hu Hinverse Hsmall _].
-  assert (Hrate : 1 # 2 <= rate <= 1) by (clear - Hu Hinverse Hsmall; nra). assert (Hunit : 0 < rate <= 1) by lra.
-  pose proof (fun q => then_ok _ _ _ (each_state_passes M Hvalid _ q H)) as Hstate.
+  intros HN Haccepts Herror.
+  first_check Haccepts as Hx.
+  first_check Haccepts as Hspan.
+  assert (Hslow : slow_enough x s K (exponent x s K) (/ (1 + exponent x s K)))
+    by (reflect_tests; apply exponent_is_slow; lra).
+  pose proof Hslow as [Hu Hinverse Hsmall _]. set (u := exponent x s K) in *.
+  assert (Hrate : 1 # 2 <= / (1 + u) <= 1) by (clear - Hu Hinverse Hsmall; nra).
+  pose proof (fun i (Hi : (N <= i)%Z) => check_error_passes u c error bits N i (proj1 Hrate) (conj HN Hi) Herror)
+    as Hfar.
+  set (rate := / (1 + u)) in *. clear Herror. clearbody rate u.
+  pose proof (fun q => then_ok _ _ _ (each_state_passes M Hvalid _ q Haccepts)) as Hstate.
   assert (Hsigns : forall q, 0 <= nu l q /\ 0 <= z q <= s /\ 1 <= 2 * (1 - u * z q) <= 2).
-  { intros q. destruct (Hstate q) as [Hrange%demand_passes _]. clear - Hrange Hu Hsmall. reflect_tests.
-    repeat split; nra. }
-  set (e := {| decay := rate; floor_of := nu l; scale_of q := 2 * (1 - u * z q); exponential_moves := limit_moves l |}).
-  assert (Hfar : forall i, (N <= i)%Z -> 0 < rate ^ i /\ 2 * rate ^ i <= error).
-  { intros i Hi. set (falls := Z.max 0 _) in Herror. pose proof (power_antitone rate falls i Hunit ltac:(lia)) as Hless.
-    pose proof (power_monotone rate c falls ltac:(lra) ltac:(lra) ltac:(lia)) as Hslower.
-    pose proof (proj2 (power_encloses bits c falls ltac:(lra) ltac:(lia))) as Htop.
-    assert (Hbound : 0 < rate ^ i <= error * (1 - c)) by lra. assert (Hhalf : 0 < 1 - c <= 1 # 2) by lra.
-    clear - Hbound Hhalf. assert (0 < error) by nra. nra. }
-  exists (exponential_bound e). split; [specialize (Hfar N (Z.le_refl N)); lra |]. split.
-  2: { intros q i Hi. unfold exponential_bound, formula. cbn [fst snd e decay floor_of scale_of].
-       replace (0 <? i)%Z with true by lia.
-       specialize (Hfar i Hi). specialize (Hsigns q). clear - Hfar Hsigns. nra. }
-  intros [q i]. unfold held_at. unfold exponential_bound at 1 2 4. cbn [fst snd].
-  destruct (Z.ltb_spec 0 i) as [Hi | Hi]; [| split; [| left]; lra].
-  pose proof (power_range _ i Hunit ltac:(lia)) as Hpower.
-  assert (Hfloor : 0 <= nu l q <= formula e q i)
-    by (specialize (Hsigns q); unfold formula; cbn [e decay floor_of scale_of]; clear - Hsigns Hpower; nra).
-  split; [lra |]. destruct (Hstate q) as [_ Hmoves]. destruct (Qleb_spec 1 (nu l q)); [left; lra | right].
-  rewrite live_above_zero by exact Hi.
-  apply (ensures_can Hvalid _ _ _ (each_allowed_passes Hmoves) Hi). intros m Hm Hgain.
-  pose proof (rules_proper Hvalid q m Hm) as Hproper.
-  first_check Hgain as Hchanges. first_check Hgain as Hmean. tested Hgain. rewrite surely_true in Hchanges.
-  rewrite leb_true, quick_mean_correct in Hmean. rewrite leb_true, quick_mean_correct in Hgain.
-  apply Qle_trans with (mean (outcomes m) (fun o =>
-    nu l (snd o) + 2 * rate ^ i * (1 + u * x - u * (inject_Z (fst o) + z (snd o))))).
-  - apply mean_le; [exact Hproper |]. intros [k r] [Hlow%leb_true Hhigh%leb_true]%Hchanges%andb_prop.
-    destruct (Hsigns r) as (Hnu & Hz & Hweight).
-    apply Qle_trans with (formula e r (i + k)).
-    + apply (below_formula S); [exact Hunit | simpl; lra | simpl; lra].
-    + pose proof (scale_le (2 * rate ^ i) _ _ ltac:(lra) (tilted_outcome _ _ _ _ _ k _ Hslow (conj Hlow Hhigh) Hz)).
-      unfold formula. cbn [fst snd e decay floor_of scale_of]. rewrite power_add by lra. lra.
-  - rewrite mean_add, mean_scale, mean_sub, mean_const, mean_scale by exact Hproper.
-    apply (scale_le u), (scale_le (rate ^ i)) in Hgain; try lra. unfold formula. cbn [e decay floor_of scale_of]. lra.
+  { intros q. destruct (Hstate q) as [Hrange%demand_passes _]. clear - Hrange Hu Hsmall.
+    reflect_tests. repeat split; nra. }
+  exists (exponential_bound (tilted_limit l z u rate)). split; [| split].
+  - specialize (Hfar N (Z.le_refl N)). lra.
+  - apply (exponential_invariant S Hvalid); cbn [tilted_limit decay floor_of scale_of];
+      [lra | intros q; specialize (Hsigns q); lra |].
+    intros q Hless. destruct (Hstate q) as [_ Hmoves].
+    destruct (Qleb_spec 1 (nu l q)); [lra |].
+    apply (ensures_weaken (each_allowed_passes Hmoves)).
+    intros m Hproper%(rules_proper Hvalid) Hprogram i _ _.
+    first_check Hprogram as Hchanges.
+    first_check Hprogram as Hmean.
+    tested Hprogram.
+    rewrite surely_true in Hchanges. rewrite leb_true, quick_mean_correct in Hmean, Hprogram.
+    apply (tilted_move l x s K); [exact Hslow | lra | exact Hproper | | | exact Hmean | exact Hprogram].
+    + intros r. specialize (Hsigns r). lra.
+    + now intros o [Hlow%leb_true Hhigh%leb_true]%Hchanges%andb_prop.
+  - intros q i Hi. unfold exponential_bound, formula.
+    cbn [fst snd tilted_limit decay floor_of scale_of].
+    replace (0 <? i)%Z with true by lia.
+    specialize (Hfar i Hi). specialize (Hsigns q). clear - Hfar Hsigns. nra.
 Qed.
 
 (** ** The cut *)
@@ -160,27 +133,26 @@ Definition check_cut (V : state * Z -> Q) (N : Z) (named : state -> schedule (op
     else each_allowed M Min (scheduled (named q) i) q (fun m =>
            require "step" (quick_mean (outcomes m) (fun o => V (next G (q, i) o)) <=? value))))).
 
+(** Theorem A2, from above. V + error is less than U only below the height, where the cut has been checked. *)
 Theorem cut_invariant v N C named error U : close_from v N error U -> passes (check_cut (cut_value v N C) N named) ->
   invariant G everywhere Min (fun x => Qmin (U x) (cut_value v N C x + error)).
 Proof.
-  intros (Herror & HU & Hclose) H. set (V := cut_value v N C) in *.
-  pose proof (counter_game_playable M Hvalid everywhere) as Hplayable.
-  intros [q i].
-  destruct (Qlt_le_dec (V (q, i) + error) (U (q, i))) as [Hbetter | Hsame].
-  2: { apply (held_at_lower G _ Hplayable Min U); [intros; apply Q.le_min_l | now apply Q.min_l | apply HU]. }
-  apply (held_at_lower G _ Hplayable Min (fun x => V x + error)); [intros; apply Q.le_min_r | apply Q.min_r; lra |].
+  intros (Herror & HU & Hclose) Haccepts. set (V := cut_value v N C) in *.
+  apply (invariant_min G _ (counter_game_playable M Hvalid everywhere) Min U (fun x => V x + error) HU).
+  intros [q i] Hbetter.
   assert (Hcases : V (q, i) = 1 \/ (1 <= i < N)%Z).
-  { revert Hbetter. unfold V, cut_value. cbn [fst snd]. destruct (Z.leb_spec i 0); [auto |].
-    destruct (Z.ltb_spec i N) as [| Hi%(Hclose q)]; [lia | lra]. }
+  { revert Hbetter. unfold V, cut_value. cbn [fst snd].
+    destruct (Z.leb_spec i 0); [auto |].
+    destruct (Z.ltb_spec i N) as [Hlow | Hhigh%(Hclose q)]; [lia | lra]. }
   destruct Hcases as [Hone | Hi]; [split; [| left]; rewrite Hone; lra |].
-  apply (each_state_passes M Hvalid _ q) in H.
-  pose proof (within_ok _ _ _ (for_each_passes _ _ H i (proj2 (in_range _ _ _) Hi))) as Hhere.
-  first_check Hhere as Hsign. apply leb_true in Hsign. split; [lra |].
+  apply (each_state_passes M Hvalid _ q) in Haccepts.
+  pose proof (within_ok _ _ _ (for_each_passes _ _ Haccepts i (proj2 (in_range _ _ _) Hi))) as Hhere.
+  first_check Hhere as Hsign.
+  apply leb_true in Hsign. split; [lra |].
   destruct (Qleb_spec 1 (V (q, i))); [left; lra | right].
   rewrite live_above_zero by lia. apply (ensures_can Hvalid _ _ _ (each_allowed_passes Hhere)); [lia |].
-  intros m Hm Hstep%require_passes%leb_true.
-  rewrite quick_mean_correct in Hstep. unfold E. rewrite mean_add, mean_const by apply (rules_proper Hvalid q m Hm).
-  lra.
+  intros m Hm Hstep%require_passes%leb_true. rewrite quick_mean_correct in Hstep.
+  unfold E. rewrite mean_add, mean_const by apply (rules_proper Hvalid q m Hm). lra.
 Qed.
 End Azuma.
 
@@ -246,27 +218,54 @@ Definition azuma (j : json) : result (yield state) :=
   Ok (either near (from_here Termination (fun q i => provided (N <=? i)%Z [Upper (Finite (nu above q + error))]))).
 End Rule.
 
+Lemma cut_bounds_sound {state} (S : setting state) lemma below above N error U cut y :
+  valid (model_of S) -> has_guards (model_of S) = false ->
+  (forall q i, secured (termination (model_of S)) (q, i) (nu below q)) -> close_from S (nu above) N error U ->
+  cut_bounds S lemma below above N error cut = Ok y -> sound (model_of S) y.
+Proof.
+  intros Hvalid Hunguarded Hlimit Hclose Haccepts.
+  skip Haccepts.
+  take Haccepts as lower _.
+  take Haccepts as upper _.
+  skip Haccepts.
+  first_check Haccepts as Hlower.
+  first_check Haccepts as Hcut.
+  apply returned in Haccepts as <-. apply either_sound.
+  - (* With Max's moves, the cut is a curve of [termination-lower]. *)
+    pose proof (lower_curve_shape _ _ _ _ Hlower) as Hshape.
+    destruct (check_lower_curve_passes _ _ lower Hvalid _ Hlower Hlimit) as [Hsecured _].
+    apply here_sound. intros q i Hi. repeat constructor.
+    apply termination_at_least; [exact Hvalid |].
+    eapply secured_le; [apply (proj2 (Hsecured (q, i) Hi)) | now apply (enclosure_encloses (model_of S))].
+  - pose proof (cut_invariant S Hvalid _ _ _ _ _ _ Hclose Hcut) as Hinvariant.
+    apply from_here_sound. intros q i k Hik. repeat constructor.
+    apply (at_most_higher_counter _ Hvalid Hunguarded _ q i _ _ Hinvariant Hik), Q.le_min_r.
+Qed.
+
 Theorem azuma_sound : sound_rule (@azuma).
 Proof.
-  intros state S j y Hvalid H. skip H. first_check H as Hunguarded. apply no_guards_passes in Hunguarded.
-  take H as below Hbelow. take H as above _. do 4 skip H. take H as error _. take H as N _. do 2 skip H.
-  first_check H as Hheight. first_check H as Hprogram. first_check H as Herror. take H as near Hnear.
-  apply returned in H as <-.
+  intros state S j y Hvalid Haccepts.
+  skip Haccepts.
+  first_check Haccepts as Hunguarded.
+  apply no_guards_passes in Hunguarded.
+  take Haccepts as below Hbelow.
+  take Haccepts as above _.
+  do 4 skip Haccepts.
+  take Haccepts as error _.
+  take Haccepts as N _.
+  do 2 skip Haccepts.
+  first_check Haccepts as Hheight.
+  first_check Haccepts as Hprogram.
+  first_check Haccepts as Herror.
+  take Haccepts as near Hnear.
+  apply returned in Haccepts as <-.
   apply andb_prop in Hheight as [HN%Z.ltb_lt _].
+  apply field_ok in Hbelow as [v Hbelow].
+  pose proof (cited_liminf_neg_lower_ok S Hvalid _ _ Hbelow) as Hlimit.
   destruct (tail_is_close S Hvalid _ _ _ _ _ _ _ _ _ HN Hprogram Herror) as [U Hclose].
   apply either_sound.
-  - apply optional_ok in Hnear as [-> | [cut H]]; [apply nothing_sound |].
-    skip H. take H as lower _. take H as upper _. skip H. first_check H as Hlower. first_check H as Hcut.
-    apply returned in H as <-.
-    apply field_ok in Hbelow as [v Hbelow]. pose proof (lower_curve_shape _ _ _ _ Hlower) as Hshape.
-    destruct (check_lower_curve_passes _ _ lower Hvalid _ Hlower (cited_liminf_neg_lower_ok S Hvalid _ _ Hbelow))
-      as [Hsecured _].
-    apply either_sound.
-    + apply here_sound. intros q i Hi. repeat constructor. apply termination_at_least; [exact Hvalid |].
-      eapply secured_le; [apply (proj2 (Hsecured (q, i) Hi)) | now apply (enclosure_encloses (model_of S))].
-    + apply from_here_sound. intros q i k Hik. repeat constructor.
-      apply (at_most_higher_counter _ Hvalid Hunguarded _ q i _ _ (cut_invariant S Hvalid _ _ _ _ _ _ Hclose Hcut) Hik),
-        Q.le_min_r.
-  - apply from_here_sound. intros q i k Hik. apply provided_one. intros Hi. destruct Hclose as (_ & HU & Hclose).
-    apply (termination_at_most _ Hvalid U _ _ _ HU), Hclose. lia.
+  - apply optional_ok in Hnear as [-> | [cut Hcut]]; [apply nothing_sound |].
+    exact (cut_bounds_sound S _ _ _ _ _ _ _ _ Hvalid Hunguarded Hlimit Hclose Hcut).
+  - apply from_here_sound. intros q i k Hik. apply provided_one. intros Hi.
+    destruct Hclose as (_ & HU & Hclose). apply (termination_at_most _ Hvalid U _ _ _ HU), Hclose. lia.
 Qed.

@@ -23,15 +23,23 @@ Hypothesis Hvalid : valid M.
 
 Lemma verify_liminf_pos_lower_ok j l : verify_liminf_pos_lower j = Ok l -> limit_conditions S Max (rises l) l.
 Proof.
-  intros H. take H as l' _. first_check H as Hcheck. injection H as ->. revert Hcheck.
+  intros Haccepts.
+  take Haccepts as l' _.
+  first_check Haccepts as Hcheck.
+  injection Haccepts as ->. revert Hcheck.
   apply check_limit_passes; [exact Hvalid |].
-  intros q m H%require_passes%ltb_true. unfold quick_drift in H. now rewrite quick_mean_correct in H.
+  intros q m Haccepts%require_passes%ltb_true. unfold quick_drift in Haccepts.
+  now rewrite quick_mean_correct in Haccepts.
 Qed.
 
 Lemma verify_liminf_pos_upper_ok j l : verify_liminf_pos_upper j = Ok l -> limit_conditions S Min (does_not_rise l) l.
 Proof.
-  intros H. take H as l' _. first_check H as Hcheck. injection H as ->. revert Hcheck.
+  intros Haccepts.
+  take Haccepts as l' _.
+  first_check Haccepts as Hcheck.
+  injection Haccepts as ->. revert Hcheck.
   apply check_limit_passes; [exact Hvalid |].
-  intros q m H%require_passes%leb_true. unfold quick_drift in H. now rewrite quick_mean_correct in H.
+  intros q m Haccepts%require_passes%leb_true. unfold quick_drift in Haccepts.
+  now rewrite quick_mean_correct in Haccepts.
 Qed.
 End LiminfPos.

@@ -56,20 +56,22 @@ Lemma check_limit_passes usual check_level (on_level : state -> move state -> Pr
   (forall q m, passes (check_level q m) -> on_level q m) ->
   passes (check_limit usual check_level l) -> limit_conditions usual on_level l.
 Proof.
-  intros Hvalid Hlevel H q. apply (each_state_passes M Hvalid _ q) in H. first_check H as Hrange.
+  intros Hvalid Hlevel Haccepts q. apply (each_state_passes M Hvalid _ q) in Haccepts.
+  first_check Haccepts as Hrange.
   reflect_tests. split; [auto |].
   destruct (Qeqb_spec (nu l q) match usual with Max => 0 | Min => 1 end); [now left | right].
-  apply (ensures_weaken (each_allowed_passes H)). intros m Hm Htest. destruct (is_level (nu l) q m) eqn:Hcase.
-  - split; [| auto]. pose proof (ahead_level (fun a => a) _ _ _ (fun _ _ E => E) (rules_proper Hvalid q m Hm) Hcase)
-      as Hsame.
+  apply (ensures_weaken (each_allowed_passes Haccepts)). intros m Hm Htest.
+  destruct (is_level (nu l) q m) eqn:Hcase.
+  - split; [| auto].
+    pose proof (ahead_level (fun a => a) _ _ _ (fun _ _ E => E) (rules_proper Hvalid q m Hm) Hcase) as Hsame.
     change (ahead (nu l) m == nu l q) in Hsame. destruct usual; simpl; lra.
   - split; [| easy]. cbv zeta in Htest. tested Htest.
     destruct usual; reflect_tests; now rewrite quick_mean_correct in Htest.
 Qed.
 
 (** Whether the lemma names the moves of this side, and has this direction. *)
-Definition oriented (side : player) (sign : Q) (l : limit state) := same_player (limit_side l) side
-  && (direction l =? sign).
+Definition oriented (side : player) (sign : Q) (l : limit state) :=
+  same_player (limit_side l) side && (direction l =? sign).
 
 Lemma oriented_true side sign l : oriented side sign l = true -> limit_side l = side /\ direction l == sign.
 Proof. intros [Hside Hsign%eqb_true]%andb_prop. split; [now destruct (limit_side l), side | exact Hsign]. Qed.
@@ -86,10 +88,16 @@ Definition cited_limit (rule objective : string) (side : player) (sign : Q) (ver
 Lemma cited_limit_ok rule objective side sign verify j l : cited_limit rule objective side sign verify j = Ok l ->
   oriented side sign l = true /\ exists lemma, verify lemma = Ok l.
 Proof.
-  intros H. take H as lemma _. take H as l' Hl. first_check H as Hfits. injection H as <-.
+  intros Haccepts.
+  take Haccepts as lemma _.
+  take Haccepts as l' Hl.
+  first_check Haccepts as Hfits.
+  injection Haccepts as <-.
   apply andb_prop in Hfits as [_ Horiented]. eauto.
 Qed.
 
 Lemma drift_direction a b z q (m : move state) : a == b -> drift a z q m == drift b z q m.
-Proof. intros Hsame. apply mean_ext. intros o _. unfold rise. now rewrite Hsame. Qed.
+Proof.
+  intros Hsame. apply mean_ext. intros o _. unfold rise. now rewrite Hsame.
+Qed.
 End Limits.

@@ -42,65 +42,85 @@ Definition reach_time_lower (j : json) : result (yield state) :=
 
 Hypothesis Hvalid : valid M.
 
-(** Where L is infinite, Max secures any multiple of his chance to miss. A large one makes up for an escape. *)
+(** Max secures K times his chance to miss the final states. A large K makes an escape to such a state worth B. *)
+Lemma escapes_pay final U B : let G := finite_game M final in invariant G everywhere Max U ->
+  large (fun K => forall q m o, In m (rules M q) -> possible (outcomes m) o -> U (snd o) < 1 ->
+    B <= E G (stalling U K) q m).
+Proof.
+  intros G HU. destruct (least_probability M Hvalid) as (u & Hu & Hleast).
+  assert (Hlarge : large (fun K => forall q, 0 < u * (1 - capped U q) -> B < K * (u * (1 - capped U q)))).
+  { apply (for_states M Hvalid). intros q. apply if_positive, large_product. }
+  apply (weaken (both (large_above 0) Hlarge)). intros K [HK Hescape] q m o Hm [p Ho] Hmissed.
+  assert (Hsign : forall r, 0 <= stalling U K r).
+  { intros r. pose proof (capped_range G _ _ _ r HU) as Hrange. unfold stalling. nra. }
+  apply Qle_trans with (p * stalling U K (snd o)).
+  - assert (Hchance : 0 < 1 - capped U (snd o)) by (unfold capped; cases_of_extremes; lra).
+    specialize (Hescape (snd o) ltac:(nra)). specialize (Hleast q m Hm p o Ho).
+    pose proof (scale_le _ u p (Hsign (snd o)) ltac:(lra)) as Hlikely. unfold stalling in *. lra.
+  - apply (mean_term _ (fun o => stalling U K (snd o)) p o (rules_proper Hvalid q m Hm)); auto.
+Qed.
+
+(** Theorem W7. The greater of L and that multiple is a bounded function that Max can keep. *)
 Lemma flat_lower_rule w U : plain_costs M = true -> let G := finite_game M (stops w) in
   invariant G everywhere Max U -> (forall q, endless_at (flat_marking w 0) q = true -> U q < 1) ->
   passes (flat_sites S w 0 Max check_paid_below) -> forall q, meets (time G q) (Lower (flat_time w q)).
 Proof.
-  intros Hplain G HU Hmissed Hsites. set (L := number_at (flat_marking w 0)).
+  intros Hplain G HU Hmissed Hsites start. set (L := number_at (flat_marking w 0)).
   pose proof (finite_game_playable M Hvalid (stops w)) as Hplayable.
-  assert (Hcosts : no_refunds G) by (intros q m _ Hm; now destruct (plain_price M Hvalid G q q m Hplain Hm)
-    as [-> Hsign]).
-  intros q0. unfold flat_time.
-  destruct (endless_at _ q0) eqn:Hendless0; [intros v; apply (may_never_end G Hplayable U); auto |].
-  destruct (bounded_on_states M Hvalid L) as (B & HB1 & HB). destruct (least_probability M Hvalid) as (u & Hu & Hleast).
-  assert (Hlarge : large (fun K => forall q, 0 < u * (1 - capped U q) -> B < K * (u * (1 - capped U q)))).
-  { apply (for_states M Hvalid). intros q. apply if_positive, large_product. }
-  destruct (some_large _ (both (large_above B) Hlarge)) as (K & HK1 & HK & Hescape).
-  pose proof (fun q => stalling_bound G Hplayable U K q Hcosts HU ltac:(lra)) as Hstalling.
-  set (best q := Qmax (L q) (stalling U K q)). apply (bounded_lower_rule G Hplayable best K); [| apply Q.le_max_l].
-  intros q. destruct (Hstalling q) as [Hrange Hstep]. specialize (HB q). destruct (live G q) eqn:Hlive.
+  assert (Hcosts : no_refunds G).
+  { intros q m _ Hm. now destruct (plain_price M Hvalid G q q m Hplain Hm) as [-> Hsign]. }
+  unfold flat_time.
+  destruct (endless_at _ start) eqn:Hstart; [intros v; apply (may_never_end G Hplayable U); auto |].
+  destruct (bounded_on_states M Hvalid L) as (B & Hpositive & HB).
+  destruct (some_large _ (both (large_above B) (escapes_pay (stops w) U B HU))) as (K & Hone & HK & Hescape).
+  set (best q := Qmax (L q) (stalling U K q)).
+  apply (bounded_lower_rule G Hplayable best K); [| apply Q.le_max_l].
+  intros q. destruct (stalling_bound G Hplayable U K q Hcosts HU ltac:(lra)) as [Hrange Hstep].
+  specialize (HB q). destruct (live G q) eqn:Hlive.
   2: { unfold best, L. rewrite (proj1 (flat_ended S w 0 q Hlive)). cases_of_extremes; lra. }
   split; [unfold best; cases_of_extremes; lra |].
-  assert (Hmore : forall f m, (forall r, f r <= best r) -> In m (moves G q) ->
-    price G q m + E G f q m <= price G q m + E G best q m).
-  { intros f m Hf Hm. apply Qplus_le_r, mean_le; [now apply (rules_proper Hvalid q) | auto]. }
-  destruct (Qlt_le_dec (stalling U K q) (L q)) as [Hless | Hgreater].
-  2: { apply (can_weaken G Hstep). intros m Hm Hkeeps. unfold best at 1. rewrite Q.max_r by exact Hgreater.
-       apply (Qle_trans _ _ _ Hkeeps), Hmore; [intros; apply Q.le_max_r | exact Hm]. }
-  assert (Hfinite : endless_at (flat_marking w 0) q = false).
-  { unfold L in Hless. simpl in *. destruct (flat_value w q); [easy | ..]; destruct (stops w q); lra. }
-  apply (can_weaken G (check_paid_below_passes G _ q
-      (flat_sites_exhaustive S w 0 Max Hvalid _ Hsites q Hlive) Hfinite)).
-  intros m Hm Hkind. unfold best at 1. rewrite Q.max_l by lra.
-  destruct Hkind as [Hkeeps | (o & [p Ho] & Hendless%Hmissed)].
-  - apply (Qle_trans _ _ _ Hkeeps), Hmore; [intros; apply Q.le_max_l | exact Hm].
-  - eapply Qle_trans; [| apply (Hmore (stalling U K)); [intros; apply Q.le_max_r | exact Hm]].
-    pose proof (mean_gap _ (fun _ => 0) (fun o => stalling U K (snd o)) p o (rules_proper Hvalid q m Hm)
-                  (fun o _ => proj1 (proj1 (Hstalling (snd o)))) Ho) as Hterm. rewrite mean_zero in Hterm.
-    assert (Hchance : 0 < 1 - capped U (snd o)) by (simpl in Hendless; unfold capped; cases_of_extremes; lra).
-    specialize (Hescape (snd o) ltac:(nra)). specialize (Hleast q m Hm p o Ho). specialize (Hcosts q m Hlive Hm).
-    pose proof (scale_le _ u p (proj1 (proj1 (Hstalling (snd o)))) ltac:(lra)). unfold E, stalling in *.
-    cbn [next G finite_game]. lra.
+  assert (Hmore : forall m, In m (moves G q) -> E G L q m <= E G best q m /\ E G (stalling U K) q m <= E G best q m).
+  { intros m Hproper%(rules_proper Hvalid q).
+    split; apply (mean_le _ _ _ Hproper); intros o _; [apply Q.le_max_l | apply Q.le_max_r]. }
+  unfold best at 1. destruct (Qlt_le_dec (stalling U K q) (L q)) as [Hless | Hgreater].
+  - (* L is the greater, so it is finite, and its move keeps it or escapes. *)
+    assert (Hfinite : endless_at (flat_marking w 0) q = false).
+    { unfold L in Hless. simpl in *.
+      destruct (flat_value w q); [easy | ..]; destruct (stops w q); lra. }
+    pose proof (flat_sites_exhaustive S w 0 Max Hvalid _ Hsites q Hlive) as Hchecked.
+    apply (can_weaken G (check_paid_below_passes G _ q Hchecked Hfinite)). intros m Hm Hkind.
+    specialize (Hmore m Hm). specialize (Hcosts q m Hlive Hm). rewrite Q.max_l by lra.
+    destruct Hkind as [Hkeeps | (o & Ho & Hendless%Hmissed)].
+    + fold L in Hkeeps. lra.
+    + specialize (Hescape q m o Hm Ho Hendless). fold G in Hescape. lra.
+  - apply (can_weaken G Hstep). intros m Hm%Hmore Hkeeps. rewrite Q.max_r by exact Hgreater. lra.
 Qed.
 End ReachTime.
 
+(** By Lemma W1, beta * U + a weight of the rank bounds the number of steps. *)
 Theorem reach_time_upper_sound : sound_rule (@reach_time_upper).
 Proof.
-  intros state S j y Hvalid H. take H as w Hw. first_check H as Hplain. first_check H as Hsites. injection H as <-.
-  apply demand_passes in Hplain. apply here_sound. intros q0 i _. repeat constructor.
-  cbn [value_of]. rewrite <- (read_flat_ok _ _ _ _ _ _ Hw). set (M := model_of S) in *. set (G := finite_game _ _).
-  unfold flat_time. set (f := flat_marking w 0). destruct (endless_at f q0) eqn:Hfinite0; [exact I |].
+  intros state S j y Hvalid Haccepts.
+  take Haccepts as w Hw.
+  first_check Haccepts as Hplain.
+  first_check Haccepts as Hsites.
+  injection Haccepts as <-.
+  apply demand_passes in Hplain. apply here_sound. intros start i _.
+  repeat constructor.
+  cbn [value_of]. rewrite <- (read_flat_ok _ _ _ _ _ _ Hw). set (M := model_of S) in *.
+  set (G := finite_game _ _).
+  unfold flat_time. set (f := flat_marking w 0).
+  destruct (endless_at f start) eqn:Hstart; [exact I |].
   destruct (costs_pay M Hvalid (arrival_rank w)) as (steps & beta & Hbeta & Hsteps & Hpays).
   apply (time_upper_rule G (finite_game_playable M Hvalid _) Min (fun q => negb (endless_at f q)) (number_at f)
-                         (fun q => beta * number_at f q + steps q)); [| easy | now rewrite Hfinite0 | apply Qle_refl].
+    (fun q => beta * number_at f q + steps q)); [| easy | now rewrite Hstart | apply Qle_refl].
   intros q Hfinite%negb_true_iff. specialize (Hsteps q). destruct (live G q) eqn:Hlive.
   2: { unfold f. rewrite (proj1 (flat_ended S w 0 q Hlive)). repeat split; easy || lra. }
-  destruct (check_paid_above_passes G f _ Min q (flat_sites_exhaustive S w 0 Min Hvalid _ Hsites q Hlive) Hfinite)
-    as [Hsign Hcan].
+  pose proof (flat_sites_exhaustive S w 0 Min Hvalid _ Hsites q Hlive) as Hchecked.
+  destruct (check_paid_above_passes G f _ Min q Hchecked Hfinite) as [Hsign Hcan].
   repeat split; [exact Hsign | nra |]. intros _. apply (can_weaken G Hcan).
-  intros m Hm (Hstays & Hstep & s & Hs & Hranked%require_passes).
-  repeat split; auto. change (snd (stay s)) with (next G q (stay s)) in Hranked. rewrite (stay_sound Hs) in Hranked.
+  intros m Hm (Hstays & Hstep & s & Hs & Hranked%require_passes). repeat split; auto.
+  change (snd (stay s)) with (next G q (stay s)) in Hranked. rewrite (stay_sound Hs) in Hranked.
   destruct (plain_price M Hvalid G q q m Hplain Hm) as [Hprice Htoll]. rewrite Hprice in Hstep.
   specialize (Hpays q m Hm Htoll Hranked).
   unfold E, ahead in *. rewrite mean_add, mean_scale. cbn [next G finite_game] in *. nra.
@@ -108,15 +128,27 @@ Qed.
 
 Theorem reach_time_lower_sound : sound_rule (@reach_time_lower).
 Proof.
-  intros state S j y Hvalid H. take H as w Hw. first_check H as Hplain. take H as missed Hmissed.
-  first_check H as Hinfinite. first_check H as Hsites. injection H as <-. apply demand_passes in Hplain.
-  apply here_sound. intros q i _. repeat constructor. cbn [value_of]. apply read_flat_ok in Hw. rewrite <- Hw.
+  intros state S j y Hvalid Haccepts.
+  take Haccepts as w Hw.
+  first_check Haccepts as Hplain.
+  take Haccepts as missed Hmissed.
+  first_check Haccepts as Hinfinite.
+  first_check Haccepts as Hsites.
+  injection Haccepts as <-. apply demand_passes in Hplain.
+  apply here_sound. intros q i _. repeat constructor. cbn [value_of].
+  apply read_flat_ok in Hw. rewrite <- Hw.
   apply (flat_lower_rule S Hvalid w (arrival w missed) Hplain); [| | exact Hsites].
-  - apply optional_ok in Hmissed as [-> | [v Hmissed]]; [apply invariant_one |].
-    take Hmissed as m Hm. injection Hmissed as <-. take Hm as lemma _. take Hm as m' Hverified. first_check Hm as Hside.
-    injection Hm as ->.
-    simpl. destruct (same_list _ _ _) eqn:Hsame; [| apply invariant_one]. apply same_list_strings in Hsame.
-    apply (verify_reach_upper_ok S _ _ Hvalid) in Hverified. rewrite Hw, <- Hsame. now destruct (flat_side m).
+  - (* The cited lemma gives an invariant for Max. Without one, 1 will do. *)
+    apply optional_ok in Hmissed as [-> | [v Hmissed]]; [apply invariant_one |].
+    take Hmissed as m Hm.
+    injection Hmissed as <-.
+    take Hm as lemma _.
+    take Hm as m' Hverified.
+    first_check Hm as Hside.
+    injection Hm as ->. simpl.
+    destruct (same_list _ _ _) eqn:Hsame; [| apply invariant_one]. apply same_list_strings in Hsame.
+    apply (verify_reach_upper_ok S _ _ Hvalid) in Hverified. rewrite Hw, <- Hsame.
+    now destruct (flat_side m).
   - intros r Hendless. apply (each_state_passes _ Hvalid _ r), require_passes in Hinfinite.
     rewrite Hendless in Hinfinite. now apply ltb_true.
 Qed.

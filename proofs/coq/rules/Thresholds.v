@@ -68,13 +68,17 @@ Hypothesis Hvalid : valid M.
 Lemma each_finite_passes {side least test} q a : passes (each_finite side least test) -> t q = Some a ->
   (0 < a)%Z /\ ((least <= a)%Z -> ensures M side q (fun m => passes (test q a m))).
 Proof.
-  intros H%(fun H => each_state_passes M Hvalid _ q H) Ha. cbv beta in H. rewrite Ha in H. first_check H as Hpositive.
-  split; [lia |]. intros Hleast. destruct (Z.ltb_spec a least); [lia | apply (each_allowed_passes H)].
+  intros Haccepts%(fun Haccepts => each_state_passes M Hvalid _ q Haccepts) Ha. cbv beta in Haccepts.
+  rewrite Ha in Haccepts.
+  first_check Haccepts as Hpositive.
+  split; [lia |]. intros Hleast.
+  destruct (Z.ltb_spec a least); [lia | apply (each_allowed_passes Haccepts)].
 Qed.
 
 Lemma bounded_thresholds : exists T, (1 <= T)%Z /\ forall q a, t q = Some a -> (a <= T)%Z.
 Proof.
-  apply some_high, (for_states M Hvalid). intros q. destruct (t q) as [a |]; [| now apply always].
+  apply some_high, (for_states M Hvalid). intros q.
+  destruct (t q) as [a |]; [| now apply always].
   apply (weaken (high_above a)). now intros T HT b [= <-].
 Qed.
 
@@ -86,21 +90,26 @@ Proof. unfold stays_under, gap_test, under. simpl. destruct (t (snd o)); lia. Qe
 Lemma gains_stays_under q a o : gains_on q a o = true -> stays_under a o = true.
 Proof. unfold gains_on, stays_under, gap_test. destruct (t (snd o)); lia. Qed.
 
-(** The pairs (excess, rank) under the thresholds are numbered in their order. *)
+(** The pairs (excess, rank) under the thresholds are numbered in their order, from 0 to [top]. *)
 Lemma descent_order : exists (index : state * Z -> Z) (top : Z), (forall x, 0 <= index x)%Z /\
   forall q a i, t q = Some a -> (0 < i < a)%Z ->
     (index (q, i) <= top)%Z /\ forall o, gains_on q a o = true -> (index (next G (q, i) o) < index (q, i))%Z.
 Proof.
-  destruct (bounded_ranks M Hvalid rank) as (R & HR1 & HR). destruct bounded_thresholds as (T & HT1 & HT).
-  exists (fun x => match t (fst x) with
-                   | Some a => if (0 <? snd x)%Z then (snd x - a + T) * (2 * R) + rank (fst x) + R else 0
-                   | None => 0 end)%Z, (T * (2 * R) + 2 * R)%Z. split.
-  - intros [q i]. simpl fst. simpl snd. pose proof (HT q) as Ha. pose proof (HR q).
-    destruct (t q) as [a |]; [specialize (Ha a eq_refl); destruct (Z.ltb_spec 0 i) |]; nia.
-  - intros q a i Ha Hi. cbn [next counter_game fst snd]. rewrite Ha. pose proof (HT q a Ha). pose proof (HR q).
-    destruct (Z.ltb_spec 0 i); [| lia]. split; [nia |]. intros [k r]. unfold gains_on, gap_test. cbn [fst snd].
-    pose proof (HR r).
-    destruct (t r) as [b |]; [| nia]. destruct (Z.ltb_spec 0 (Z.max 0 (i + k))); [rewrite Z.max_r by lia |]; nia.
+  destruct (bounded_ranks M Hvalid rank) as (R & Hroom & HR).
+  destruct bounded_thresholds as (T & Hpositive & HT).
+  set (place q a i := ((i - a + T) * (2 * R) + rank q + R)%Z).
+  exists (fun x => match t (fst x)
+    with Some a => if (0 <? snd x)%Z then place (fst x) a (snd x) else 0%Z | None => 0%Z end).
+  exists (T * (2 * R) + 2 * R)%Z. unfold place. split.
+  - intros [q i]. cbn [fst snd]. specialize (HT q). specialize (HR q).
+    destruct (t q) as [a |]; [specialize (HT a eq_refl); destruct (Z.ltb_spec 0 i) |]; nia.
+  - intros q a i Ha Hi. cbn [next counter_game fst snd]. rewrite Ha.
+    specialize (HT q a Ha). pose proof (HR q) as Hrank.
+    destruct (Z.ltb_spec 0 i); [| lia]. split; [nia |].
+    intros [k r]. unfold gains_on, gap_test. cbn [fst snd].
+    specialize (HR r).
+    destruct (t r) as [b |]; [| nia].
+    destruct (Z.ltb_spec 0 (Z.max 0 (i + k))); [rewrite Z.max_r by lia |]; nia.
 Qed.
 
 Definition descends_by (side : player) (nu : state -> Q) := forall q,
@@ -113,54 +122,70 @@ Definition descends_by (side : player) (nu : state -> Q) := forall q,
 
 Lemma check_descent_passes side nu : passes (check_descent side nu) -> descends_by side nu.
 Proof.
-  intros H q. first_check H as Hlimit. apply (each_state_passes M Hvalid _ q), require_passes in Hlimit.
+  intros Haccepts q.
+  first_check Haccepts as Hlimit.
+  apply (each_state_passes M Hvalid _ q), require_passes in Hlimit.
   destruct (t q) as [a |] eqn:Ha; [| now apply eqb_true]. intros i Hi.
-  apply (ensures_can Hvalid _ _ _ (proj2 (each_finite_passes q a H Ha) ltac:(lia))); [lia |].
-  intros m _ Htests. first_check Htests as Hclosed. tested Htests. rewrite surely_true in Hclosed.
-  split; [| now apply possibly_true]. intros o Ho. apply (stays_under_next q a); [lia | auto].
+  apply (ensures_can Hvalid _ _ _ (proj2 (each_finite_passes q a Haccepts Ha) ltac:(lia))); [lia |].
+  intros m _ Htests.
+  first_check Htests as Hclosed.
+  tested Htests. rewrite surely_true in Hclosed.
+  split; [| now apply possibly_true]. intros o Ho.
+  apply (stays_under_next q a); [lia | auto].
 Qed.
 
 (** ** Over the thresholds *)
 
 Lemma climb_limit side nu q a : passes (check_climb side nu) -> t q = Some a -> nu q < 1.
 Proof.
-  intros H Ha. first_check H as Hlimit. apply (each_state_passes M Hvalid _ q), require_passes in Hlimit.
+  intros Haccepts Ha.
+  first_check Haccepts as Hlimit.
+  apply (each_state_passes M Hvalid _ q), require_passes in Hlimit.
   rewrite Ha in Hlimit. now apply ltb_true.
 Qed.
 
-(** For each height there is a function, positive exactly over the thresholds, that the side can keep
+(** Lemma T2. For each height there is a function, positive exactly over the thresholds, that the side can keep
     from falling below that height. It bounds the chance to get there or to stay safe for ever. *)
 Theorem climbing side nu height : passes (check_climb side nu) -> exists luck : state * Z -> Q,
   (forall x, if under x then luck x == 0 else 0 < luck x <= 1)
   /\ forall q i, under (q, i) = false -> (i < height)%Z ->
     can G side (q, i) (fun m => luck (q, i) <= E G luck (q, i) m).
 Proof.
-  intros H. first_check H as Hlimit. clear Hlimit.
-  destruct (bounded_ranks M Hvalid rank) as (R & HR1 & HR).
+  intros Haccepts.
+  skip Haccepts.
+  destruct (bounded_ranks M Hvalid rank) as (R & Hroom & HR).
   destruct (steep_weights M Hvalid) as [weight [Hrange _ Hdoubles]].
-  set (index q a i := ((height - (i - a)) * (2 * R) + rank q + R)%Z).
-  set (luck x := if under x then 0 else match t (fst x) with Some a => weight (index (fst x) a (snd x)) | None =>
-    1 end).
+  (* The luck is a steep weight of the number of lucky steps that are still needed. *)
+  set (needed q a i := ((height - (i - a)) * (2 * R) + rank q + R)%Z).
+  set (luck x := if under x then 0 else match t (fst x)
+    with Some a => weight (needed (fst x) a (snd x)) | None => 1 end).
   assert (Hluck : forall x, if under x then luck x == 0 else 0 < luck x <= 1).
-  { intros x. unfold luck. destruct (under x); [easy |]. now destruct (t (fst x)); [apply Hrange |]. }
-  assert (Hover : forall q a i, t q = Some a -> (a <= i)%Z -> luck (q, Z.max 0 i) = weight (index q a i)).
-  { intros q a i Ha Hi. destruct (each_finite_passes q a H Ha) as [Hpositive _]. unfold luck, under. cbn [fst snd].
-    rewrite Ha, Z.max_r by lia. now replace (_ || _) with false by lia. }
+  { intros x. unfold luck. destruct (under x); [easy |].
+    now destruct (t (fst x)); [apply Hrange |]. }
+  assert (Hover : forall q a i, t q = Some a -> (a <= i)%Z -> luck (q, Z.max 0 i) = weight (needed q a i)).
+  { intros q a i Ha Hi. destruct (each_finite_passes q a Haccepts Ha) as [Hpositive _].
+    unfold luck, under. cbn [fst snd]. rewrite Ha, Z.max_r by lia.
+    now replace (_ || _) with false by lia. }
   exists luck. split; [exact Hluck |]. intros q i (a & Ha & Hi)%over_threshold Hheight.
-  destruct (each_finite_passes q a H Ha) as [Hpositive Hmoves].
-  apply (ensures_can Hvalid _ _ _ (Hmoves ltac:(lia))); [lia |].
-  intros m Hm Hkind%require_passes. rewrite <- (Z.max_r 0 i) at 1 by lia. rewrite (Hover q a) by (auto; lia).
+  destruct (each_finite_passes q a Haccepts Ha) as [Hpositive Hmoves].
+  apply (ensures_can Hvalid _ _ _ (Hmoves ltac:(lia))); [lia |]. intros m Hm Hkind%require_passes.
+  rewrite <- (Z.max_r 0 i) at 1 by lia. rewrite (Hover q a) by (auto; lia).
   apply orb_prop in Hkind as [([k r] & Ho & Hclimbs)%possibly_true | Hsafe].
-  - unfold climbs, gap_test in Hclimbs. cbn [fst snd] in Hclimbs. destruct (t r) as [b |] eqn:Hb; [| easy].
-    pose proof (Hrange (index q a i)). enough (2 * weight (index q a i) <= E G luck (q, i) m) by lra.
-    apply (Hdoubles q m _ (k, r) _ (index r b (i + k)%Z)); auto.
+  - (* A lucky move has an outcome that needs fewer steps, and that alone doubles the luck. *)
+    unfold climbs, gap_test in Hclimbs. cbn [fst snd] in Hclimbs.
+    destruct (t r) as [b |] eqn:Hb; [| easy].
+    specialize (Hrange (needed q a i)).
+    enough (Hdouble : 2 * weight (needed q a i) <= E G luck (q, i) m) by lra.
+    apply (Hdoubles q m _ (k, r) _ (needed r b (i + k)%Z)); auto.
     + intros o. specialize (Hluck (next G (q, i) o)). destruct (under _); lra.
     + cbn [next counter_game fst snd]. rewrite (Hover r b) by (auto; lia). lra.
-    + pose proof (HR q). pose proof (HR r). unfold index. nia.
-  - apply mean_at_least; [now apply (rules_proper Hvalid q) |]. intros [k r] Ho. rewrite surely_true in Hsafe.
-    apply Hsafe in Ho.
-    unfold is_safe, gap_test in Ho. cbn [next counter_game fst snd] in *. destruct (t r) as [b |] eqn:Hb; [| easy].
-    rewrite (Hover r b) by (auto; lia). replace (index r b (i + k)%Z) with (index q a i) by (unfold index; nia). lra.
+    + pose proof (HR q) as Hhere. specialize (HR r). unfold needed. nia.
+  - (* A safe move keeps the luck. *)
+    apply mean_at_least; [now apply (rules_proper Hvalid q) |]. rewrite surely_true in Hsafe.
+    intros [k r] Ho%Hsafe. unfold is_safe, gap_test in Ho.
+    cbn [next counter_game fst snd] in *.
+    destruct (t r) as [b |] eqn:Hb; [| easy]. rewrite (Hover r b) by (auto; lia).
+    replace (needed r b (i + k)%Z) with (needed q a i) by (unfold needed; nia). lra.
 Qed.
 
 (** ** Yields *)
@@ -176,14 +201,17 @@ Definition yield_over (about : objective) (b : bound) : yield state :=
 Lemma yield_under_sound about b : (forall q i, (0 <= i)%Z -> under (q, i) = true -> meets (value_of M about q i) b) ->
   sound M (yield_under about b).
 Proof.
-  intros Hb. apply either_sound; [apply here_sound | apply from_here_sound]; intros; apply provided_one; [auto |].
-  intros Hinfinite. apply Hb; [lia |]. unfold under. simpl. destruct (t q); lia.
+  intros Hb.
+  apply either_sound; [apply here_sound | apply from_here_sound]; intros; apply provided_one; [auto |].
+  intros Hinfinite. apply Hb; [lia |]. unfold under. simpl.
+  destruct (t q); lia.
 Qed.
 
 Lemma yield_over_sound about b : (forall q i, under (q, i) = false -> meets (value_of M about q i) b) ->
   sound M (yield_over about b).
 Proof.
-  intros Hb. apply from_here_sound. intros q i j Hij. apply provided_one. intros Hover. apply Hb.
+  intros Hb. apply from_here_sound. intros q i j Hij. apply provided_one.
+  intros Hover. apply Hb.
   unfold under in *. simpl in *. destruct (t q); lia.
 Qed.
 End Thresholds.

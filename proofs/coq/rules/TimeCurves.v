@@ -17,20 +17,25 @@ Fixpoint filled {A} (s : schedule (option A)) (a : Z) (stop : option Z) : bool :
 Lemma filled_true {A} (s : schedule (option A)) i : forall a stop, filled s a stop = true ->
   (a <= i)%Z -> (forall b, stop = Some b -> (i < b)%Z) -> scheduled s i <> None.
 Proof.
-  unfold scheduled. induction s as [here | pivot lower IHlower higher IHhigher];
-    intros a stop [Hempty | H]%orb_prop Ha Hstop;
-    try (destruct stop as [b |]; [specialize (Hstop b eq_refl); lia | easy]); apply andb_prop in H as [Hfirst Hsecond];
-      simpl.
-  - apply Z.ltb_lt in Hfirst. set (j := (a + (i - a) mod turns here)%Z).
+  unfold scheduled.
+  induction s as [here | pivot lower IHlower higher IHhigher]; intros a stop [Hempty | Htests]%orb_prop Ha Hstop.
+  1, 3: destruct stop as [b |]; [specialize (Hstop b eq_refl); lia | easy].
+  - (* The counter j of the first turn has the entry of i, and has been tested. *)
+    apply andb_prop in Htests as [Hturns%Z.ltb_lt Hentries]. rewrite forallb_forall in Hentries. simpl.
+    set (j := (a + (i - a) mod turns here)%Z).
     assert (Hsame : turn_at here j = turn_at here i).
-    { unfold turn_at, j. f_equal. replace (a + _ - _)%Z with ((i - a) mod turns here + (a - origin here))%Z by lia.
+    { unfold turn_at, j. f_equal.
+      replace (a + _ - _)%Z with ((i - a) mod turns here + (a - origin here))%Z by lia.
       rewrite Zdiv.Zplus_mod_idemp_l. f_equal. lia. }
-    rewrite <- Hsame. intros Hnone. rewrite forallb_forall in Hsecond. specialize (Hsecond j). rewrite Hnone in Hsecond.
-    enough (false = true) by easy. apply Hsecond, in_range.
-    pose proof (Z.mod_pos_bound (i - a) _ Hfirst). pose proof (Z.mod_le (i - a) (turns here)).
+    intros Hnone. specialize (Hentries j). rewrite Hsame, Hnone in Hentries.
+    apply diff_false_true, Hentries, in_range.
+    pose proof (Z.mod_pos_bound (i - a) _ Hturns) as Hrange.
+    pose proof (Z.mod_le (i - a) (turns here)) as Hless.
     destruct stop as [b |]; [specialize (Hstop b eq_refl) |]; lia.
-  - destruct (Z.ltb_spec i pivot); [apply (IHlower _ _ Hfirst Ha) | apply (IHhigher _ _ Hsecond); [lia | exact Hstop]].
-    intros c [= <-]. destruct stop as [b |]; [specialize (Hstop b eq_refl) |]; lia.
+  - apply andb_prop in Htests as [Hlower Hhigher]. simpl. destruct (Z.ltb_spec i pivot).
+    + apply (IHlower _ _ Hlower Ha). intros c [= <-].
+      destruct stop as [b |]; [specialize (Hstop b eq_refl) |]; lia.
+    + apply (IHhigher _ _ Hhigher); [lia | exact Hstop].
 Qed.
 
 Section TimeCurves.
@@ -49,8 +54,13 @@ Lemma read_time_curve_ok side keys j C : valid M -> read_time_curve side keys j 
   no_free_runs M /\ passes (check_shape M C)
   /\ forall x, (snd x <= 0)%Z -> number_at (plain C) x == 0 /\ endless_at (plain C) x = false.
 Proof.
-  intros Hvalid H. skip H. take H as C' _. first_check H as Hpaid. first_check H as Hshape. first_check H as Hends.
-  injection H as ->.
+  intros Hvalid Haccepts.
+  skip Haccepts.
+  take Haccepts as C' _.
+  first_check Haccepts as Hpaid.
+  first_check Haccepts as Hshape.
+  first_check Haccepts as Hends.
+  injection Haccepts as ->.
   split; [now apply (check_cost_ranks_passes S j) | split; [exact Hshape |]]. intros x Hx.
   destruct (number_at_zero M C Hshape x Hx) as (-> & _ & Hfinite). split; [| exact Hfinite].
   eapply eqb_true, demand_passes, (each_state_passes M Hvalid _ _ Hends).
@@ -67,9 +77,11 @@ Proof. intros (Hheight & Htail & _)%shape_facts. now apply level_enclosure_enclo
 
 Lemma filled_finite (C : curve state) q a stop i : filled (pieces (unscaled C) q) (Z.max 1 a) stop = true ->
   (a <= level (stride C) i)%Z -> (forall b, stop = Some b -> (level (stride C) i < b)%Z) ->
-    endless_at (plain C) (q, i) = false.
+  endless_at (plain C) (q, i) = false.
 Proof.
-  intros Hfilled Ha Hstop. simpl. destruct (Z.ltb_spec 0 (level (stride C) i)); [| reflexivity].
-  apply (filled_true _ (level (stride C) i)) in Hfilled; [| lia | exact Hstop]. now destruct (scheduled _ _).
+  intros Hfilled Ha Hstop. simpl.
+  destruct (Z.ltb_spec 0 (level (stride C) i)); [| reflexivity].
+  apply (filled_true _ (level (stride C) i)) in Hfilled; [| lia | exact Hstop].
+  now destruct (scheduled _ _).
 Qed.
 End TimeCurves.

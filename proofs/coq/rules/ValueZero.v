@@ -11,14 +11,22 @@ Definition value_zero {state} (S : setting state) (j : json) : result (yield sta
 
 Theorem value_zero_sound : sound_rule (@value_zero).
 Proof.
-  intros state S j y Hvalid H. take H as w _. first_check H as Hclosed. injection H as <-.
-  apply yield_over_sound. intros q0 i0 Hover0.
-  apply (termination_at_most _ Hvalid (fun x => if under w x then 1 else 0)); [| now rewrite Hover0].
-  intros [q i]. unfold held_at. destruct (under w (q, i)) eqn:Hover; [now split; [| left] | split; [easy | right]].
+  intros state S j y Hvalid Haccepts.
+  take Haccepts as w _.
+  first_check Haccepts as Hclosed.
+  injection Haccepts as <-.
+  apply yield_over_sound. intros start counter Hstart.
+  apply (termination_at_most _ Hvalid (fun x => if under w x then 1 else 0)); [| now rewrite Hstart].
+  intros [q i]. unfold held_at.
+  destruct (under w (q, i)) eqn:Hover; [now split; [| left] | split; [easy | right]].
   apply over_threshold in Hover as (a & Ha & Hi & Hai). rewrite live_above_zero by exact Hi.
   destruct (each_finite_passes S w Hvalid q a Hclosed Ha) as [Hpositive Hmoves].
-  apply (ensures_can Hvalid _ _ _ (Hmoves ltac:(lia)) Hi). intros m Hm Hall%require_passes. rewrite surely_true in Hall.
-  apply mean_at_most; [now apply (rules_proper Hvalid q) |]. intros [k r] Hstays%Hall.
-  unfold stays_over, gap_test, under in *. simpl in *. destruct (threshold w r) as [b |] eqn:Hb; [| easy].
-  destruct (each_finite_passes S w Hvalid r b Hclosed Hb) as [Hthere _]. now replace (_ || _) with false by lia.
+  apply (ensures_can Hvalid _ _ _ (Hmoves ltac:(lia)) Hi). intros m Hm Hall%require_passes.
+  (* By [closed], each outcome is over the thresholds too. *)
+  rewrite surely_true in Hall. apply mean_at_most; [now apply (rules_proper Hvalid q) |].
+  intros [k r] Hstays%Hall.
+  unfold stays_over, gap_test, under in *. simpl in *.
+  destruct (threshold w r) as [b |] eqn:Hb; [| easy].
+  destruct (each_finite_passes S w Hvalid r b Hclosed Hb) as [Hthere _].
+  now replace (_ || _) with false by lia.
 Qed.

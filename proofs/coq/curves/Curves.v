@@ -4,6 +4,7 @@
 
 Require Export Sweeps Strides.
 
+(** A patch replaces the number and the move at one level of one state. *)
 Record patch := { patch_level : Z; patch_value : Q; patch_play : option string }.
 
 Record curve (state : Type) := {
@@ -60,6 +61,7 @@ Definition check_patches (better : Q -> interval -> bool) : check :=
   let enclose := level_enclosure L (tabled C) in
   each_patch (fun q p => require "patch" (better (patch_value p) (enclose (q, patch_level p)))).
 
+(** What every rule asks of a curve. The guards must repeat with the period from the height on. *)
 Definition check_shape : check :=
   demand (0 <? N)%Z "the height is not positive";;
   demand (well_shaped T) "the rates must fall strictly, and lie between 0 and 1";;
@@ -72,7 +74,10 @@ Hypothesis Hchecked : passes check_shape.
 
 Lemma shape_facts : (0 < N)%Z /\ well_shaped T = true /\ stride_fits M g = true.
 Proof.
-  pose proof Hchecked as H. first_check H as Hheight. first_check H as Hshape. first_check H as Hstride.
+  pose proof Hchecked as Hpasses.
+  first_check Hpasses as Hheight.
+  first_check Hpasses as Hshape.
+  first_check Hpasses as Hstride.
   now split; [lia |].
 Qed.
 
@@ -82,9 +87,9 @@ Let Hstride := proj2 (proj2 shape_facts).
 
 Theorem all_sites_exhaustive : exhaustive G side plain all_sites.
 Proof.
-  intros rule_check H x Hlive. pose proof (live_nonnegative _ _ _ Hlive) as Hx.
+  intros rule_check Hpasses x Hlive. pose proof (live_nonnegative _ _ _ Hlive) as Hx.
   apply (stride_checked M stops side g Hvalid Hstride _ _ _ Hx).
-  apply (level_sites_exhaustive M stops side L _ _ _ Hvalid Hheight Hshape (same_state_true state C) _ H).
+  apply (level_sites_exhaustive M stops side L _ _ _ Hvalid Hheight Hshape (same_state_true state C) _ Hpasses).
   now rewrite live_scaled.
 Qed.
 
@@ -100,17 +105,18 @@ Proof. apply patched_enclosure_encloses. Qed.
 Lemma each_patch_passes test y p : passes (each_patch test) -> patch_at y = Some p ->
   (0 < snd y)%Z /\ patch_level p = snd y /\ passes (test (fst y) p).
 Proof.
-  intros H. unfold patch_at. destruct (Z.ltb_spec 0 (snd y)); [| easy]. intros [Hin Hlevel]%find_some.
-  repeat split; try lia. apply (each_state_passes M Hvalid _ (fst y)) in H.
-  eapply within_ok, (for_each_passes _ _ H p Hin).
+  intros Hpasses. unfold patch_at. destruct (Z.ltb_spec 0 (snd y)); [| easy]. intros [Hin Hlevel]%find_some.
+  repeat split; try lia. apply (each_state_passes M Hvalid _ (fst y)) in Hpasses.
+  eapply within_ok, (for_each_passes _ _ Hpasses p Hin).
 Qed.
 
+(** A configuration has no patch, or its patch has been checked. *)
 Theorem patch_sites_passes rule_check x : passes (patch_sites rule_check) ->
   number_at patched x = number_at plain x \/ live G x = true /\ checked_at G side patched rule_check x.
 Proof.
-  intros H. cbn [patched plain strided number_at patched_levels].
+  intros Hpasses. cbn [patched plain strided number_at patched_levels].
   destruct (patch_at (scaled g x)) as [p |] eqn:Hp; [right | now left].
-  destruct (each_patch_passes _ _ _ H Hp) as (Hpositive & Hlevel & Hvisit). rewrite Hlevel in Hvisit.
+  destruct (each_patch_passes _ _ _ Hpasses Hp) as (Hpositive & Hlevel & Hvisit). rewrite Hlevel in Hvisit.
   destruct x as [q i]. pose proof (level_sign M g Hstride i). simpl in Hpositive. split; [apply live_above_zero; lia |].
   apply (stride_checked M stops side g Hvalid Hstride); [simpl; lia |]. eexists. split; [| exact Hvisit].
   apply point_site_describes; [apply patched_enclosure_encloses | easy | apply next_stay; simpl; lia].
@@ -119,9 +125,9 @@ Qed.
 Theorem patches_lower_curve x : passes (check_patches (fun v curve => v <=? low curve)) ->
   number_at patched x <= number_at plain x.
 Proof.
-  intros H. cbn [patched plain strided number_at patched_levels].
+  intros Hpasses. cbn [patched plain strided number_at patched_levels].
   destruct (patch_at (scaled g x)) as [p |] eqn:Hp; [| apply Qle_refl].
-  destruct (each_patch_passes _ _ _ H Hp) as (_ & Hlevel & Hbetter). tested Hbetter. rewrite Hlevel in Hbetter.
+  destruct (each_patch_passes _ _ _ Hpasses Hp) as (_ & Hlevel & Hbetter). tested Hbetter. rewrite Hlevel in Hbetter.
   apply leb_true in Hbetter. apply (Qle_trans _ _ _ Hbetter). now apply level_enclosure_encloses.
 Qed.
 
@@ -132,6 +138,7 @@ Proof.
   destruct (Z.ltb_spec 0 (level g (snd x))), (Z.leb_spec (level g (snd x)) 0); try lia. auto.
 Qed.
 
+(** There are only finitely many patches. *)
 Theorem patches_end q : high (fun i => number_at patched (q, i) = number_at plain (q, i)).
 Proof.
   assert (Hfar : high (fun j => forall p, In p (patches C q) -> (patch_level p + 1 <= j)%Z)).

@@ -48,6 +48,7 @@ Definition level_enclosure (tabled : bool) : state * Z -> interval :=
 Definition on_phase (c a : Q) (y : state * Z) : bool :=
   (N <=? snd y)%Z && weakly (tail_test T (phase T (snd y - N)) [c] [(a, (0%Z, fst y))]).
 
+(** The first kind of site: a single configuration. *)
 Definition one_counter (enclose : state * Z -> interval) (q : state) (i : Z) : site state :=
   point_site G side f enclose on_phase (scheduled (plays C q) i) (q, i) (0%Z, q).
 
@@ -71,6 +72,7 @@ Definition run_site (q : state) (r : run) (far : bool)
 
 Definition tail_run (i : Z) := {| first := i; step := period T; final := None |}.
 
+(** The second kind: the counters i, i + period, ... of the tail. *)
 Definition one_phase (q : state) (i : Z) : site state :=
   run_site q (tail_run i) true
     (fun c e => tail_test T (i - N) (shift (inject_Z i) c) e)
@@ -82,12 +84,15 @@ Definition along (q : state) (r : run) : option polynomial :=
     option_map (shift (inject_Z (first r - origin (locate (pieces C q) (first r))))) (scheduled (pieces C q) (first r))
   else None.
 
+(** Adds factor * curve for each outcome, unless the curve is not one polynomial along its run. *)
 Fixpoint sum_along (along : outcome state -> option polynomial) (e : lottery (outcome state)) (sum : polynomial) :=
   match e with
   | [] => Some sum
   | (a, o) :: rest => match along o with Some p => sum_along along rest (plus sum (times a p)) | None => None end
   end.
 
+(** The third kind: the counters a, a + s, ..., a + s * n below the height. There each test is about one
+    polynomial. *)
 Definition progression (q : state) (a s n : Z) : site state :=
   let r := {| first := a; step := s; final := Some (a + s * n)%Z |} in
   let curve := remember (fun o : outcome state => along (snd o) (moved (fst o) r)) in
@@ -134,6 +139,7 @@ Lemma one_counter_describes tabled q i : (0 <= i)%Z ->
   describes G side f (one_counter (level_enclosure tabled) q i) (q, i).
 Proof. intros Hi. apply point_site_describes; auto using level_enclosure_encloses, on_phase_true, next_stay. Qed.
 
+(** Only the two tests of numbers are left to show. *)
 Lemma run_site_describes q r t i far test compare : (0 < first r)%Z -> on_run r t i ->
   (forall c e, says (test c e) (evaluate c (inject_Z i) + mean e (fun o => number_at f (next G (q, i) o)))) ->
   (forall c a o, compare c a o = true -> 0 <= c + a * number_at f (next G (q, i) o)) ->
@@ -185,27 +191,35 @@ Proof.
   destruct piece as [| c [| d rest]]; try apply quick_evaluate_correct. simpl. ring.
 Qed.
 
+Lemma sum_along_correct q r t i : on_run r t i -> forall e c p,
+  sum_along (fun o => along (snd o) (moved (fst o) r)) e c = Some p ->
+  evaluate p (inject_Z (i - first r))
+  == evaluate c (inject_Z (i - first r)) + mean e (fun o => number_at f (next G (q, i) o)).
+Proof.
+  intros Hi. induction e as [| [factor [k u]] e IH]; cbn [sum_along mean fst snd]; intros c p; [intros [= <-]; lra |].
+  destruct (along u (moved k r)) as [piece |] eqn:Hpiece; [| easy]. intros ->%IH.
+  destruct (along_correct _ _ _ _ _ Hpiece (on_run_moved k _ _ _ Hi)) as [Hlive Hvalue].
+  cbn [first moved] in Hvalue. replace (i + k - (first r + k))%Z with (i - first r)%Z in Hvalue by lia.
+  rewrite next_above_zero, evaluate_plus, evaluate_times, Hvalue by lia. lra.
+Qed.
+
 Lemma progression_describes q a s n t : (0 < a)%Z -> (0 < s)%Z -> (0 <= t <= n)%Z ->
   describes G side f (progression q a s n) (q, a + s * t)%Z.
 Proof.
   intros Ha Hs Ht. unfold progression, remember. cbv zeta. set (i := (a + s * t)%Z).
   set (r := {| first := a |}). set (curve := fun o : outcome state => along _ _).
   assert (Hi : on_run r t i) by (split; simpl; nia).
-  assert (Hsum : forall e c p, sum_along curve e c = Some p ->
-    evaluate p (inject_Z (s * t)) == evaluate c (inject_Z (s * t)) + mean e (fun o => number_at f (next G (q, i) o))).
-  { induction e as [| [factor [k u]] e IH]; cbn [sum_along mean]; intros c p; [intros [= <-]; lra |].
-    destruct (curve (k, u)) as [piece |] eqn:Hpiece; [| easy]. intros ->%IH.
-    destruct (along_correct _ _ _ _ _ Hpiece (on_run_moved k _ _ _ Hi)) as [Hlive Hvalue].
-    cbn [fst snd first moved r] in Hvalue. replace (i + k - (a + k))%Z with (s * t)%Z in Hvalue by lia.
-    rewrite next_above_zero, evaluate_plus, evaluate_times, Hvalue by lia. lra. }
   assert (Htest : forall c e,
-    says match sum_along curve e (shift (inject_Z a) c) with Some p => sign_up_to (inject_Z (s * n)) p | None =>
-      Unknown end
+    says match sum_along curve e (shift (inject_Z a) c) with
+         | Some p => sign_up_to (inject_Z (s * n)) p
+         | None => Unknown
+         end
          (evaluate c (inject_Z i) + mean e (fun o => number_at f (next G (q, i) o)))).
   { intros c e. destruct (sum_along _ _ _) as [p |] eqn:Hp; [| exact I].
-    apply says_le with (evaluate p (inject_Z (s * t))).
-    - apply sign_up_to_says. split; [apply inject_nonnegative | apply inject_le]; nia.
-    - rewrite (Hsum _ _ _ Hp), evaluate_shift, <- inject_Z_plus. apply Qle_refl. }
+    apply says_le with (evaluate p (inject_Z (i - first r))).
+    - apply sign_up_to_says. split; [apply inject_nonnegative | apply inject_le]; simpl; nia.
+    - rewrite (sum_along_correct q r t i Hi _ _ _ Hp), evaluate_shift, <- inject_Z_plus.
+      cbn [first r]. rewrite Zplus_minus. apply Qle_refl. }
   apply run_site_describes with t; auto. intros c factor o Hyes%(says_weakly (Htest _ _)).
   cbn [mean evaluate] in Hyes. lra.
 Qed.

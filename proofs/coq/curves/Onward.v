@@ -45,6 +45,7 @@ Fixpoint greatest_between (fuel : nat) (q : state) (value : Z -> Q) (a stop : Z)
 
 (** ** In the tail: the greatest running sum *)
 
+(** A guess at the greatest number on the phase of the offset j, from there on. [onward_bound] tests it. *)
 Definition greatest_running_sum (q : state) (j : Z) : Q :=
   let base := hd 0 (trend T q (phase T j)) in
   snd (fold_left (fun '(sum, greatest) t => let sum := add sum (fading_end T most 1 t q j) in (sum, Qmax greatest sum))
@@ -97,6 +98,7 @@ Proof.
     intros i Hi. destruct (Z_lt_dec i middle); [specialize (Hlower i ltac:(lia)); lra | apply Hhigher; lia].
 Qed.
 
+(** The value is at most both curves, so it is enough that one of them is at most b. *)
 Theorem onward_bound_correct q i j b : onward_bound q i = Some b -> (i <= j)%Z ->
   number_at (patched C) (q, j) <= b \/ number_at (plain C) (q, j) <= b.
 Proof.

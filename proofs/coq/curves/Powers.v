@@ -69,6 +69,7 @@ Qed.
 (** [up] says to which side of the true number y the approximation x lies. *)
 Definition approximates (up : bool) (x y : Q) := if up then y <= x else 0 <= x <= y.
 
+(** Rounds to a multiple of 1 / unit. *)
 Definition to_grain (up : bool) (unit : positive) (x : Q) : Q :=
   (Qnum x * Zpos unit / Zpos (Qden x) + if up then 1 else 0)%Z # unit.
 
@@ -87,6 +88,7 @@ Definition bit_length (n : Z) : Z := if (0 <? n)%Z then (Z.log2 n + 1)%Z else 0%
 Definition underflow_bits := 40000%Z.
 Definition underflow : Q := 1 # Z.to_pos (2 ^ underflow_bits).
 
+(** Keeps about [bits] significant bits of a number that approximates one in (0, 1]. *)
 Definition trim (up : bool) (bits : Z) (x : Q) : Q :=
   let excess := (bit_length (Qnum x) - bits)%Z in
   let short := if (0 <? excess)%Z then to_grain up (Z.to_pos (Z.shiftr (Zpos (Qden x)) excess)) x else x in
@@ -109,6 +111,7 @@ Lemma product_approximates up a b x y : 0 < x -> 0 < y ->
   approximates up a x -> approximates up b y -> approximates up (a * b) (x * y).
 Proof. destruct up; simpl; nra. Qed.
 
+(** By repeated squaring, with each product rounded to the same side. *)
 Fixpoint rounded_power (up : bool) (bits : Z) (r : Q) (j : positive) : Q :=
   trim up bits match j with
                | xH => r

@@ -7,6 +7,7 @@ Record run := { first : Z; step : Z; final : option Z }.
 
 Definition up_to (limit : option Z) (i : Z) := match limit with Some b => (i <= b)%Z | None => True end.
 
+(** The counter i comes t steps after the first of the run. *)
 Definition on_run (r : run) (t i : Z) := (0 <= t /\ 0 < step r /\ i = first r + step r * t)%Z /\ up_to (final r) i.
 
 Definition moved (k : Z) (r : run) :=
@@ -32,6 +33,7 @@ Qed.
 
 (** ** Guards *)
 
+(** The run lies below the guard, above it, or inside it with a step that keeps its residue. *)
 Definition steady_guard (r : run) (g : guard) : bool :=
   ends_before r (min_counter g)
   || match max_counter g with Some b => (b <? first r)%Z | None => false end
@@ -41,7 +43,7 @@ Definition steady_guard (r : run) (g : guard) : bool :=
 Lemma steady_guard_true r g t i : steady_guard r g = true -> on_run r t i -> allows g i = allows g (first r).
 Proof.
   intros Hsteady Hi. pose proof (on_run_above _ _ _ Hi) as Habove. unfold steady_guard, allows in *.
-  pose proof (fun limit H => ends_before_true r limit t i H Hi) as Hbefore.
+  pose proof (fun limit Hends => ends_before_true r limit t i Hends Hi) as Hbefore.
   apply orb_prop in Hsteady as [[Hearly%Hbefore | Hlate]%orb_prop | [[Hbegun Hdivides]%andb_prop Hinside]%andb_prop].
   - lia.
   - destruct (max_counter g); lia.
@@ -73,6 +75,7 @@ Fixpoint locate (s : schedule A) (i : Z) : stretch A :=
 Definition turn_at (here : stretch A) (i : Z) : A := entry here ((i - origin here) mod turns here).
 Definition scheduled (s : schedule A) (i : Z) : A := turn_at (locate s i) i.
 
+(** The run lies in one interval, and meets only one of its entries. *)
 Fixpoint steady (s : schedule A) (r : run) : bool :=
   match s with
   | Leaf here => (step r mod turns here =? 0)%Z

@@ -15,8 +15,10 @@ Definition sieve_unit : positive := Z.to_pos (2 ^ 192).
 
 (** Rounded so that the side likes the true number at least as much. *)
 Definition against_side (side : player) (x : Q) : Z :=
-  match side with Max => Qnum x * Zpos sieve_unit / Zpos (Qden x) | Min =>
-    - (- (Qnum x * Zpos sieve_unit) / Zpos (Qden x)) end%Z.
+  match side with
+  | Max => Qnum x * Zpos sieve_unit / Zpos (Qden x)
+  | Min => - (- (Qnum x * Zpos sieve_unit) / Zpos (Qden x))
+  end%Z.
 
 Lemma against_side_prefers side x : prefers side x (against_side side x # sieve_unit).
 Proof.
@@ -42,10 +44,11 @@ Definition sums_into (r : state) (d : lottery (outcome state)) : option (Z -> Z)
   let size := (stop + most - least)%Z in
   if (size <=? max_window)%Z && (least <=? most)%Z && surely d (fun o => (least <=? fst o) && (fst o <=? most))%Z then
     option_map (fun sums i => sums (i + most - least)%Z)
-      (convolve (map (fun o => (against_side side (fst o), most - fst (snd o))%Z) d) (fun t =>
-        lifted r (t + least)) size)
+      (convolve (map (fun o => (against_side side (fst o), most - fst (snd o))%Z) d)
+                (fun t => lifted r (t + least)) size)
   else None.
 
+(** Adds these up over the target states, of which there may be at most [fuel]. *)
 Fixpoint all_sums (fuel : nat) (d : lottery (outcome state)) : option (Z -> Z) :=
   match d, fuel with
   | [], _ => Some (fun _ => 0%Z)
@@ -58,6 +61,7 @@ Fixpoint all_sums (fuel : nat) (d : lottery (outcome state)) : option (Z -> Z) :
   | _, O => None
   end.
 
+(** Takes off the 1 that [lifted] has added. *)
 Definition sieved_means (m : move state) : option (Z -> Q) :=
   if (size (outcomes m) <? many_outcomes)%Z then None
   else let square := (sieve_unit * sieve_unit)%positive in
@@ -71,6 +75,26 @@ Let above i (o : outcome state) := f (snd o, Z.max 0 (i + fst o)) + 1.
 
 Lemma in_grains x : x # sieve_unit == inject_Z x * grain.
 Proof. unfold Qeq. simpl. lia. Qed.
+
+Lemma lifted_prefers r i k : prefers side (above i (k, r)) (inject_Z (lifted r (i + k)) * grain).
+Proof.
+  unfold lifted, above. cbv zeta. cbn [fst snd]. destruct (Hencloses (r, Z.max 0 (i + k))) as [Hlow Htop].
+  set (x := _ + 1) at 2. pose proof (against_side_prefers side x) as Hround. unfold x in *.
+  destruct side; cbn [prefers] in *; rewrite in_grains in Hround; lra.
+Qed.
+
+(** Both factors are rounded to the same side, and neither is negative. *)
+Lemma product_prefers p r i k : 0 < p -> (0 <= lifted r (i + k))%Z ->
+  prefers side (p * above i (k, r)) (inject_Z (against_side side p * lifted r (i + k)) * (grain * grain)).
+Proof.
+  intros Hp Hsign%inject_nonnegative.
+  pose proof (lifted_prefers r i k) as Hvalue.
+  pose proof (against_side_prefers side p) as Hweight.
+  assert (Hgrain : 0 < grain) by reflexivity.
+  assert (Hlifted : 0 <= inject_Z (lifted r (i + k)) * grain) by nra. clear - Hvalue Hweight Hlifted Hp.
+  destruct side; cbn [prefers] in *; rewrite in_grains in Hweight; rewrite inject_Z_mult;
+    pose proof (scale_le _ _ _ Hlifted Hweight); pose proof (scale_le p _ _ (Qlt_le_weak _ _ Hp) Hvalue); lra.
+Qed.
 
 Lemma sums_into_prefers r d sums i : sums_into r d = Some sums -> (forall p o, In (p, o) d -> 0 < p /\ snd o = r) ->
   (0 <= i < stop)%Z ->
@@ -91,15 +115,8 @@ Proof.
   cbn [map weighted fold_right mean fst snd]. unfold weighted in IH. specialize (Hsign (i + k - least)%Z ltac:(lia)).
   cbv beta in Hsign.
   replace (i + most - least - (most - k) + least)%Z with (i + k)%Z by lia. rewrite Z.sub_add in Hsign.
-  apply inject_nonnegative in Hsign.
-  assert (Hvalue : prefers side (above i (k, r)) (inject_Z (lifted r (i + k)) * grain)).
-  { unfold lifted, above. cbv zeta. cbn [fst snd]. destruct (Hencloses (r, Z.max 0 (i + k))). set (x := _ + 1) at 2.
-    pose proof (against_side_prefers side x) as Hround. unfold x in *.
-    destruct side; cbn [prefers] in *; rewrite in_grains in Hround; lra. }
-  pose proof (against_side_prefers side p) as Hweight. assert (Hgrain : 0 < grain) by reflexivity.
-  assert (Hlifted : 0 <= inject_Z (lifted r (i + k)) * grain) by nra. clear - IH Hvalue Hweight Hlifted Hp.
-  destruct side; cbn [prefers] in *; rewrite in_grains in Hweight; rewrite inject_Z_plus, inject_Z_mult;
-    pose proof (scale_le _ _ _ Hlifted Hweight); pose proof (scale_le p _ _ (Qlt_le_weak _ _ Hp) Hvalue); lra.
+  pose proof (product_prefers p r i k Hp Hsign) as Hfirst. clear - IH Hfirst.
+  destruct side; cbn [prefers] in *; rewrite inject_Z_plus; lra.
 Qed.
 
 Lemma all_sums_prefers i fuel : (0 <= i < stop)%Z -> forall d sums, all_sums fuel d = Some sums ->
@@ -113,8 +130,8 @@ Proof.
   intros [= <-] Hd.
   apply (sums_into_prefers _ _ _ i) in Hfirst; [| intros p' o [Hin Hown%Hsame]%filter_In; eauto | exact Hi].
   apply IH in Hothers; [| intros p' o [Hin _]%filter_In; eauto].
-  assert (Hsplit : mean d (above i) == mean (filter is_own d) (above i) + mean (filter (fun o =>
-    negb (is_own o)) d) (above i)).
+  assert (Hsplit : mean d (above i) == mean (filter is_own d) (above i)
+                                      + mean (filter (fun o => negb (is_own o)) d) (above i)).
   { clear. induction d as [| [p' o] d IH]; cbn [filter mean]; [lra |].
     destruct (is_own (p', o)); cbn [negb mean]; lra. }
   unfold is_own in *. destruct side; cbn [prefers] in *; rewrite inject_Z_plus; lra.

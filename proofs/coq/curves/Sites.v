@@ -6,6 +6,7 @@
 
 Require Export Models Polynomials Powers.
 
+(** What a test has shown of a number. *)
 Inductive sign := Unknown | Nonnegative | Positive.
 
 Definition says (s : sign) (v : Q) := match s with Unknown => True | Nonnegative => 0 <= v | Positive => 0 < v end.
@@ -20,6 +21,10 @@ Proof. unfold sign_of_number. destruct (Z.compare_spec (Qnum v) 0); simpl; unfol
 
 Lemma says_le s v w : says s v -> v <= w -> says s w.
 Proof. destruct s; simpl; intros; auto; lra. Qed.
+
+Lemma says_mean {A} s c (d : lottery A) f g :
+  says s (c + mean d f) -> (forall a, possible d a -> f a == g a) -> says s (c + mean d g).
+Proof. intros Hsays Hsame. apply (says_le _ _ _ Hsays). rewrite (mean_ext _ _ _ Hsame). apply Qle_refl. Qed.
 
 Lemma says_weakly {s v} : says s v -> weakly s = true -> 0 <= v.
 Proof. destruct s; simpl; intros; try easy; lra. Qed.
@@ -69,6 +74,7 @@ Qed.
 
 Variable f : marking X.
 
+(** Every answer of the site is true of the configuration x. *)
 Record describes (s : site state) (x : X) : Prop := {
   allowed_sound : allowed s <> [] -> can G side x (fun m => In m (allowed s));
   stay_sound : next G x (stay s) = x;
@@ -130,6 +136,7 @@ Definition sweep := (site state -> check) -> check.
 Definition visit (rule_check : site state -> check) (s : site state) : check :=
   require "available" (match allowed s with [] => false | _ => true end);; rule_check s.
 
+(** The check has passed at some site that describes x. *)
 Definition checked_at (rule_check : site state -> check) (x : X) :=
   exists s, describes s x /\ passes (visit rule_check s).
 
@@ -139,15 +146,19 @@ Definition exhaustive (all_sites : sweep) := forall rule_check, passes (all_site
 Lemma checked_site rule_check x : checked_at rule_check x ->
   exists s, describes s x /\ passes (rule_check s) /\ can G side x (fun m => In m (allowed s)).
 Proof.
-  intros (s & Hs & H). first_check H as Hsome. exists s. split; [exact Hs | split; [exact H |]].
+  intros (s & Hs & Hpasses).
+  first_check Hpasses as Hsome.
+  exists s. split; [exact Hs | split; [exact Hpasses |]].
   apply Hs. now destruct (allowed s).
 Qed.
 
 (** The sign of what the player gains by c + E f - f, where c is a polynomial in the counter. *)
 Definition slack (s : site state) (who : player) (c : polynomial) (m : move state) : sign :=
   let direction := sense who in
-  if match estimate s who m with Some e =>
-    strictly (test s (times direction (plus [e] c)) [(- direction, stay s)]) | None => false end
+  if match estimate s who m with
+     | Some e => strictly (test s (times direction (plus [e] c)) [(- direction, stay s)])
+     | None => false
+     end
   then Positive
   else test s (times direction c) ((- direction, stay s) :: reweigh direction (outcomes m)).
 
@@ -168,6 +179,27 @@ Arguments stay_sound {state X G side f s x}. Arguments test_sound {state X G sid
 Arguments compare_sound {state X G side f s x}. Arguments descends_sound {state X G side f s x}.
 Arguments ends_sound {state X G side f s x}. Arguments endless_sound {state X G side f s x}.
 Arguments slack_sound {state X G side f s x}. Arguments checked_site {state X G side f rule_check x}.
+
+(** A site looks only at the configuration and at those that outcomes lead to. *)
+Lemma describes_alike {state X} (G : game state X) side (f g : marking X) s x :
+  (forall o, let y := next G x o in
+     number_at g y = number_at f y /\ rank_at g y = rank_at f y /\ endless_at g y = endless_at f y) ->
+  describes G side f s x -> describes G side g s x.
+Proof.
+  intros Halike Hs. cbv zeta in Halike.
+  pose proof (fun o => proj1 (Halike o)) as Hnumber.
+  pose proof (fun o => proj1 (proj2 (Halike o))) as Hrank.
+  pose proof (fun o => proj2 (proj2 (Halike o))) as Hendless.
+  split; try apply Hs.
+  - intros c e. apply (says_mean _ _ _ _ _ (test_sound Hs c e)). intros o _. now rewrite Hnumber.
+  - intros c a o. rewrite Hnumber. apply Hs.
+  - pose proof (Hrank (stay s)) as Hhere. rewrite (stay_sound Hs) in Hhere.
+    intros o. rewrite Hrank, Hhere. apply Hs.
+  - intros o. rewrite Hendless. apply Hs.
+  - intros who m e He Hm. apply prefers_sense. unfold E.
+    rewrite (mean_ext _ _ (fun o => number_at f (next G x o))) by (intros; now rewrite Hnumber).
+    now apply prefers_sense, Hs.
+Qed.
 
 (** The name of a condition at a site. *)
 Definition at_site {state} (s : site state) (name : string) (b : bool) : check :=

@@ -5,6 +5,7 @@ Require Export Sites.
 Section Steps.
 Context {state : Type}.
 
+(** An upper bound is not negative, and where it is below 1, no allowed move raises it on average. *)
 Definition check_above (s : site state) : check :=
   at_site s "nonnegative" (compare s 0 1 (stay s));;
   if compare s (-1) 1 (stay s) then pass
@@ -13,6 +14,8 @@ Definition check_above (s : site state) : check :=
 (** [limit] holds the numbers at or below which a configuration is exempt. *)
 Definition exempt (limit : state -> Q) (s : site state) (o : outcome state) := compare s (limit (snd o)) (-1) o.
 
+(** The outcome shows that the run cannot loop for ever at one value: it ends, has a lower rank, is exempt, or has
+    another value. *)
 Definition moves_away (limit : state -> Q) (s : site state) (o : outcome state) : bool :=
   ends s o || descends s o || exempt limit s o
   || strictly (test s [] [(1, o); (-1, stay s)]) || strictly (test s [] [(-1, o); (1, stay s)]).
@@ -29,31 +32,34 @@ Definition check_below (limit : state -> Q) (strict : bool) (s : site state) : c
 
 Context {X : Type} (G : game state X) (won : X -> bool) (f : marking X).
 
+(** The hypothesis of the upper rule. *)
 Lemma check_above_passes side x : live G x = true ->
   checked_at G side f check_above x -> held_at G won side (number_at f) x.
 Proof.
-  intros Hlive (s & Hs & H & Hcan)%checked_site. unfold check_above in H. first_check H as Hsign.
+  intros Hlive (s & Hs & Hpasses & Hcan)%checked_site. unfold check_above in Hpasses.
+  first_check Hpasses as Hsign.
   apply at_site_passes, (compare_sound Hs) in Hsign. rewrite (stay_sound Hs) in Hsign. split; [lra |].
   destruct (compare s (-1) 1 (stay s)) eqn:Hsaturated.
   - left. apply (compare_sound Hs) in Hsaturated. rewrite (stay_sound Hs) in Hsaturated. lra.
   - right. rewrite Hlive. apply (can_weaken G Hcan). intros m Hmove Hm.
-    apply (each_move_passes _ _ _ H), at_site_passes, (says_weakly (slack_sound _ _ _ Hs Hmove)) in Hm.
+    apply (each_move_passes _ _ _ Hpasses), at_site_passes, (says_weakly (slack_sound _ _ _ Hs Hmove)) in Hm.
     simpl in Hm. lra.
 Qed.
 
 Notation R := (chances G won).
 
+(** The hypothesis of the progress rule. *)
 Lemma check_below_passes limit strict x :
   (forall y o, secured R (next G y o) (limit (snd o))) ->
   (forall y, live G y = false -> number_at f y <= prize R y) ->
   checked_at G Max f (check_below limit strict) x ->
   secured R x (number_at f x) \/ can G Max x (progresses R (number_at f) (rank_at f) x).
 Proof.
-  intros Hlimit Hended (s & Hs & H & Hcan)%checked_site. unfold check_below in H.
+  intros Hlimit Hended (s & Hs & Hpasses & Hcan)%checked_site. unfold check_below in Hpasses.
   assert (Hexempt : forall o, exempt limit s o = true -> secured R (next G x o) (number_at f (next G x o))).
   { intros o Ho%(compare_sound Hs). apply (secured_le R (Hlimit x o)). lra. }
   destruct (exempt limit s (stay s)) eqn:Hhere; [left; rewrite <- (stay_sound Hs); auto | right].
-  apply (can_weaken G Hcan). intros m Hmove Hm. apply (each_move_passes _ _ _ H) in Hm.
+  apply (can_weaken G Hcan). intros m Hmove Hm. apply (each_move_passes _ _ _ Hpasses) in Hm.
   pose proof (slack_sound Max [] m Hs Hmove) as Hslack. pose proof (after_chances G won (number_at f) x m) as Hafter.
   destruct (slack s Max [] m); simpl in Hslack; [easy | | apply gains; lra].
   apply at_site_passes, andb_prop in Hm as [_ (o & Ho & Haway)%possibly_true].

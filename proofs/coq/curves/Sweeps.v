@@ -18,6 +18,7 @@ Module CounterSort := Sort CounterOrder.
 (** So few counters are visited one by one. *)
 Definition short_range := 8%Z.
 
+(** The s progressions with the step s that begin at a, ..., a + s - 1 cover the range. *)
 Lemma on_some_progression a b s i : (0 < s /\ a <= i < b)%Z ->
   exists start t, (a <= start < a + s /\ 0 <= t <= (b - 1 - start) / s /\ i = start + s * t)%Z.
 Proof.
@@ -33,6 +34,7 @@ Notation G := (counter_game M stops).
 Notation N := (height C).
 Notation T := (tail_of C).
 
+(** D: from N + D on, no outcome leaves the tail. *)
 Definition largest_fall : Z :=
   fold_left (fun d q => fold_left (fun d m => fold_left (fun d o => Z.max d (- fst (snd o) / stride))
     (outcomes m) d) (rules M q) d) (states M) 1%Z.
@@ -74,6 +76,7 @@ Fixpoint visit_range (fuel : nat) (a b : Z) : check :=
   | O => visit_counters a b
   end.
 
+(** Visits the counters from a to the height, one range between two cuts at a time. *)
 Fixpoint visit_between (fuel : nat) (a : Z) (cuts : list Z) : check :=
   match cuts with
   | [] => visit_range fuel a N
@@ -94,6 +97,7 @@ Definition visit_table (stop : Z) : check :=
   for_each (range 1 stop) (fun i =>
     within (AtCounter i) (visit rule_check (with_estimate (one_counter M stops side C enclose q i) (quick i)))).
 
+(** Counter 0, the counters below N + D, and the phases of the tail. *)
 Definition visit_state (D : Z) : check :=
   (if live G (q, 0%Z) then visit_counters 0 1 else pass);;
   (if tabled then visit_table (N + D)
@@ -148,29 +152,32 @@ Qed.
 Lemma visit_range_passes rule_check q i fuel : forall a b, passes (visit_range enclose rule_check q fuel a b) ->
   (0 < a <= i /\ i < b)%Z -> checked rule_check q i.
 Proof.
-  induction fuel as [| fuel IH]; intros a b H Hi; cbn [visit_range] in H; [| destruct (_ <=? short_range)%Z];
-    try (apply (visit_counters_passes _ _ _ _ _ H); lia).
-  cbv zeta in H. destruct (_ && _) eqn:Hsettled.
+  induction fuel as [| fuel IH]; intros a b Hpasses Hi; cbn [visit_range] in Hpasses; [| destruct (_ <=? short_range)%Z];
+    try (apply (visit_counters_passes _ _ _ _ _ Hpasses); lia).
+  cbv zeta in Hpasses. destruct (_ && _) eqn:Hsettled.
   - destruct (visit_progressions _ _ _ _ _) as [[] |] eqn:Hall; [| lia].
     apply (visit_progressions_passes _ _ _ _ _ _ Hall). lia.
-  - first_check H as Hlower. assert (Hmiddle : (0 < (a + b) / 2)%Z) by (apply Z.div_str_pos; lia).
-    destruct (Z_lt_dec i ((a + b) / 2)); [apply (IH _ _ Hlower) | apply (IH _ _ H)]; lia.
+  - first_check Hpasses as Hlower.
+    assert (Hmiddle : (0 < (a + b) / 2)%Z) by (apply Z.div_str_pos; lia).
+    destruct (Z_lt_dec i ((a + b) / 2)); [apply (IH _ _ Hlower) | apply (IH _ _ Hpasses)]; lia.
 Qed.
 
 Lemma visit_between_passes rule_check q i fuel cuts :
   forall a, passes (visit_between enclose rule_check q fuel a cuts) ->
   (0 < a <= i /\ i < N)%Z -> checked rule_check q i.
 Proof.
-  induction cuts as [| c rest IH]; intros a H Hi; cbn [visit_between] in H; [eapply visit_range_passes; eauto |].
-  destruct (_ && _) eqn:Hinside; [| eauto]. first_check H as Hlower.
-  destruct (Z_lt_dec i c); [apply (visit_range_passes _ _ _ _ _ _ Hlower) | apply (IH _ H)]; lia.
+  induction cuts as [| c rest IH]; intros a Hpasses Hi; cbn [visit_between] in Hpasses; [eapply visit_range_passes; eauto |].
+  destruct (_ && _) eqn:Hinside; [| eauto].
+  first_check Hpasses as Hlower.
+  destruct (Z_lt_dec i c); [apply (visit_range_passes _ _ _ _ _ _ Hlower) | apply (IH _ Hpasses)]; lia.
 Qed.
 
 Theorem level_sites_exhaustive : exhaustive G side (level_marking C) level_sites.
 Proof.
-  intros rule_check H [q i] Hlive. apply (each_state_passes M Hvalid _ q) in H.
-  pose proof (Z.le_max_l 0 largest_fall) as HD. set (D := Z.max 0 _) in *. unfold visit_state in H.
-  first_check H as Hzero. first_check H as Hbelow.
+  intros rule_check Hpasses [q i] Hlive. apply (each_state_passes M Hvalid _ q) in Hpasses.
+  pose proof (Z.le_max_l 0 largest_fall) as HD. set (D := Z.max 0 _) in *. unfold visit_state in Hpasses.
+  first_check Hpasses as Hzero.
+  first_check Hpasses as Hbelow.
   assert (Hcases : (i = 0 \/ 0 < i < N + D \/ N + D <= i)%Z).
   { apply live_nonnegative in Hlive. simpl in Hlive. lia. }
   destruct Hcases as [-> | [Hi | Hi]].
@@ -178,12 +185,13 @@ Proof.
   - destruct (bool_dec tabled true) as [Htabled | Htabled%not_true_is_false]; rewrite Htabled in Hbelow at 1.
     + apply (visit_table_passes _ _ _ _ Hbelow Hi).
     + first_check Hbelow as Hpieces.
-      destruct (Z_lt_dec i N); [apply (visit_between_passes _ _ _ _ _ _ Hpieces) | apply
-          (visit_counters_passes _ _ _ _ _ Hbelow)]; lia.
+      destruct (Z_lt_dec i N) as [Hlow | Hseam].
+      * apply (visit_between_passes _ _ _ _ _ _ Hpieces). lia.
+      * apply (visit_counters_passes _ _ _ _ _ Hbelow). lia.
   - destruct (split_periods T Hshape (i - (N + D))) as (n & Hn & Hsplit); [lia |].
     pose proof (phase_range T Hshape (i - (N + D))) as Hphase. set (p := phase _ _) in *.
     exists (one_phase M stops side C q (N + D + p)). split.
     + replace i with (N + D + p + n)%Z by lia. apply one_phase_describes; auto; lia.
-    + eapply within_ok, (for_each_passes _ _ H (N + D + p)%Z), in_range. lia.
+    + eapply within_ok, (for_each_passes _ _ Hpasses (N + D + p)%Z), in_range. lia.
 Qed.
 End Sweeps.

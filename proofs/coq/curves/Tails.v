@@ -8,6 +8,7 @@ Require Export Sites Storage.
 Section Tails.
 Context {state : Type}.
 
+(** A term carries its own cache of enclosed powers. *)
 Record term := {
   rate : Q;
   weight : state -> Z -> Q;
@@ -21,6 +22,7 @@ Definition make_term (bits : Z) (r : Q) (w : state -> Z -> Q) : term :=
 
 Record curve_tail := { period : Z; trend : state -> Z -> polynomial; terms : list term }.
 
+(** The rates are positive, and fall strictly from [above] on. *)
 Fixpoint falling (above : Q) (ts : list term) : bool :=
   match ts with
   | [] => true
@@ -54,6 +56,7 @@ Definition tail_interval (q : state) (j : Z) : interval :=
   let sum end_of := fold_right (fun t s => add (fading_end end_of 1 t q j) s) polynomial_part (terms T) in
   {| low := sum least; top := sum most |}.
 
+(** The sign of the last running sum, if none before it is negative. *)
 Fixpoint running_sums (coefficient : term -> Q) (ts : list term) (sum : Q) : sign :=
   match ts with
   | [] => sign_of_number sum
@@ -131,11 +134,22 @@ Proof.
   rewrite IH, evaluate_plus, evaluate_times, evaluate_shift, <- inject_Z_plus. lra.
 Qed.
 
+(** The test answers only if every outcome lands in the tail. *)
 Lemma tail_test_inside j c e :
   tail_test j c e = Unknown \/ forall o, possible e o -> (0 <= j + fst o)%Z.
 Proof.
   unfold tail_test. destruct (surely e _) eqn:Hinside; [right | now left]. intros o Ho.
   apply Z.leb_le. revert o Ho. now apply surely_true.
+Qed.
+
+(** Whole periods later, each term has faded by the same factor at every outcome. *)
+Lemma terms_fade_together j (e : lottery (outcome state)) n : whole_periods n ->
+  mean e (fun o => over (terms T) (fun t => fading t (snd o) (j + fst o + n)))
+  == over (terms T) (fun t => mean e (fun o => fading t (snd o) (j + fst o)) * rate t ^ n).
+Proof.
+  intros Hn. pose proof rates_range as Hrates. induction (terms T) as [| t ts IH]; simpl in *; [apply mean_zero |].
+  rewrite mean_add, IH by auto. apply Qplus_inj_r. rewrite Qmult_comm, <- mean_scale.
+  apply mean_ext. intros o _. unfold fading. rewrite phase_periodic, power_add by (auto; apply Hrates; auto). ring.
 Qed.
 
 Theorem tail_test_says j c e n : whole_periods n ->
@@ -147,12 +161,7 @@ Proof.
   set (exact t := mean e (fun o => fading t (snd o) (j + fst o))).
   eapply says_le; [apply (running_sums_says _ exact n (proj1 Hn) _ 1); [lra | now apply andb_prop in Hshape |] |].
   { intros t Ht. apply total_le_mean. intros a o Ho. apply fading_ends; [exact Ht |]. apply Z.leb_le. eauto. }
-  assert (Hterms : mean e (fun o => over (terms T) (fun t => fading t (snd o) (j + fst o + n)))
-                   == over (terms T) (fun t => exact t * rate t ^ n)).
-  { pose proof rates_range as Hrates. induction (terms T) as [| t ts IH]; simpl in *; [apply mean_zero |].
-    rewrite mean_add, IH by auto. apply Qplus_inj_r. unfold exact. rewrite Qmult_comm, <- mean_scale.
-    apply mean_ext. intros o _. unfold fading. rewrite phase_periodic, power_add by (auto; apply Hrates; auto). ring. }
-  unfold tail_value. rewrite mean_add, Hterms, power_of_one.
+  unfold tail_value, exact. rewrite mean_add, (terms_fade_together j e n Hn), power_of_one.
   rewrite (mean_ext e _ (fun o => evaluate (trend T (snd o) (phase (j + fst o))) (inject_Z (j + fst o + n))))
     by (intros; now rewrite phase_periodic).
   pose proof (evaluate_polynomial_part j n e c) as Hpolynomial. rewrite evaluate_split in Hpolynomial.

@@ -38,6 +38,7 @@ Definition format_condition := {|
 
 Definition ended_as (won : bool) (y : X) := if won then is_won M stops y else is_lost M stops y.
 
+(** Every outcome stays in the region, or ends the run in this way. *)
 Definition closed_condition (won : bool) := {|
   condition_name := "closed";
   near x m := surely (outcomes m) (fun o => let y := next G x o in inside R y || ended_as won y);
@@ -45,8 +46,8 @@ Definition closed_condition (won : bool) := {|
 
 (** Some outcome is lower, or ends the run in this way. *)
 Definition advances (won : bool) (x : X) (m : move) : bool :=
-  let rank := rank_of R x in possibly (outcomes m) (fun o => let y := next G x o in
-  ended_as won y || is_lower R rank y).
+  let rank := rank_of R x in
+  possibly (outcomes m) (fun o => let y := next G x o in ended_as won y || is_lower R rank y).
 
 Definition descent_condition := {| condition_name := "descent"; near := advances true; far := no_test |}.
 
@@ -54,11 +55,13 @@ Definition altitude (x : X) : Q := inject_Z (Z.max 0 (snd x)) + potential_at R x
 
 Definition region_drift (x : X) (m : move) : Q := quick_mean (outcomes m) (fun o => altitude (next G x o)) - altitude x.
 
+(** Far out, counter + potential falls on average, or does not rise. *)
 Definition drift_condition (strict : bool) := {|
   condition_name := "drift";
   near := no_test;
   far x m := if strict then region_drift x m <? 0 else region_drift x m <=? 0 |}.
 
+(** Some outcome is lower, or is lost. *)
 Definition lucky := advances false.
 
 (** By how much an outcome changes the weight, which is 0 outside the class. *)
@@ -66,16 +69,18 @@ Definition weight_change (x : X) (o : outcome state) : Q := class_weight R (rank
 
 Definition stays (x : X) (o : outcome state) : bool := in_class R (rank_of R x) (next G x o).
 
+(** The weight does not fall on average. If [strict], it rises or stands still at every outcome. *)
 Definition holds_weight (strict : bool) (x : X) (m : move) : bool :=
   let change := quick_mean (outcomes m) (weight_change x) in
   if strict then (0 <? change) || surely (outcomes m) (fun o => stays x o && (weight_change x o =? 0))
-    else 0 <=? change.
+  else 0 <=? change.
 
 Definition stay_condition (strict : bool) := {|
   condition_name := "stay";
   near x m := lucky x m || holds_weight strict x m;
   far x m := lucky x m || surely (outcomes m) (stays x) |}.
 
+(** Far out, a lucky move from a fixed rank can reach a lower one that is fixed too. *)
 Definition uniform_condition := {|
   condition_name := "uniform";
   near := no_test;
@@ -84,6 +89,7 @@ Definition uniform_condition := {|
 
 (** ** From the ends of a run to its inside (Lemma R1) *)
 
+(** The near test holds at i if it does at a lower counter, and either at a higher one or with the far test. *)
 Definition interpolates (c : requirement state) := forall q m a i, proper (outcomes m) ->
   (a <= i)%Z -> looks_alike R q m a i -> near c (q, a) m = true ->
   far c (q, a) m = true \/ (exists b, (i <= b)%Z /\ looks_alike R q m i b /\ near c (q, b) m = true) ->
@@ -168,14 +174,16 @@ Qed.
 (** ** What the checker establishes *)
 
 (** The move is at j as it is at the lower counter i, where no outcome comes down to 0. *)
-Definition recurs q m i j := (i <= j)%Z /\ looks_alike R q m i j /\ forall o, possible (outcomes m) o ->
-  (0 < i + fst o)%Z.
+Definition recurs q m i j :=
+  (i <= j)%Z /\ looks_alike R q m i j /\ forall o, possible (outcomes m) o -> (0 < i + fst o)%Z.
 
+(** From some N on, each region move recurs from a lower counter at which it has passed the far test. *)
 Record satisfies (c : requirement state) : Prop := {
   near_holds : forall x m, region_move R x m -> near c x m = true;
   far_holds : exists N, forall q j m, (N <= j)%Z -> region_move R (q, j) m ->
     exists i, (i < N)%Z /\ region_move R (q, i) m /\ recurs q m i j /\ far c (q, i) m = true }.
 
+(** What holds of every region that is accepted, whatever its rule. *)
 Record well_kept : Prop := {
   inside_live : forall x, inside R x = true -> live G x = true;
   can_keep : forall x, inside R x = true -> can G side x (region_move R x);

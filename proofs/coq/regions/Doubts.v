@@ -39,6 +39,7 @@ Proof.
   unfold chance. rewrite against_step, Hended. simpl. now rewrite Hlost.
 Qed.
 
+(** Doubt after one move and outcome that can happen is doubt before them. *)
 Lemma doubt_spreads h x m o : live G x = true -> plays h x m -> possible (outcomes m) o ->
   in_doubt ((x, m) :: h) (next G x o) -> in_doubt h x.
 Proof.
@@ -71,20 +72,31 @@ Proof.
   apply (can_weaken G (can_keep Hkept Hx)). now intros m' _ (_ & _ & Hpermitted).
 Qed.
 
+(** Where the win is not in doubt, no lucky move is played. *)
+Lemma never_lucky past y m : (forall z, is_lower R (rank_of R y) z = true -> forall h, classically (in_doubt h z)) ->
+  live G y = true -> ~ in_doubt past y -> plays past y m -> lucky R y m = false.
+Proof.
+  intros Hlower_in_doubt Hlive Hsure Hm. apply not_true_is_false. intros (o & Ho & Hluck)%possibly_true.
+  assert (Hafter : ~ in_doubt ((y, m) :: past) (next G y o)).
+  { intros Hdoubt. now apply Hsure, (doubt_spreads past y m o). }
+  apply orb_prop in Hluck as [Hlost | Hlower].
+  - now apply Hafter, lost_in_doubt.
+  - exact (Hlower_in_doubt _ Hlower _ Hafter).
+Qed.
+
 Lemma inside_in_doubt : forall x, inside R x = true -> forall h, classically (in_doubt h x).
 Proof.
   apply (region_induction Hvalid Hkept (fun x => forall h, classically (in_doubt h x))).
   intros x Hx IH h Hsure.
   destruct (some_large _ (saturated_weight_rises Hvalid Hkept Hstay)) as (C & HC & Hrises).
-  set (s y := saturate C (class_weight R (rank_of R x) y)).
-  assert (Hs : forall y, 0 <= s y <= 1).
-  { intros y. apply saturate_range; [lra | apply (class_weight_nonnegative Hvalid Hkept)]. }
-  assert (Houtside : forall y, in_class R (rank_of R x) y = false -> s y == 0).
-  { intros y Hy. unfold s, class_weight. rewrite Hy. apply Qmult_0_l. }
+  set (s := @saturated _ _ _ _ R C (rank_of R x)).
+  assert (Hs : forall y, 0 <= s y <= 1) by (intros y; apply (saturated_range Hvalid Hkept); lra).
+  assert (Houtside : forall y, in_class R (rank_of R x) y = false -> s y == 0) by apply saturated_outside.
   apply Hsure. exists (s x). split.
-  { unfold s, class_weight. rewrite (in_own_class R x Hx). pose proof (weight_positive Hvalid Hkept x Hx).
+  { unfold s, saturated, class_weight. rewrite (in_own_class R x Hx). pose proof (weight_positive Hvalid Hkept x Hx).
     apply (saturate_rises C _ (weight_of R x)); lra. }
-  intros n. apply (promise_kept G Hplayable Min named smax _ (fun _ past y => ~ in_doubt past y) (fun _ _ y => 1 - s y));
+  intros n.
+  apply (promise_kept G Hplayable Min named smax _ (fun _ past y => ~ in_doubt past y) (fun _ _ y => 1 - s y));
     cbn [prefers winning per_move at_end unfinished]; try assumption.
   - (* A run that has ended is outside the class. *)
     intros _ _ y _ Hended. rewrite Houtside; [now destruct (stops (fst y)) |].
@@ -94,23 +106,21 @@ Proof.
     assert (Hafter : forall o, possible (outcomes m) o -> ~ in_doubt ((y, m) :: past) (next G y o)).
     { intros o Ho Hdoubt. now apply Hy, (doubt_spreads past y m o). }
     assert (Hproper : proper (outcomes m)).
-    { destruct Hm as [p Hm%(played_legal G Min _ _ Hnamed Hmax past y Hlive)]. apply (move_proper G Hplayable Hlive Hm). }
+    { destruct Hm as [p Hm%(played_legal G Min _ _ Hnamed Hmax past y Hlive)].
+      apply (move_proper G Hplayable Hlive Hm). }
     split; [exact Hafter |]. enough (s y <= E G s y m) by (unfold E in *; rewrite mean_sub, mean_const by easy; lra).
     destruct (in_class R (rank_of R x) y) eqn:Hclass.
     2: { rewrite (Houtside y Hclass). apply mean_at_least; [exact Hproper | intros; apply Hs]. }
     apply in_class_true in Hclass as [Hinside Hrank]. unfold s. rewrite <- Hrank.
-    apply Hrises; [now apply (plays_region_move past) |].
-    (* A lucky move would put the run in doubt. *)
-    apply not_true_is_false. intros (o & Ho%Hafter & [Hlost | Hlower]%orb_prop)%possibly_true.
-    + now apply Ho, lost_in_doubt.
-    + rewrite Hrank in Hlower. exact (IH _ Hlower _ Ho).
+    apply Hrises; [now apply (plays_region_move past) |]. apply (never_lucky past); [now rewrite Hrank | easy ..].
 Qed.
 End OneStrategy.
 
 Theorem not_surely_won x : @sheltered _ _ _ _ R x = true -> ~ wins_almost_surely G won x.
 Proof.
   intros Hx (smax & Hmax & Hwins). assert (Hdoubt : classically (in_doubt smax [] x)).
-  { apply orb_prop in Hx as [Hinside | Hlost]; [now apply inside_in_doubt |]. intros Hsure. now apply Hsure, lost_in_doubt. }
+  { apply orb_prop in Hx as [Hinside | Hlost]; [now apply inside_in_doubt |]. intros Hsure.
+    now apply Hsure, lost_in_doubt. }
   apply Hdoubt. intros (d & Hd & Hchance). destruct (Hwins named Hnamed ((1 # 2) * d)) as [n Hn]; [lra |].
   pose proof (Qle_trans _ _ _ (Hn n (le_n n)) (Hchance n)). lra.
 Qed.

@@ -41,12 +41,14 @@ Variables (turn_from : Z -> Z) (breadth : Z) (test : run -> check).
 Definition run_until (a turn : Z) (last : option Z) : run :=
   {| first := a; step := turn; final := option_map (fun b => a + turn * ((b - a) / turn))%Z last |}.
 
+(** One run for each residue of the turn, from a to [last]. *)
 Definition each_phase (a : Z) (last : option Z) : check :=
   let turn := turn_from a in
   let stop := match last with Some b => Z.min (b + 1) (a + turn) | None => (a + turn)%Z end in
   afford ((0 <? turn) && ((stop - a) * breadth <=? max_range_work))%Z "the turn of a range is too long";;
   for_each (range a stop) (fun c => test (run_until c turn last)).
 
+(** The same for each range between two cuts. *)
 Fixpoint each_run (a : Z) (last : option Z) (cuts : list Z) : check :=
   match cuts with
   | [] => each_phase a last
@@ -60,7 +62,9 @@ Definition tested_below (N i : Z) := exists r t, on_run r t i /\ passes (test r)
 Lemma each_phase_passes a last : passes (each_phase a last) ->
   high (fun N => forall i, (a <= i)%Z -> up_to last i -> tested_below N i).
 Proof.
-  intros H. unfold each_phase in H. first_check H as Hwork. set (turn := turn_from a) in *.
+  intros Hcheck. unfold each_phase in Hcheck.
+  first_check Hcheck as Hwork.
+  set (turn := turn_from a) in *.
   assert (Hturn : (0 < turn)%Z) by lia. clear Hwork.
   exists (Z.max (a + turn) match last with Some b => b + 1 | None => 0 end)%Z. intros N HN i Hi Hlast.
   pose proof (Z.div_mod (i - a) turn ltac:(lia)) as Hdivision.
@@ -69,7 +73,7 @@ Proof.
   set (c := (a + (i - a) mod turn)%Z). set (t := ((i - a) / turn)%Z) in *.
   assert (Hc : (a <= c < a + turn /\ c <= i /\ i = c + turn * t)%Z) by nia. clearbody c t. clear Hdivision Hphase.
   assert (Hpasses : passes (test (run_until c turn last))).
-  { apply (for_each_passes _ _ H), in_range. destruct last; simpl in Hlast; lia. }
+  { apply (for_each_passes _ _ Hcheck), in_range. destruct last; simpl in Hlast; lia. }
   exists (run_until c turn last), t. unfold on_run. destruct last as [b |]; simpl in *.
   - assert (Hcount : (t <= (b - c) / turn)%Z) by (apply Z.div_le_lower_bound; lia).
     pose proof (Z.mul_div_le (b - c) turn Hturn) as Hfits.
@@ -81,9 +85,10 @@ Qed.
 Theorem each_run_passes last cuts : forall a, passes (each_run a last cuts) ->
   high (fun N => forall i, (a <= i)%Z -> up_to last i -> tested_below N i).
 Proof.
-  induction cuts as [| b rest IH]; intros a H; cbn [each_run] in H; [now apply each_phase_passes |].
-  destruct (a <? b)%Z; [| auto]. first_check H as Hfirst.
-  apply (weaken (both (each_phase_passes _ _ Hfirst) (IH b H))). intros N [Hbefore Hafter] i Hi Hlast.
+  induction cuts as [| b rest IH]; intros a Hpasses; cbn [each_run] in Hpasses; [now apply each_phase_passes |].
+  destruct (a <? b)%Z; [| auto].
+  first_check Hpasses as Hfirst.
+  apply (weaken (both (each_phase_passes _ _ Hfirst) (IH b Hpasses))). intros N [Hbefore Hafter] i Hi Hlast.
   destruct (Z_lt_dec i b); [apply Hbefore; simpl; lia | apply Hafter; [lia | exact Hlast]].
 Qed.
 End Ranges.
@@ -100,6 +105,7 @@ Definition each_entry {A} (s : schedule A) (a : Z) (test : run -> A -> check) : 
 Lemma each_entry_passes {A} (s : schedule A) a test i : passes (each_entry s a test) -> (a <= i)%Z ->
   exists r t, on_run r t i /\ passes (test r (scheduled s i)).
 Proof.
-  intros (N & _ & Hall)%each_run_passes%some_high Hi. destruct (Hall i Hi I) as (r & t & Hon & H & _).
-  first_check H as Hsteady. exists r, t. now rewrite (proj2 (steady_true s r t i Hsteady Hon)).
+  intros (N & _ & Hall)%each_run_passes%some_high Hi. destruct (Hall i Hi I) as (r & t & Hon & Hpasses & _).
+  first_check Hpasses as Hsteady.
+  exists r, t. now rewrite (proj2 (steady_true s r t i Hsteady Hon)).
 Qed.

@@ -15,6 +15,8 @@ Notation move := (move state).
 Definition steady_state (q : state) (r : run) : bool :=
   (0 <? first r)%Z && steady (grades R q) r && steady (Leaf (potentials R q)) r.
 
+(** Along the run nothing changes at the state or at an outcome, unless that outcome ends at counter 0
+    throughout. *)
 Definition steady_move (q : state) (m : move) (r : run) : bool :=
   steady_guard r (guard_of m) && steady (plays R q) r && steady_state q r
   && surely (outcomes m) (fun o => let there := moved (fst o) r in ends_before there 1 || steady_state (snd o) there).
@@ -42,8 +44,8 @@ Qed.
 Definition is_region_move (q : state) (i : Z) (m : move) : bool :=
   allows (guard_of m) i && inside R (q, i) && permitted R (q, i) m.
 
-Lemma is_region_move_true q i m : (0 < i)%Z -> region_move R (q, i) m <-> In m (rules M q)
-  /\ is_region_move q i m = true.
+Lemma is_region_move_true q i m : (0 < i)%Z ->
+  region_move R (q, i) m <-> In m (rules M q) /\ is_region_move q i m = true.
 Proof.
   intros Hi. unfold region_move, is_region_move. rewrite moves_above_zero by exact Hi. unfold available.
   rewrite filter_In, !andb_true_iff. tauto.
@@ -65,7 +67,7 @@ Definition check_at (test : requirement state -> state * Z -> move -> bool) (q :
   within (AtCounter i) (for_each conditions (fun c => require (condition_name c) (test c (q, i) m))).
 
 Lemma check_at_passes {test q i m c} : passes (check_at test q i m) -> In c conditions -> test c (q, i) m = true.
-Proof. intros H%within_ok Hc. eapply require_passes, (for_each_passes _ _ H c Hc). Qed.
+Proof. intros Hpasses%within_ok Hc. eapply require_passes, (for_each_passes _ _ Hpasses c Hc). Qed.
 
 Definition check_run (q : state) (m : move) (r : run) : check :=
   afford (steady_move q m r) "a range is not steady";;
@@ -79,13 +81,15 @@ Definition check_run (q : state) (m : move) (r : run) : check :=
 
 Hypothesis Hvalid : valid M.
 
+(** A counter from N on can only be on a run without an end, whose first counter has passed the far tests. *)
 Lemma check_run_passes c N q m j : In c conditions -> interpolates R c -> (0 < j)%Z -> region_move R (q, j) m ->
   tested_below (check_run q m) N j -> near c (q, j) m = true /\
   ((N <= j)%Z -> exists i, (i < N)%Z /\ region_move R (q, i) m /\ recurs R q m i j /\ far c (q, i) m = true).
 Proof.
-  intros Hc Hinterpolates Hj [Hm Hmove]%is_region_move_true (r & t & Hon & H & Hfirst & Hlast); [| exact Hj].
-  first_check H as Hsteady. rewrite (steady_region_move Hsteady Hon) in Hmove. rewrite Hmove in H.
-  first_check H as Hnear.
+  intros Hc Hinterpolates Hj [Hm Hmove]%is_region_move_true (r & t & Hon & Hpasses & Hfirst & Hlast); [| exact Hj].
+  first_check Hpasses as Hsteady.
+  rewrite (steady_region_move Hsteady Hon) in Hmove. rewrite Hmove in Hpasses.
+  first_check Hpasses as Hnear.
   pose proof (on_run_first _ _ _ Hon) as Hstart. pose proof (on_run_above _ _ _ Hon) as Hle.
   pose proof (steady_alike Hsteady Hstart Hon) as Halike.
   specialize (Hinterpolates q m _ j (rules_proper Hvalid q m Hm) Hle Halike (check_at_passes Hnear Hc)).
@@ -94,8 +98,8 @@ Proof.
     simpl in Hupto.
     split; [| lia]. apply Hinterpolates. right. exists b. split; [exact Hupto |].
     split; [apply (steady_alike Hsteady Hon Hend) |].
-    destruct (Z.eqb_spec b (first r)) as [-> | _]; [apply (check_at_passes Hnear Hc) | apply (check_at_passes H Hc)].
-  - pose proof (check_at_passes H Hc) as Hfar. split; [auto |]. intros _. exists (first r).
+    destruct (Z.eqb_spec b (first r)) as [-> | _]; [apply (check_at_passes Hnear Hc) | apply (check_at_passes Hpasses Hc)].
+  - pose proof (check_at_passes Hpasses Hc) as Hfar. split; [auto |]. intros _. exists (first r).
     split; [exact Hfirst |]. split; [apply is_region_move_true; [apply Halike | auto] |]. split; [| exact Hfar].
     split; [exact Hle |]. split; [exact Halike |]. intros o Ho.
     apply andb_prop in Hsteady as [_ Houtcomes]. rewrite surely_true in Houtcomes. specialize (Houtcomes o Ho).
@@ -108,6 +112,7 @@ Qed.
 Definition turn_of_state (q : state) (i : Z) : Z :=
   if (0 <? i)%Z then Z.lcm (turns (locate (grades R q) i)) (turns (potentials R q)) else 1%Z.
 
+(** The step with which everything that the move looks at repeats, from i until the next cut. *)
 Definition turn_of_move (q : state) (m : move) (i : Z) : Z :=
   fold_left (fun turn '(_, (k, r)) => Z.lcm turn (turn_of_state r (i + k))) (outcomes m)
             (Z.lcm (every (guard_of m)) (Z.lcm (turn_of_state q i) (turns (locate (plays R q) i)))).
@@ -128,8 +133,8 @@ Definition check_zero (q : state) : check :=
     each_move allowed (check_at near q 0)
   else pass.
 
-Definition check_conditions : check := each_state M (fun q => check_zero q;;
-each_move (rules M q) (check_region_move q)).
+Definition check_conditions : check :=
+  each_state M (fun q => check_zero q;; each_move (rules M q) (check_region_move q)).
 
 Lemma inside_nonnegative x : inside R x = true -> (0 <= snd x)%Z.
 Proof. unfold inside, grade_at. destruct (Z.ltb_spec 0 (snd x)), (Z.eqb_spec (snd x) 0); easy || lia. Qed.
@@ -147,13 +152,15 @@ Proof.
   - intros [q j] m Hmove. destruct (Z_lt_dec 0 j) as [Hj | Hj]; [apply (check_run_passes c N); auto |].
     destruct Hmove as (Hinside & Hm & Hpermitted).
     assert (j = 0%Z) as -> by (apply inside_nonnegative in Hinside; simpl in *; lia).
-    destruct (Hstate q) as [H _]. unfold check_zero in H. rewrite Hinside in H. do 2 skip H.
-    refine (check_at_passes (each_move_passes _ _ m H _) Hc). now apply filter_In.
+    destruct (Hstate q) as [Hpasses _]. unfold check_zero in Hpasses. rewrite Hinside in Hpasses.
+    do 2 skip Hpasses.
+    refine (check_at_passes (each_move_passes _ _ m Hpasses _) Hc). now apply filter_In.
   - exists N. intros q j m Hj Hmove. apply (check_run_passes c N); auto; [| apply Htested; auto]; lia.
 Qed.
 
 (** ** The named moves *)
 
+(** Each named move is available wherever it is named. *)
 Definition check_available (q : state) : check :=
   each_entry (plays R q) 1 (fun r play => within (AtCounter (first r)) (require "available"
     match play with
@@ -165,9 +172,9 @@ Definition check_available (q : state) : check :=
 Lemma check_available_passes q i : passes (check_available q) -> (0 < i)%Z ->
   exists m, In m (available M q i) /\ permitted R (q, i) m = true.
 Proof.
-  intros H Hi. apply (each_entry_passes _ _ _ i) in H as (r & t & Hon & H); [| lia]. tested H.
+  intros Hpasses Hi. apply (each_entry_passes _ _ _ i) in Hpasses as (r & t & Hon & Hpasses); [| lia]. tested Hpasses.
   unfold permitted, named. cbn [fst snd]. replace (0 <? i)%Z with true by lia. destruct (scheduled _ i) as [a |].
-  - apply existsb_exists in H as (m & Hm & [[Hname Hallows]%andb_prop Hsteady]%andb_prop).
+  - apply existsb_exists in Hpasses as (m & Hm & [[Hname Hallows]%andb_prop Hsteady]%andb_prop).
     exists m. rewrite Hname, orb_true_r. split; [| easy]. apply filter_In. split; [exact Hm |].
     apply orb_prop in Hsteady as [Hsingle | Hsteady]; [| now rewrite (steady_guard_true _ _ _ _ Hsteady Hon)].
     pose proof (ends_before_true _ _ _ _ Hsingle Hon). pose proof (on_run_above _ _ _ Hon).
@@ -191,29 +198,36 @@ Definition check_region (conditions : list (requirement state)) : check :=
   each_state M (fun q => demand (0 <? turns (potentials R q))%Z "a list is empty";; check_available R q);;
   check_conditions R (format_condition R :: conditions).
 
+Lemma inside_playable conditions : valid M ->
+  (forall q, passes (check_available R q)) -> passes (check_conditions R conditions) ->
+  forall x, inside R x = true ->
+  live (counter_game M stops) x = true /\ exists m, In m (moves (counter_game M stops) x) /\ permitted R x m = true.
+Proof.
+  intros Hvalid Havailable Hconditions [q i] Hx. destruct (Z_lt_dec 0 i) as [Hi | Hi].
+  - rewrite live_above_zero, moves_above_zero by exact Hi. split; [easy | now apply check_available_passes].
+  - assert (i = 0%Z) as -> by (apply inside_nonnegative in Hx; simpl in *; lia).
+    apply (each_state_passes M Hvalid _ q) in Hconditions.
+    first_check Hconditions as Hzero.
+    unfold check_zero in Hzero. rewrite Hx in Hzero.
+    first_check Hzero as Hlive.
+    first_check Hzero as Hsome.
+    split; [exact Hlive |].
+    destruct (filter _ _) as [| m rest] eqn:Hallowed; [easy |]. exists m. apply filter_In.
+    cbn [moves counter_game fst snd Z.eqb]. rewrite Hallowed. now left.
+Qed.
+
 Theorem check_region_passes conditions : valid M -> passes (check_region conditions) ->
   well_kept R /\ forall c, In c conditions -> interpolates R c -> satisfies R c.
 Proof.
-  intros Hvalid H. first_check H as Hstates.
+  intros Hvalid Hpasses.
+  first_check Hpasses as Hstates.
   pose proof (fun q => then_ok _ _ _ (each_state_passes M Hvalid _ q Hstates)) as Hstate.
-  assert (Hplayable : forall x, inside R x = true ->
-            live (counter_game M stops) x = true /\ exists m, In m (moves (counter_game M stops) x)
-              /\ permitted R x m = true).
-  { intros [q i] Hx. destruct (Z_lt_dec 0 i) as [Hi | Hi].
-    - rewrite live_above_zero, moves_above_zero by exact Hi. split; [easy |].
-      now apply check_available_passes; [| apply Hstate |].
-    - assert (i = 0%Z) as -> by (apply inside_nonnegative in Hx; simpl in *; lia).
-      apply (each_state_passes M Hvalid _ q) in H. first_check H as Hzero. unfold check_zero in Hzero.
-      rewrite Hx in Hzero.
-      first_check Hzero as Hlive. first_check Hzero as Hsome. split; [exact Hlive |].
-      destruct (filter _ _) as [| m rest] eqn:Hallowed; [easy |]. exists m. apply filter_In.
-      cbn [moves counter_game fst snd Z.eqb].
-      rewrite Hallowed. now left. }
+  pose proof (inside_playable _ Hvalid (fun q => proj2 (Hstate q)) Hpasses) as Hplayable.
   split; [split |].
   - apply Hplayable.
   - intros x Hx. now apply can_permit, Hplayable.
-  - apply (check_conditions_passes R _ Hvalid _ H); [now left | apply format_interpolates].
+  - apply (check_conditions_passes R _ Hvalid _ Hpasses); [now left | apply format_interpolates].
   - intros q. apply Z.ltb_lt. eapply demand_passes, Hstate.
-  - intros c Hc. apply (check_conditions_passes R _ Hvalid _ H). now right.
+  - intros c Hc. apply (check_conditions_passes R _ Hvalid _ Hpasses). now right.
 Qed.
 End CheckRegion.

@@ -5,6 +5,8 @@
 
 Require Export Schedules.
 
+(** Within a layer, a rank is constant (flat), falls with the counter (down), or falls as the counter rises (up). A
+    free rank is constant too, and has the weight counter + offset. *)
 Inductive kind := Flat | Down | Up | Free.
 Record grade := { layer : Z; kind_of : kind; offset : Q }.
 
@@ -57,6 +59,7 @@ Definition fixed_rank (x : X) : bool := match kind_of (graded x) with Flat | Fre
 
 Definition is_lower (rank : Z * Z) (y : X) : bool := inside y && precedes (rank_of y) rank.
 
+(** A class is the set of the configurations of one rank. *)
 Definition in_class (rank : Z * Z) (y : X) : bool :=
   inside y && let own := rank_of y in ((fst own =? fst rank) && (snd own =? snd rank))%Z.
 
@@ -77,6 +80,7 @@ Definition permitted (x : X) (m : move state) : bool :=
   | None => true
   end.
 
+(** A move of the other side, or the named one. *)
 Definition region_move (x : X) (m : move state) := inside x = true /\ In m (moves G x) /\ permitted x m = true.
 
 Lemma in_class_true rank y : in_class rank y = true <-> inside y = true /\ rank_of y = rank.
@@ -89,6 +93,8 @@ Proof. intros Hx. now apply in_class_true. Qed.
 
 (** ** Counters at which a move looks the same *)
 
+(** At the counters i and j the move begins at the same grade and potential, and each outcome ends at the same ones,
+    or at counter 0. *)
 Record looks_alike (q : state) (m : move state) (i j : Z) : Prop := {
   both_positive : (0 < i /\ 0 < j)%Z;
   same_grade : grade_at (q, j) = grade_at (q, i);

@@ -51,8 +51,8 @@ Proof.
   apply (inside_live Hkept), live_nonnegative in Hx. apply in_prod; [apply Hvalid | now apply in_range].
 Qed.
 
-(** It is enough to find a constant for each move, and one for all the recurrences of a move that has passed a far test.
-    *)
+(** It is enough to find a constant for each move, and one for all the recurrences of a move that has passed
+    a far test. *)
 Lemma for_region_moves c (P : X -> move state -> T -> Prop) : satisfies R c ->
   (forall x m, region_move R x m -> F (P x m)) ->
   (forall q i m, region_move R (q, i) m -> far c (q, i) m = true ->
@@ -68,6 +68,7 @@ Proof.
   destruct (Hrecurs q j m ltac:(lia) Hm) as (i & Hi & Hearlier & Hsame & Hpassed). now apply (Hhigh (q, i)).
 Qed.
 
+(** The same for configurations. Far out no rank is of the kind up. *)
 Lemma for_region (P : X -> T -> Prop) : (forall x, inside R x = true -> F (P x)) ->
   (forall q i, inside R (q, i) = true -> kind_of (graded R (q, i)) <> Up ->
      F (fun t => forall j, (0 < i <= j)%Z -> graded R (q, j) = graded R (q, i) -> P (q, j) t)) ->
@@ -94,6 +95,7 @@ Proof.
     revert HB. unfold rank_of, rank_from. rewrite Hsame. destruct (kind_of _); cbn [fst snd]; easy || nia.
 Qed.
 
+(** The lexicographic order is well founded on a quadrant. *)
 Theorem rank_induction (P : Z * Z -> Prop) :
   (forall rank, (forall y, is_lower R rank y = true -> P (rank_of R y)) -> P rank) -> forall rank, P rank.
 Proof.

@@ -56,16 +56,17 @@ Definition read_winning (stops : state -> bool) (j : json) : result (region M st
   let rank := table (fun _ => None) rank_rows in
   let phase i := ((i - N) mod period)%Z in
   let in_set '(q, i) := if (i <? N)%Z then in_stem i q else in_loop (phase i) q in
+  (* The loop ranks go into the offsets, in units so small that they only break ties. *)
   let grain := Z.to_pos (fold_rows (fun d c => Z.lcm d (Zpos (Qden c))) z_rows 1 * (fold_rows Z.max y_rows 0 + 1)) in
   let top_layer := (fold_rows (fun n r => match r with Some r => Z.max n r | None => n end) rank_rows 0 + 1)%Z in
   let unranked q p := {| layer := top_layer; kind_of := Down; offset := Qred (z p q + (y p q # grain)) |} in
-  let low_grade q i := if in_set (q, i) then Some match rank i q with Some n => flat n | None =>
-    unranked q (phase i) end else None in
+  let low_grade q i :=
+    if in_set (q, i) then Some match rank i q with Some n => flat n | None => unranked q (phase i) end else None in
+  let loop_grade q p := if in_loop p q then Some (unranked q p) else None in
   let height := Z.max N (size rank_rows) in
   let* all_grades := tabulate S (fun q => Ok (Split height
     (Leaf (in_turn 0 None (long_map (low_grade q) (range 0 height))))
-    (Leaf (in_turn N None (long_map (fun p => if in_loop p q then Some (unranked q p)
-      else None) (range 0 period)))))) in
+    (Leaf (in_turn N None (long_map (loop_grade q) (range 0 period)))))) in
   let R := Build_region _ M stops Max grain all_grades named
     (fun q => if in_set (q, 0%Z) && live (counter_game M stops) (q, 0%Z)
       then option_map (fun n => (n, zero q)) (rank 0%Z q) else None)
@@ -85,8 +86,12 @@ End AlmostSure.
 
 Theorem almost_sure_sound : sound_rule (@almost_sure).
 Proof.
-  intros state S j y Hvalid H. do 2 skip H. take H as F _. take H as [R in_set] _. first_check H as Hcheck.
-  apply returned in H as <-. now apply sure_win_sound, check_region_passes.
+  intros state S j y Hvalid Haccepts.
+  do 2 skip Haccepts.
+  take Haccepts as F _.
+  take Haccepts as [R in_set] _.
+  first_check Haccepts as Hcheck.
+  apply returned in Haccepts as <-. now apply sure_win_sound, check_region_passes.
 Qed.
 
 (** Max does not win almost surely where the value of [selective] is less than 1. *)

@@ -82,8 +82,8 @@ Definition read_pieces (height : Z) (timed : bool) : reader (schedule (option po
   let values j := field j "values" (fun v =>
     let* _ := list_of Ok v in let* given := one_or_more (as_polynomial timed) v in Ok (by_distance given)) in
   let* parts := read_intervals ["values"] values None 1 intervals [] in
-  demand match snd parts with Some stop => (stop =? height)%Z | None =>
-    false end "the pieces must end below the height";;
+  demand match snd parts with Some stop => (stop =? height)%Z | None => false end
+         "the pieces must end below the height";;
   Ok (of_stretches None (rev_append (fst parts) [])).
 
 Definition read_precision (j : json) : result Z :=
@@ -150,8 +150,8 @@ Definition read_curve (side : player) (timed : bool) (zero : state -> zero_entry
   let* all_ranks := tabulate S (fun q => Ok (Split 1 (constantly (zero_rank (zero q))) (ranked q))) in
   let* all_plays := tabulate S (fun q => Ok (Split 1 (constantly (zero_play (zero q))) (named q))) in
   let* own_patches := optional j "patches" (read_patches side) (fun _ => []) in
-  let trend q p := match turn_at (base q) p with Some c => c ++ map (fun s => turn_at s p) (growth q) | None =>
-    [] end in
+  let trend q p :=
+    match turn_at (base q) p with Some c => c ++ map (fun s => turn_at s p) (growth q) | None => [] end in
   Ok {| unscaled := {| at_zero q := zero_value (zero q); pieces := all_pieces; height := N;
                        tail_of := {| period := l; trend := trend; terms := ts |};
                        ranks := all_ranks; plays := all_plays |};

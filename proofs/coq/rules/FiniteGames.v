@@ -28,7 +28,7 @@ Definition read_flat (usual : player) (read : reader number) (keys : list string
         flat_value := values; flat_rank := rank; flat_moves := named |}.
 
 Lemma read_flat_ok usual read keys j w : read_flat usual read keys j = Ok w -> stops w = among M (flat_final w).
-Proof. intros H. do 7 skip H. now injection H as <-. Qed.
+Proof. intros Haccepts. do 7 skip Haccepts. now injection Haccepts as <-. Qed.
 
 Variables (w : flat state) (at_end : Q).
 Notation G := (finite_game M (stops w)).
@@ -47,9 +47,10 @@ Definition flat_sites (side : player) : sweep := fun rule_check =>
 
 Theorem flat_sites_exhaustive side : valid M -> exhaustive G side flat_marking (flat_sites side).
 Proof.
-  intros Hvalid rule_check H q Hlive%negb_true_iff. apply (each_state_passes M Hvalid _ q) in H. cbv beta in H.
-  rewrite Hlive in H.
-  eexists. split; [| exact H]. apply point_site_describes; [intros; apply encloses_exactly | easy | easy].
+  intros Hvalid rule_check Hpasses q Hlive%negb_true_iff. apply (each_state_passes M Hvalid _ q) in Hpasses.
+  cbv beta in Hpasses.
+  rewrite Hlive in Hpasses.
+  eexists. split; [| exact Hpasses]. apply point_site_describes; [intros; apply encloses_exactly | easy | easy].
 Qed.
 
 Lemma flat_ended q : live G q = false -> number_at flat_marking q = at_end /\ endless_at flat_marking q = false.

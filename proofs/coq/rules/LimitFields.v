@@ -95,9 +95,4 @@ Proof.
   injection Haccepts as <-.
   apply andb_prop in Hfits as [_ Horiented]. eauto.
 Qed.
-
-Lemma drift_direction a b z q (m : move state) : a == b -> drift a z q m == drift b z q m.
-Proof.
-  intros Hsame. apply mean_ext. intros o _. unfold rise. now rewrite Hsame.
-Qed.
 End Limits.

@@ -1,4 +1,6 @@
-(** * [reach-upper] and [reach-lower] (Theorems C11 and C12) *)
+(** * [reach-upper] and [reach-lower] (Theorems C11 and C12)
+
+    These are the upper rule and the progress rule, in the game without its counter. *)
 
 Require Export FiniteGames Steps.
 
@@ -6,8 +8,10 @@ Section Reach.
 Context {state : Type} (S : setting state).
 Notation M := (model_of S).
 
+(** The witness, with 1 at the final states. *)
 Definition chance (w : flat state) : state -> Q := number_at (flat_marking w 1).
 
+(** A swapped lemma yields no bound. It serves [reach-time-lower], which cites it. *)
 Definition verify_reach_upper : reader (flat state) := fun j =>
   let* w := read_flat S Min as_finite ["swapped"] j in
   flat_sites S w 1 (flat_side w) check_above;;
@@ -25,7 +29,10 @@ Definition reach_lower (j : json) : result (yield state) :=
 Lemma verify_reach_upper_ok j w : valid M -> verify_reach_upper j = Ok w ->
   invariant (finite_game M (among M (flat_final w))) everywhere (flat_side w) (chance w).
 Proof.
-  intros Hvalid H. take H as w' Hw. first_check H as Hsites. injection H as ->.
+  intros Hvalid Haccepts.
+  take Haccepts as w' Hw.
+  first_check Haccepts as Hsites.
+  injection Haccepts as ->.
   rewrite <- (read_flat_ok _ _ _ _ _ _ Hw).
   intros q. destruct (live (finite_game M (stops w)) q) eqn:Hlive.
   - now apply check_above_passes, (flat_sites_exhaustive S w 1 _ Hvalid).
@@ -35,14 +42,19 @@ End Reach.
 
 Theorem reach_upper_sound : sound_rule (@reach_upper).
 Proof.
-  intros state S j y Hvalid H. take H as w Hw. injection H as <-. apply verify_reach_upper_ok in Hw; [| exact Hvalid].
+  intros state S j y Hvalid Haccepts.
+  take Haccepts as w Hw.
+  injection Haccepts as <-. apply verify_reach_upper_ok in Hw; [| exact Hvalid].
   apply here_sound. intros q i _. apply provided_one. destruct (flat_side w); [easy | intros _].
   apply (upper_rule _ _ (finite_game_playable _ Hvalid _) _ _ _ Hw), Qle_refl.
 Qed.
 
 Theorem reach_lower_sound : sound_rule (@reach_lower).
 Proof.
-  intros state S j y Hvalid H. take H as w Hw. first_check H as Hsites. injection H as <-.
+  intros state S j y Hvalid Haccepts.
+  take Haccepts as w Hw.
+  first_check Haccepts as Hsites.
+  injection Haccepts as <-.
   apply here_sound. intros q0 i _. repeat constructor. cbn [meets value_of]. rewrite <- (read_flat_ok _ _ _ _ _ _ Hw).
   set (G := finite_game _ _). pose proof (finite_game_playable _ Hvalid (stops w)) as Hplayable.
   pose proof (chances_well_formed G everywhere Hplayable) as Hwf.

@@ -16,11 +16,12 @@ Definition as_grade : reader grade := fun j =>
   | _ => let* n := as_rank j in Ok (flat n)
   end.
 
+(** The least common multiple of d and of the denominators of all offsets. *)
 Fixpoint common_grain (s : schedule (option grade)) (d : Z) : Z :=
   match s with
-  | Leaf here => fold_left (fun d n => match entry here n with Some g => Z.lcm d (Zpos (Qden (offset g))) | None =>
-    d end)
-                           (range 0 (turns here)) d
+  | Leaf here =>
+      fold_left (fun d n => match entry here n with Some g => Z.lcm d (Zpos (Qden (offset g))) | None => d end)
+                (range 0 (turns here)) d
   | Split _ lower higher => common_grain higher (common_grain lower d)
   end.
 
@@ -56,9 +57,10 @@ Definition read_region (stops : state -> bool) (side : player) (keys : list stri
 
 Context {stops : state -> bool} {side : player} (R : region M stops side).
 
+(** Every counter from i on is in the region. *)
 Definition inside_from (q : state) (i : Z) : bool :=
-  (0 <? i)%Z && if each_entry (grades R q) i (fun _ g => require "onward" (if g then true else false)) then true
-    else false.
+  (0 <? i)%Z
+  && if each_entry (grades R q) i (fun _ g => require "onward" (if g then true else false)) then true else false.
 
 Lemma inside_from_true q i j : inside_from q i = true -> (i <= j)%Z -> inside R (q, j) = true.
 Proof.

@@ -1,6 +1,6 @@
 (** * The seven rules for regions (Theorems R2 to R8) *)
 
-Require Export TimeFields RegionFields Returns Doubts.
+Require Export TimeFields RegionFields Returns Doubts Endless.
 
 Section RegionRules.
 Context {state : Type} (S : setting state).
@@ -67,7 +67,11 @@ Lemma probability_rule_sound side keys conditions b more j y : valid M ->
   (forall stops R x, fulfils R (conditions stops R) -> inside R x = true ->
      meets (probability (counter_game M stops) (fun y => stops (fst y)) x) b) -> sound M y.
 Proof.
-  intros Hvalid H Hmore Hmeets. take H as F _. take H as R _. first_check H as Hcheck. apply returned in H as <-.
+  intros Hvalid Haccepts Hmore Hmeets.
+  take Haccepts as F _.
+  take Haccepts as R _.
+  first_check Haccepts as Hcheck.
+  apply returned in Haccepts as <-.
   apply check_region_passes in Hcheck; [| exact Hvalid].
   destruct F; [apply either_sound; [| now apply Hmore] |]; apply yield_inside_sound; intros q i;
     exact (Hmeets _ R (q, i) Hcheck).
@@ -86,7 +90,8 @@ End RegionRules.
 
 Theorem region_positive_sound : sound_rule (@region_positive).
 Proof.
-  intros state S j y Hvalid H. apply (probability_rule_sound S _ _ _ _ _ _ _ Hvalid H); [intros; apply nothing_sound |].
+  intros state S j y Hvalid Haccepts.
+  apply (probability_rule_sound S _ _ _ _ _ _ _ Hvalid Haccepts); [intros; apply nothing_sound |].
   intros stops R x [Hkept Hsatisfies] Hx.
   destruct (some_small _ (may_be_won Hvalid Hkept ltac:(auto) x eq_refl Hx)) as (v & Hv & Hsecured).
   exists v. split; [exact Hv |]. now apply chances_sound; [apply counter_game_playable |].
@@ -118,26 +123,32 @@ Qed.
 
 Theorem region_one_sound : sound_rule (@region_one).
 Proof.
-  intros state S j y Hvalid H. apply (probability_rule_sound S _ _ _ _ _ _ _ Hvalid H).
+  intros state S j y Hvalid Haccepts. apply (probability_rule_sound S _ _ _ _ _ _ _ Hvalid Haccepts).
   - intros F R. now apply sure_win_sound.
   - intros stops R x Hfulfils Hx. apply (named_moves_win S stops R x Hvalid Hfulfils). unfold on_course. now rewrite Hx.
 Qed.
 
 Theorem region_zero_sound : sound_rule (@region_zero).
 Proof.
-  intros state S j y Hvalid H. apply (probability_rule_sound S _ _ _ _ _ _ _ Hvalid H); [intros; apply nothing_sound |].
+  intros state S j y Hvalid Haccepts.
+  apply (probability_rule_sound S _ _ _ _ _ _ _ Hvalid Haccepts); [intros; apply nothing_sound |].
   intros stops R x [Hkept Hsatisfies] Hx. apply (never_won Hvalid Hkept); auto.
 Qed.
 
 Theorem region_below_one_sound : sound_rule (@region_below_one).
 Proof.
-  intros state S j y Hvalid H. apply (probability_rule_sound S _ _ _ _ _ _ _ Hvalid H); [intros; apply nothing_sound |].
+  intros state S j y Hvalid Haccepts.
+  apply (probability_rule_sound S _ _ _ _ _ _ _ Hvalid Haccepts); [intros; apply nothing_sound |].
   intros stops R x [Hkept Hsatisfies] Hx. apply (may_not_be_won Hvalid Hkept); auto.
 Qed.
 
 Theorem region_unsure_sound : sound_rule (@region_unsure).
 Proof.
-  intros state S j y Hvalid H. take H as F _. take H as R _. first_check H as Hcheck. apply returned in H as <-.
+  intros state S j y Hvalid Haccepts.
+  take Haccepts as F _.
+  take Haccepts as R _.
+  first_check Haccepts as Hcheck.
+  apply returned in Haccepts as <-.
   apply check_region_passes in Hcheck as [Hkept Hsatisfies]; [| exact Hvalid].
   apply here_sound. intros q i _. apply provided_one. intros Hx. right. split; [lra |].
   apply (not_surely_won Hvalid Hkept); auto.
@@ -145,8 +156,11 @@ Qed.
 
 Theorem region_finite_sound : sound_rule (@region_finite).
 Proof.
-  intros state S j y Hvalid H. take H as R _. first_check H as Hplain. first_check H as Hcheck.
-  apply returned in H as <-.
+  intros state S j y Hvalid Haccepts.
+  take Haccepts as R _.
+  first_check Haccepts as Hplain.
+  first_check Haccepts as Hcheck.
+  apply returned in Haccepts as <-.
   apply check_region_passes in Hcheck as [Hkept Hsatisfies]; [| exact Hvalid]. apply demand_passes in Hplain.
   destruct (bounded_steps Hvalid Hkept ltac:(auto) (state_dec S) ltac:(auto 6)) as (W & HW & Hsteps).
   destruct (some_large _ (for_rules _ Hvalid _ (fun _ m _ => large_above (toll m)))) as (dearest & Hdearest & Htolls).
@@ -164,8 +178,11 @@ Qed.
 
 Theorem region_endless_sound : sound_rule (@region_endless).
 Proof.
-  intros state S j y Hvalid H. take H as R _. first_check H as Hpaid. first_check H as Hcheck.
-  apply returned in H as <-.
+  intros state S j y Hvalid Haccepts.
+  take Haccepts as R _.
+  first_check Haccepts as Hpaid.
+  first_check Haccepts as Hcheck.
+  apply returned in Haccepts as <-.
   apply check_region_passes in Hcheck as [Hkept Hsatisfies]; [| exact Hvalid].
   apply (check_cost_ranks_passes S j Hvalid) in Hpaid.
   apply yield_inside_sound. intros q i Hinside v.

@@ -48,7 +48,10 @@ End Selective.
 
 Theorem selective_upper_sound : sound_rule (@selective_upper).
 Proof.
-  intros state S j y Hvalid H. take H as [F C] _. first_check H as Hcheck. injection H as <-.
+  intros state S j y Hvalid Haccepts.
+  take Haccepts as [F C] _.
+  first_check Haccepts as Hcheck.
+  injection Haccepts as <-.
   pose proof (upper_curve_shape _ _ _ _ Hcheck) as Hshape.
   destruct (check_upper_curve_passes _ _ C Hvalid Min Hcheck) as (U & HU & Hbelow).
   apply here_sound. intros q i Hi. repeat constructor.
@@ -58,7 +61,10 @@ Qed.
 
 Theorem selective_lower_sound : sound_rule (@selective_lower).
 Proof.
-  intros state S j y Hvalid H. take H as [F C] _. first_check H as Hcheck. injection H as <-.
+  intros state S j y Hvalid Haccepts.
+  take Haccepts as [F C] _.
+  first_check Haccepts as Hcheck.
+  injection Haccepts as <-.
   pose proof (lower_curve_shape _ _ _ _ Hcheck) as Hshape.
   pose proof (counter_game_playable _ Hvalid (member_of S F)) as Hplayable.
   destruct (check_lower_curve_passes _ _ C Hvalid _ Hcheck) as [Hsecured _].

@@ -16,8 +16,8 @@ Definition verify_termination_lower : reader (curve state) := fun j =>
   let* C := read_curve S Max false (fun _ => ended_with 1) j in
   let* l := optional j "limit" (some (cited_liminf_neg_lower S)) None in
   check_lower_curve M everywhere C (match l with Some l => nu l | None => fun _ => 0 end);;
-  optional j "switch" (fun v => match l with Some l => check_switch S C l v | None =>
-    malformed "a switch needs a limit" end) tt;;
+  optional j "switch"
+    (fun v => match l with Some l => check_switch S C l v | None => malformed "a switch needs a limit" end) tt;;
   Ok C.
 
 Definition termination_lower (j : json) : result (yield state) :=
@@ -33,10 +33,17 @@ Hypothesis Hvalid : valid M.
 Lemma verify_termination_lower_ok j C : verify_termination_lower j = Ok C -> exists limit,
   passes (check_lower_curve M everywhere C limit) /\ forall q i, secured (termination M) (q, i) (limit q).
 Proof.
-  intros H. skip H. take H as C' _. take H as l Hl. first_check H as Hcheck. skip H. injection H as ->.
+  intros Haccepts.
+  skip Haccepts.
+  take Haccepts as C' _.
+  take Haccepts as l Hl.
+  first_check Haccepts as Hcheck.
+  skip Haccepts.
+  injection Haccepts as ->.
   eexists. split; [exact Hcheck |]. apply optional_ok in Hl as [-> | [v Hl]].
   - intros q i. now apply secured_zero; [apply termination_well_formed |].
-  - take Hl as cited Hcited. injection Hl as <-. apply (cited_liminf_neg_lower_ok S Hvalid _ _ Hcited).
+  - take Hl as cited Hcited.
+    injection Hl as <-. apply (cited_liminf_neg_lower_ok S Hvalid _ _ Hcited).
 Qed.
 
 Lemma lower_curve_secured j C x : verify_termination_lower j = Ok C -> (0 <= snd x)%Z ->
@@ -47,6 +54,7 @@ Proof.
   apply (secured_le _ (proj2 (Hsecured x Hx))), (enclosure_encloses M), (lower_curve_shape _ _ _ _ Hcheck).
 Qed.
 
+(** Some high counter of the phase has a number above the base, or within any e of it. *)
 Lemma base_bound_holds C q p i : has_guards M = false -> passes (check_shape M C) ->
   (forall x, (0 <= snd x)%Z -> secured (termination M) x (number_at (plain C) x)) ->
   (0 <= p < period (tail_of (unscaled C)))%Z -> is_constant (trend (tail_of (unscaled C)) q p) = true ->
@@ -71,7 +79,9 @@ End TerminationLower.
 
 Theorem termination_lower_sound : sound_rule (@termination_lower).
 Proof.
-  intros state S j y Hvalid H. take H as C HC. injection H as <-.
+  intros state S j y Hvalid Haccepts.
+  take Haccepts as C HC.
+  injection Haccepts as <-.
   destruct (verify_termination_lower_ok S Hvalid j C HC) as (limit & Hcheck & Hlimit).
   set (M := model_of S) in *. pose proof (lower_curve_shape _ _ _ _ Hcheck) as Hshape.
   destruct (check_lower_curve_passes M _ C Hvalid _ Hcheck Hlimit) as [Hsecured Hconstant].

@@ -15,8 +15,11 @@ Definition check_cost_ranks (j : json) : check :=
 
 Lemma check_cost_ranks_passes j : valid M -> passes (check_cost_ranks j) -> no_free_runs M.
 Proof.
-  intros Hvalid H. first_check H as Hplain. take H as rank _. split; [now apply demand_passes in Hplain |]. exists rank.
+  intros Hvalid Hpasses.
+  first_check Hpasses as Hplain.
+  take Hpasses as rank _.
+  split; [now apply demand_passes in Hplain |]. exists rank.
   apply forallb_forall. intros q _. apply forallb_forall. intros m Hm.
-  apply (each_state_passes M Hvalid _ q) in H. eapply require_passes, (each_move_passes _ _ m H Hm).
+  apply (each_state_passes M Hvalid _ q) in Hpasses. eapply require_passes, (each_move_passes _ _ m Hpasses Hm).
 Qed.
 End TimeFields.

@@ -273,9 +273,10 @@ def questions(document, truth):
 
 def enclosure(truth, question):
     """A lower bound is false above the second number, and an upper bound below the first."""
-    (objective, final, *_), q, i, onward, _ = vars(question).values()
-    discount = discount_of(question.query._asdict())
-    found = [truth.between(objective, q, j, final, **discount) for j in (range(i, i + 6) if onward else [i])]
+    query, i, step = question.query, question.counter, question.every
+    discount = discount_of(query._asdict())
+    counters = range(i, i + 6 * step, step) if question.onward else [i]
+    found = [truth.between(query.objective, question.state, j, query.final, **discount) for j in counters]
     return max(low for low, _ in found), min(high for _, high in found)
 
 

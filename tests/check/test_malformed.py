@@ -137,7 +137,6 @@ BREACHES = [
     ("guards", ("claims", 0), claim("q", None, "liminf-neg", upper="1")),
     ("guards", ("claims", 0), claim("q", None, "reach", final=[], upper="1")),
     ("guards", ("claims", 0), claim("q", None, "reach-time", final=[], lower="0")),
-    ("guards", ("claims", 0), claim("q", 1, "almost-surely", final=[], upper="1")),
     ("guards", ("claims", 0), claim("q", 1, "matrix", final=[], upper="1")),
     ("guards", ("claims", 0), claim("q", 1, "matrix-time", final=[], lower="0")),
     ("guards-onward", (*FIRST, "stride"), 2),

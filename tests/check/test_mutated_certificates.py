@@ -4,6 +4,7 @@ import contextlib
 import json
 import random
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache, lru_cache
 
@@ -269,6 +270,8 @@ def questions(document, truth):
                 for onward in [False, True][: 1 + (objective == "termination")]:
                     query = Query(objective, final, **(discount if objective == "discounted" else {}))
                     yield from (Question(query, q, i, onward) for q in states for i in counters)
+                if objective == "termination" and truth.guarded:
+                    yield from (Question(query, q, i, True, every=2) for q in states for i in counters if i)
 
 
 def enclosure(truth, question):
@@ -286,9 +289,9 @@ def false_claims(document, proof):
         truth = truth_of(document, about is not proof)
         size, switches = len(truth.names), len(about.game.names) > len(truth.names)
         for question in questions(document, truth) if truth.small and about.facts else ():
-            (objective, final, *_), q, i, onward, _ = vars(question).values()
+            (objective, final, *_), q, i = question.query, question.state, question.counter
             both = final and final | {r + size for r in final} if switches else final
-            bounds = about.bounds(Question(question.query._replace(final=both), q, i, onward))
+            bounds = about.bounds(replace(question, query=question.query._replace(final=both)))
             if bounds == ((OBJECTIVES[objective].least, False), (OBJECTIVES[objective].greatest, False)):
                 continue
             if i is None and about.game.guards:
@@ -299,7 +302,8 @@ def false_claims(document, proof):
             for key, bound in said.items():
                 made = claim(truth.names[q], i, objective, **{key: str(bound)})
                 made |= {} if final is None else {"final": [truth.names[r] for r in sorted(final)]}
-                made |= {"onward": True} if onward else {}
+                made |= {"onward": True} if question.onward else {}
+                made |= {"every": question.every} if question.every > 1 else {}
                 yield made | ({"strategy": truth.strategy} if truth.strategy else {})
 
 

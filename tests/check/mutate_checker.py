@@ -30,7 +30,8 @@ TRACED_SECONDS = 3  # A mutant meets the quickest tests that reach it, up to so 
 
 # The configuration. These tests call the solver, start a process, read the source, or draw documents by lot.
 LEFT_OUT = "solver or standalone or mutated_certificates or mutants_raise or no_change_to or no_object_takes"
-LEFT_OUT += " or every_condition_has or specification or every_optional or verified_checker"
+LEFT_OUT += " or every_condition_has or specification or every_optional or verified_ or both_checkers"
+LEFT_OUT += " or test_proofs"
 OPERATORS = re.compile(
     r"core/(AddNot|NumberReplacer|ZeroIterationForLoop|Replace(True|False|And|Or|Break|Continue)With.*"
     r"|ReplaceUnaryOperator_Delete_.*"
@@ -52,6 +53,8 @@ MESSAGES = {
     "report",
     "listen",
 }
+# No verdict but that of too much work depends on these calls, or on the constants for steps.
+METERS = {"spend", "charge", "tick", "require_room"}
 WORDING = {"brief", "place", "_compared", "_step", "_shortfall", "in_words", "_print_failures"}
 WORDING |= {"roughly", "printable", "__str__", "_verified_lines", "lines"}
 
@@ -66,18 +69,28 @@ def units(path):
     for top in ast.parse("".join(lines)).body:
         for node in top.body if isinstance(top, ast.ClassDef) else [top]:
             if isinstance(node, ast.FunctionDef | ast.Assign) and getattr(node, "name", "") not in WORDING:
-                yield node, textwrap.dedent("".join(lines[node.lineno - 1 : node.end_lineno]))
+                text = textwrap.dedent("".join(lines[node.lineno - 1 : node.end_lineno]))
+                if not text.lstrip("_").startswith("STEPS_"):
+                    yield node, text
+
+
+def called(node):
+    return ast.unparse(node.func).rpartition(".")[2] if isinstance(node, ast.Call) else None
 
 
 def without_wording(text):
-    """What a text does, apart from its messages and annotations. None if it is not Python."""
+    """What a text does, apart from its messages, meters and annotations. None if it is not Python."""
     try:
         tree = ast.parse(text)
     except SyntaxError:
         return None
     for node in ast.walk(tree):
-        if isinstance(node, ast.Call) and ast.unparse(node.func).rpartition(".")[2] in MESSAGES:
+        if called(node) in MESSAGES | METERS:
             node.args = []
+        elif called(node) == "zip":
+            node.keywords = []
+        elif called(node) == "holds":  # Only the comparison counts. The rest is shown to a listener.
+            node.args, node.keywords = node.args[2:5], []
         elif isinstance(node, ast.Assign) and ast.unparse(node.targets[0]) in ("cause", "after", "amount"):
             node.value = None
         elif isinstance(node, ast.JoinedStr):
@@ -106,7 +119,9 @@ def changes(text):
     for node in ast.walk(ast.parse(text)):
         if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load) and node.id in SWAPS:
             new = SWAPS[node.id]
-        elif isinstance(node, ast.Raise) or (isinstance(node, ast.Expr) and isinstance(node.value, ast.Call)):
+        elif isinstance(node, ast.Raise) or (
+            isinstance(node, ast.Expr) and called(node.value) not in {None, *METERS}
+        ):
             new = "pass" + "\n" * (node.end_lineno - node.lineno)
         else:
             continue

@@ -11,6 +11,7 @@ from random_games import seeds
 
 import exactoc
 from exactoc.api.converting import convert
+from exactoc.engine.auditing import cuts
 from exactoc.formats.oc.reading import read_oc
 
 EPS = F(1, 10**9)
@@ -295,6 +296,14 @@ def test_audit_of_a_cut():
     rises = oc("random q: rate 1 -> q +1")
     found = exactoc.audit(rises, objective="discounted", discount_rate=1, value=0.75, cut=3, boundary="lose")
     assert (found.cut.solver_error, found.cut.cut_error[0], found.cut.least) == (0, F(1, 4), 21)
+
+
+def test_the_least_cut_beyond_those_that_are_all_tried(monkeypatch):
+    monkeypatch.setattr(cuts, "MOST_SCANNED", 5)
+    found = exactoc.audit(queue(1, 2), objective="average", value=1, cut=5, boundary="stay")
+    least = next(n for n in range(99) if F(n + 1, 2 ** (n + 1) - 1) <= F(1, 10**6))
+    assert (found.cut.least, found.cut.reason) == (least, "above 5 not every cut was tried")
+    assert f"the cut at {least} is within the tolerance, and the one below is not" in str(found)
 
 
 def test_a_converted_cut_pays_nothing_after_ruin(tmp_path):

@@ -131,7 +131,8 @@ def _cut_errors(cut: Cut, judge: Judge, given: Sequence[Fraction]) -> CutErrors:
         errors = (judge.tolerance.error((x, x), (v, v))[0] for x, v in zip(given, values, strict=True))
         found = replace(found, solver_error=max(errors), certificate=certificate)
         found = replace(found, cut_error=cuts.error(values))
-        return replace(found, least=cuts.least_height())
+        least = cuts.least_height()
+        return replace(found, least=least, reason=cuts.doubt(least))
     except Unsettled as limit:
         return replace(found, reason=str(limit))
     except KeyboardInterrupt:

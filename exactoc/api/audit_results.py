@@ -23,7 +23,8 @@ class CutErrors:
     """The greatest error of the cut against the true values, and of the solver against the cut's values.
 
     `least` is the least cut within the tolerance. What was not found is None, and `reason` says why.
-    `certificate` proves the values of the cut, as those of a finite model.
+    It also says if some cuts below `least` were not tried. `certificate` proves the values of the cut, as
+    those of a finite model.
     """
 
     height: int
@@ -45,8 +46,9 @@ class CutErrors:
         parts = [f"the cut at {self.height} errs by {_size(self.cut_error)}"] if self.cut_error else []
         if self.solver_error is not None:
             parts.append(f"the solver errs by {_size((self.solver_error, self.solver_error))} on the cut")
-        least = f"the least cut within the tolerance is {self.least}" if self.least else self.reason
-        return "; ".join([*parts, str(least)])
+        if self.least and self.reason:
+            parts.append(f"the cut at {self.least} is within the tolerance, and the one below is not")
+        return "; ".join([*parts, self.reason or f"the least cut within the tolerance is {self.least}"])
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)

@@ -19,7 +19,7 @@ MOST_CONFIGURATIONS = 5_000
 """The search for the least cut goes as far as this, or to four times the given cut."""
 
 MOST_SCANNED = 200
-"""Where a higher cut may be a worse one, each is tried, up to this height."""
+"""Where a higher cut may be a worse one, each is tried up to this height, before the doubling begins."""
 
 
 def with_limits(cut: Cut, model: Model, method: str, effort: Effort) -> Cut:
@@ -84,19 +84,28 @@ class Cuts:
         least, most = greatest(judge.rows())
         return Accuracy(SMALLEST).rounded(Fraction(least), most) if least < most else (least, most)
 
+    @property
+    def _higher_may_be_worse(self) -> bool:
+        """So it is with costs of both signs, or with a strategy that gains from the top."""
+        request = self.request
+        uneven = request.model.guarded or request.query.final is not None
+        return OBJECTIVES[request.objective].durations or (self.cut.boundary == "stay" and uneven)
+
+    def doubt(self, least: int) -> str | None:
+        """Why a lower cut than that of `least_height` might be enough too."""
+        if self._higher_may_be_worse and least > MOST_SCANNED + 2:
+            return f"above {MOST_SCANNED} not every cut was tried"
+        return None
+
     def least_height(self) -> int:
-        """The least cut that is enough. A higher one is no worse, but for the cases that are scanned."""
+        """A cut that is enough, while the one below is not. It is the least, unless there is a `doubt`."""
         model = self.request.model
-        # Costs of both signs, or a strategy that gains from the top, can make a higher cut worse.
-        signed = OBJECTIVES[self.request.objective].durations
-        if signed or self.cut.boundary == "stay" and (model.guarded or self.request.query.final is not None):
-            for height in range(1, MOST_SCANNED + 1):
-                if self._enough(height):
-                    return height
-            raise Unsettled(f"no cut up to {MOST_SCANNED} is within the tolerance")
-        top = max(4 * self.cut.height, MOST_CONFIGURATIONS // len(model.states))
-        low = 0
-        high = 1
+        low = MOST_SCANNED if self._higher_may_be_worse else 0
+        for height in range(1, low + 1):
+            if self._enough(height):
+                return height
+        top = max(4 * self.cut.height, MOST_CONFIGURATIONS // len(model.states), 2 * low)
+        high = max(1, 2 * low)
         while not self._enough(high):
             if high == top:
                 raise Unsettled(f"no cut up to {top:,} is within the tolerance")

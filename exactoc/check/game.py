@@ -1,6 +1,6 @@
 """The model that a certificate is about."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -140,6 +140,15 @@ class Game:
             return list(self.moves[state].values())
         moves, availability = self._by_counter[state]
         return [moves[n] for n in availability.at(counter)]
+
+    def most_on_a_level(self, size: Callable[[Move], int]) -> int:
+        """The sizes of the moves at any one counter add up to no more than this."""
+        total = sum(size(move) for own in self.zero_moves for move in own.values())
+        if not self.guards:
+            return total + sum(size(move) for own in self.moves for move in own.values())
+        for moves, availability in self._by_counter:
+            total += max(sum(size(moves[n]) for n in active) for _, _, active in availability.stretches)
+        return total
 
     @cached_property
     def _by_counter(self) -> list[tuple[list[Move], Availability]]:

@@ -162,13 +162,13 @@ def _estimated_work(frame: Frame, curves: list[Numbers], entries: list[Fraction]
     rates = [rate for numbers in curves for rate, _ in numbers.terms]
     longest = max(x.numerator.bit_length() + x.denominator.bit_length() for x in (*entries, *given, *rates))
     bits = frame.unit.bit_length() + longest
-    summands = sum(len(move.outcomes) + 3 for move in moves)
+    summands = game.most_on_a_level(lambda move: len(move.outcomes) + 3)
     coefficients = max((len(p) for numbers in curves for p in _polynomials(numbers)), default=0)
     near_bits = bits + coefficients * frame.height.bit_length()
     long_places = max((sum(r.step for r in own if turns(r)) for own in frame.ranges), default=0)
     near_sums = (near_levels + coefficients * long_places) * summands * len(curves)
     near = near_sums * (_STEPS_PER_SUMMAND + product_steps(near_bits))
-    near += near_levels * sum(len(move.holding) for move in moves) * (1 + product_steps(bits))
+    near += near_levels * game.most_on_a_level(lambda move: len(move.holding)) * (1 + product_steps(bits))
 
     rise = max(0, *(k for move in moves for _, k, _ in move.outcomes))
     degree = max(*(len(numbers.powers) for numbers in curves), *(len(move.holding) for move in moves))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from ..check import Guard, Objective, Query, discounting
+from ..check import Availability, Guard, Objective, Query, discounting
 from ..model.arena import ONE, Arena, Outcomes, Rational, rational
 from ..model.model import OTHER, Model
 from ..model.moves import Move
@@ -80,6 +80,18 @@ class CostGame:
             yield from own
 
     @cached_property
+    def availability(self) -> list[Availability]:
+        return [Availability([action.guard for action in own]) for own in self.actions]
+
+    def terms(self, levels: int) -> int:
+        """About the number of summands in a table with so many levels."""
+        return sum(
+            (min(action.guard.last or levels, levels) - action.guard.first + 1) * (len(action.outcomes) + 2)
+            for own in self.actions
+            for action in own
+        )
+
+    @cached_property
     def largest_fall(self) -> int:
         return max([0] + [-k for own in self.actions for action in own for _, k, _ in action.outcomes])
 
@@ -142,10 +154,8 @@ class Frame:
         return (self.game.actions if counter else self.game.zero_actions)[state]
 
     def available(self, node: int) -> list[int]:
-        counter = node // len(self.game)
-        return [
-            m for m, action in enumerate(self.actions(node)) if not counter or action.guard.allows(counter)
-        ]
+        state, counter = self.configuration(node)
+        return self.game.availability[state].at(counter) if counter else list(range(len(self.actions(node))))
 
     def seen_by(self, side: str) -> "Frame":
         return replace(self, game=self.game.seen_by(side))

@@ -11,7 +11,7 @@ from ..algebra.linear import Diverges
 from ..check import Objective
 from ..curves.budget import allowance
 from ..finite.refinement import working
-from ..model.accuracy import Accuracy
+from ..model.accuracy import Accuracy, gap
 from ..model.errors import Unsettled
 from ..model.numbers import magnitude
 from .best import FAR_APART, PROGRESS, Best, Judge, Targets
@@ -62,9 +62,7 @@ def first_frame(game: CostGame) -> Frame:
 
 def _frame(game: CostGame, height: int, period: int) -> Frame:
     frame = Frame(game, -(-height // period) * period, period)
-    guarded = [(action.guard.last or inf, len(action.outcomes)) for own in game.actions for action in own]
-    levels = frame.height + game.largest_fall + period
-    if TERM_BYTES * sum(min(last, levels) * (terms + 2) for last, terms in guarded) > allowance():
+    if TERM_BYTES * game.terms(frame.height + game.largest_fall + period) > allowance():
         raise Unsettled(f"the next table would have {frame.height:,} levels, and would not fit in memory")
     return frame
 
@@ -95,8 +93,8 @@ def proposals(
         patient = len(rounds) <= PATIENCE or len(frame.live) < PATIENT_NODES
         if not patient and 2 * rounds[-1].gap >= rounds[-1 - PATIENCE].gap:
             raise Unsettled(STALLED)
-        if not precision.exact and 0 < rounds[-1].gap * 10 ** (places - GUARD_PLACES // 2) < 1:
-            places *= 2  # The margins alone make the gap.
+        if not precision.exact and _is_margins(open_bounds, places):
+            places = max(2 * places, _places_for(accuracy, open_bounds))
             continue
         places = max(places + 2, min(2 * places, _places_for(accuracy, open_bounds)))
         period = fit.chain.period if fit and fit.chain.period <= LONGEST_PERIOD else frame.period
@@ -116,6 +114,13 @@ def _improve(
         if moves != found[0].moves:
             best.improve(fits(frame, precision, moves), accepted)
     return found[0]
+
+
+def _is_margins(open_bounds: list[tuple[Any, Any]], places: int) -> bool:
+    """Whether the margins alone make the gaps. A large value has many moves, each with its margin."""
+    unit = Fraction(1, 10 ** (places - GUARD_PLACES // 2))
+    thin = (gap(lower, upper) < max(1, abs(lower)) * unit for lower, upper in open_bounds)
+    return bool(open_bounds) and all(thin)
 
 
 def _places_for(accuracy: Accuracy, open_bounds: list[tuple[Any, Any]]) -> int:

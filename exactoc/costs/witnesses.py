@@ -1,12 +1,13 @@
 """Curves on the nodes of a frame, the precision of their numbers, and the witness that they make."""
 
 from dataclasses import dataclass, field
-from decimal import getcontext
+from decimal import MAX_PREC, getcontext, localcontext
 from math import inf
 from typing import Any
 
 from flint import fmpq_poly
 
+from ..curves.curve import Turns
 from ..finite.refinement import to_decimal, to_rational
 from ..model.arena import ONE, ZERO, Rational
 from .frames import Frame, Moves
@@ -52,14 +53,20 @@ class Shape:
 class NodeCurve:
     """A number for each node, to which the tail adds a shape.
 
-    It may be ±inf, or left out if it is of no account.
+    It may be ±inf, or left out if it is of no account. With `pieces`, only the tail has nodes.
     """
 
     values: dict[int, Any]
     shape: Shape = field(default_factory=Shape)
+    pieces: dict[int, list[Turns[tuple[Any, ...]]]] = field(default_factory=dict)  # By state.
 
     def times(self, sign: int) -> "NodeCurve":
-        return NodeCurve({node: sign * value for node, value in self.values.items()}, self.shape.times(sign))
+        with localcontext(prec=MAX_PREC):  # The decimals of a piece are meant exactly.
+            pieces = {
+                q: [(a, b, tuple(tuple(sign * x for x in p) for p in cycle)) for a, b, cycle in own]
+                for q, own in self.pieces.items()
+            }
+        return NodeCurve({node: sign * x for node, x in self.values.items()}, self.shape.times(sign), pieces)
 
     def at(self, frame: Frame, state: int, counter: int) -> Any:
         node = frame.node(state, counter)
@@ -106,12 +113,16 @@ class Precision:
 
 @dataclass(frozen=True)
 class CostWitness:
-    """One side's lemma. The first of its `curves` is the bound."""
+    """One side's lemma. The first of its `curves` is the bound.
+
+    If they are in pieces, each state's moves from counter 1 up to the tail are those in `named`.
+    """
 
     side: str
     frame: Frame
     moves: Moves
     curves: dict[str, NodeCurve]
+    named: dict[int, list[Turns[int]]] = field(default_factory=dict)
 
     def bound(self, state: int, counter: int) -> Any:
         return next(iter(self.curves.values())).at(self.frame, state, counter)

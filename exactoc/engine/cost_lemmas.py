@@ -10,8 +10,8 @@ from ..model.model import Model
 from ..model.numbers import spelled
 from ..model.strategy import Interval, Strategy
 from .driver import discount_fields
-from .lemmas import Lemma, Rules, filled, schedule_field, text
-from .schedules import runs
+from .lemmas import Lemma, Rules, filled, pieces_field, text
+from .schedules import Run, runs, spelled_runs, tidied
 
 TOTAL_RULES = Rules("cost-lower", "cost-upper")
 LEAST_PRECISION = 256
@@ -31,7 +31,7 @@ def cost_lemma(model: Model, query: Query, witness: CostWitness) -> Lemma:
     )
 
     named = _named_moves(model, witness)
-    lemma["moves"] = {q: schedule_field(own, frame.height, "play") for q, (_, own) in named.items()}
+    lemma["moves"] = {q: spelled_runs(own, "play") for q, (_, own) in named.items()}
     lemma |= filled(zero_moves={q: first for q, (first, _) in named.items() if first is not None})
     (bound, values), *others = ((key, _curve(model, frame, curve)) for key, curve in witness.curves.items())
     return lemma | {bound: values} | filled(**dict(others))
@@ -41,20 +41,30 @@ def cost_strategy(model: Model, witness: CostWitness) -> Strategy:
     moves = {}
     for state, (first, own) in _named_moves(model, witness).items():
         at_zero = [] if first is None else [Interval(0, 0, (first,))]
-        moves[state] = (*at_zero, *(Interval(*run) for run in runs(own, witness.frame.height)))
+        moves[state] = (*at_zero, *(Interval(*run) for run in own))
     return Strategy(witness.side, moves)
 
 
-def _named_moves(model: Model, witness: CostWitness) -> dict[str, tuple[str | None, list[str]]]:
-    """For each state of the side: its zero move if any, and its moves to the end of the first period."""
+def _named_moves(model: Model, witness: CostWitness) -> dict[str, tuple[str | None, list[Run[str]]]]:
+    """For each state of the side: its zero move if any, and its moves from counter 1 on."""
     frame = witness.frame
     named = {}
     for q, state in enumerate(model.states):
         if model.owners[q] == witness.side:
             first = model.zero_moves[q][witness.moves[q]].name if frame.game.zero_actions[q] else None
-            counters = range(1, frame.height + frame.period)
-            named[state] = first, [model.moves[q][witness.moves[frame.node(q, i)]].name for i in counters]
+            names = [move.name for move in model.moves[q]]
+            own = [(a, b, tuple(names[m] for m in cycle)) for a, b, cycle in _move_runs(witness, q)]
+            named[state] = first, own
     return named
+
+
+def _move_runs(witness: CostWitness, state: int) -> list[Run[int]]:
+    frame = witness.frame
+    counters = range(frame.height if witness.named else 1, frame.height + frame.period)
+    moves = [witness.moves[frame.node(state, i)] for i in counters]
+    if witness.named:
+        return tidied([*witness.named[state], (frame.height, None, tuple(moves))])
+    return runs(moves, frame.height)
 
 
 def _precision(witness: CostWitness) -> int | None:
@@ -102,9 +112,12 @@ def _curve(model: Model, frame: Frame, curve: NodeCurve) -> dict[str, Any]:
         {"rate": _number(rate), "weights": phased(weights[rate])} for rate in sorted(weights, reverse=True)
     ]
 
-    table = {}
-    for q, state in enumerate(model.states):
-        nodes = range(q, frame.tail.start, states)
-        if any(curve.values[node] != base[frame.tail[q]] for node in nodes if node in curve.values):
-            table[state] = [_number(curve.values.get(node, ZERO)) for node in nodes]
-    return filled(base=phased(base), powers=powers, terms=terms, table=table)
+    below = ((node % states, x) for node, x in curve.values.items() if node < frame.tail.start)
+    table = {
+        model.states[q]: [
+            _number(curve.values.get(node, ZERO)) for node in range(q, frame.tail.start, states)
+        ]
+        for q in sorted({q for q, x in below if x != base[frame.tail[q]]})
+    }
+    pieces = {model.states[q]: pieces_field(own) for q, own in curve.pieces.items()}
+    return filled(base=phased(base), powers=powers, terms=terms, table=table, pieces=pieces)

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ..check import MAX_DIGITS, MAX_EXPONENT, InputError
-from ..curves.curve import Curve
+from ..curves.curve import Curve, Turns
 from ..finite.attractors import positive_attractor
 from ..finite.components import end_components
 from ..limits.games import OBJECTIVES, Limit
@@ -151,13 +151,7 @@ class LemmaWriter:
         return {self.names[q]: [text(x) for x in column] for q, column in curve.table.items()}
 
     def pieces(self, curve: Curve) -> dict[str, list[dict[str, Any]]]:
-        def spelled(polynomial: Sequence[Any]) -> str | list[str]:
-            return [text(x) for x in polynomial] if polynomial[1:] else text(polynomial[0])
-
-        return {
-            self.names[q]: [{"from": a, "to": b, "values": list(map(spelled, cycle))} for a, b, cycle in own]
-            for q, own in curve.pieces.items()
-        }
+        return {self.names[q]: pieces_field(own) for q, own in curve.pieces.items()}
 
     def scheduled_moves(self, moves: Mapping[int, list[Run[int]]]) -> dict[str, Any]:
         def named(q: int) -> list[Run[str]]:
@@ -171,6 +165,13 @@ class LemmaWriter:
 
 def filled(**fields: Any) -> Lemma:
     return {key: value for key, value in fields.items() if value}
+
+
+def pieces_field(pieces: Iterable[Turns[Sequence[Any]]]) -> list[dict[str, Any]]:
+    def spelled(polynomial: Sequence[Any]) -> str | list[str]:
+        return [text(x) for x in polynomial] if polynomial[1:] else text(polynomial[0])
+
+    return [{"from": a, "to": b, "values": list(map(spelled, cycle))} for a, b, cycle in pieces]
 
 
 def schedule_field(entries: list[Any], height: int, key: str) -> list[dict[str, Any]]:

@@ -1,6 +1,6 @@
 """The route for discounted and average costs, and for time with any costs. `proofs/costs.md`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 
 from ...check import InputError, Objective, Proof, Rejected
@@ -8,10 +8,11 @@ from ...costs.finite import finite_witnesses, is_finite
 from ...costs.frames import CostGame, Frame
 from ...costs.paces import pace_of_time, standstill
 from ...costs.search import first_frame, proposals
+from ...costs.tall.levels import pieces_pay, table_is_hopeless
 from ...costs.witnesses import CostWitness
 from ...model.accuracy import Accuracy
 from ...model.clock import tick
-from ...model.errors import quoted
+from ...model.errors import Unsettled, quoted
 from ...model.model import Model
 from ..cost_lemmas import cost_lemma, cost_strategy
 from ..driver import Attempt, Witness
@@ -43,6 +44,8 @@ def attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Iterator
         _require_pace(model, Frame(game, height=1))
         yield Attempt(partial(witness, finite_witnesses(game)), "exact values", enough=True)
         return
+    if solvers.floats and pieces_pay(game):
+        yield from _in_pieces(solvers, game, targets, accuracy, witness)
     _require_pace(model, first_frame(game))
     for proposal in proposals(game, targets, accuracy, solvers.floats, accepted):
         note = f"a table of {proposal.height:,} levels"
@@ -50,13 +53,40 @@ def attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Iterator
         yield Attempt(spelled, note, can_wait=not proposal.promising, rounded=True, enough=proposal.promising)
 
 
+def _in_pieces(
+    solvers: Solvers,
+    game: CostGame,
+    targets: Targets,
+    accuracy: Accuracy,
+    witness: Callable[[dict[str, CostWitness]], Witness],
+) -> Iterator[Attempt]:
+    """If they fall short and a table may still serve, this just ends."""
+    from ...costs.tall.search import tall_proposals, tall_standstill  # Late, since few questions need it.
+
+    if stuck := tall_standstill(game):
+        raise _standstill_error(solvers.model, game, *stuck)
+    try:
+        for tall in tall_proposals(game, targets, accuracy):
+            note = f"pieces up to counter {tall.height:,}"
+            fitted = partial(lambda own: witness(own()), tall.witnesses)
+            yield Attempt(fitted, note, can_wait=not tall.promising, rounded=True, enough=tall.promising)
+    except Unsettled:
+        tick()
+        if table_is_hopeless(game):
+            raise
+
+
 def _require_pace(model: Model, frame: Frame) -> None:
     if pace_of_time(frame) is None:
         step = standstill(frame)
-        q, counter = frame.configuration(step.node)
-        move = (model.moves if counter else model.zero_moves)[q][step.move]
-        raise InputError(
-            f"time can stand still: a run may go on for ever with moves of duration 0, such as "
-            f"{quoted(move.name)} in state {quoted(model.states[q])}{'' if counter else ' at counter 0'}; "
-            "give one of them a duration"
-        )
+        raise _standstill_error(model, frame.game, step.node, step.move)
+
+
+def _standstill_error(model: Model, game: CostGame, node: int, number: int) -> InputError:
+    counter, q = divmod(node, len(game))
+    move = (model.moves if counter else model.zero_moves)[q][number]
+    return InputError(
+        f"time can stand still: a run may go on for ever with moves of duration 0, such as "
+        f"{quoted(move.name)} in state {quoted(model.states[q])}{'' if counter else ' at counter 0'}; "
+        "give one of them a duration"
+    )

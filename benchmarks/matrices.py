@@ -13,7 +13,10 @@ import exactoc
 from .isolation import isolated, peak_bytes
 from .rows import Row
 
-PHASES, EPS, CAP_SECONDS = 100, "1e-12", 600
+PHASES, CAP_SECONDS = 100, 600
+FINE_EPS = "1e-12"
+"""Of G against the recursion in floats. Against `stationary`, both have the default accuracy."""
+
 WARM_PHASES = 40
 """Enough for a first run to import all that the timed ones need."""
 
@@ -25,7 +28,8 @@ class Run(NamedTuple):
 
     ours: float
     plain: float
-    stationary: float | None
+    stationary: tuple[float, float] | None
+    """Its seconds, and those of G at the same accuracy."""
     memory: int
 
 
@@ -78,19 +82,22 @@ def _measure(drift: Fraction, seed: int) -> Run:
         for p, change, r in move.outcomes:
             blocks[change + 1, q, r] = p
     plain, g = _least_time(lambda: cyclic_reduction(*blocks), 20)
-    ours, result = _least_time(lambda: exactoc.matrix(model, eps=EPS), 3)
+    ours, result = _least_time(lambda: exactoc.matrix(model, eps=FINE_EPS), 3)
     if not result.converged:
         raise RuntimeError(f"not settled: {result.reason}")
     if np.abs(g - result.approx).max() > 1e-6:
         raise RuntimeError("the cyclic reduction disagrees with the proved bounds")
-    return Run(ours, plain, _stationary(drift, seed) if drift < 0 else None, peak_bytes())
+    if drift >= 0:
+        return Run(ours, plain, None, peak_bytes())
+    beside, _ = _least_time(lambda: exactoc.matrix(model), 3)
+    return Run(ours, plain, (_stationary(drift, seed), beside), peak_bytes())
 
 
 def _stationary(drift: Fraction, seed: int) -> float:
     """Its counter is a walk that stays at 0 in place of a fall, so its mean is known."""
     exactoc.stationary(dense(WARM_PHASES, drift, seed, at_zero=True))
     model = dense(PHASES, drift, seed, at_zero=True)
-    seconds, found = _least_time(lambda: exactoc.stationary(model, eps=EPS), 3)
+    seconds, found = _least_time(lambda: exactoc.stationary(model), 3)
     if not (
         found.converged and found.mean.lower <= (Fraction(1, 3) + drift / 2) / -drift <= found.mean.upper
     ):
@@ -107,6 +114,7 @@ def rows(seed: int) -> Iterator[Row]:
         yield Row(name, run.ours / run.plain, 60, "×", f"{run.ours:.3g} s / {run.plain:.3g} s")
         if run.stationary:
             name = f"stationary on {PHASES} dense phases at drift {float(drift):g}, over G"
-            yield Row(name, run.stationary / run.ours, 3, "×", f"{run.stationary:.3g} s / {run.ours:.3g} s")
+            seconds, beside = run.stationary
+            yield Row(name, seconds / beside, 3, "×", f"{seconds:.3g} s / {beside:.3g} s")
         memory = max(memory, run.memory)
     yield Row(f"memory of G and stationary on {PHASES} dense phases", memory / 1e6, 1000, "MB")

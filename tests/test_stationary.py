@@ -103,6 +103,25 @@ def test_phases_that_mix_slowly_take_no_tall_table():
     assert found.certificate.document["witness"][0]["height"] == 2
 
 
+@pytest.mark.parametrize(("rise", "eps", "in_floats"), [(1, EPS, True), (2, EPS, True), (1, EPS**2, False)])
+def test_many_phases_that_the_counter_ignores_have_a_product_form(rise, eps, in_floats):
+    """Each step draws the next phase in proportion to its number. The counter is a walk of its own."""
+    phases = range(1, 41)
+    up, down = Fraction(1, 5), Fraction(4, 5)
+    rules = [
+        {"from": q, "to": r, "change": change, "probability": p * r / sum(phases)}
+        for q in phases
+        for r in phases
+        for change, p in ((rise, up), (-1, down))
+    ]
+    model = exactoc.Model(states=dict.fromkeys(phases, "random"), rules=rules, zero_rules=rules)
+    found = exactoc.stationary(model, counter=0, eps=eps)
+    assert_holds(found.counter(0), 1 - rise * up / down, relative=False)
+    assert_holds(found.mean, rise * (rise + 1) * up / (2 * (down - rise * up)), relative=False)
+    assert_holds(found.state("7"), Fraction(7, sum(phases)), relative=False)
+    assert (found.certificate.document["witness"][0]["precision"] < 20) == in_floats
+
+
 def test_a_long_buffer_whose_far_end_is_beyond_all_exponents():
     model = oc(
         "start q 0;random q;rate 1 -> q +1, rate 1e9 -> q -1 if counter < 2500;"

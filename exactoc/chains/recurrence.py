@@ -17,11 +17,17 @@ from flint import arb, ctx
 from ..algebra.linear import Diverges
 from .arithmetic import BALLS, FLOATS, PATTERNS, Array, Floats, Mask
 from .newton import MOST_DIGITS, Equations, start_in_floats
-from .series import Chain, Series
+from .series import Chain, Point, Series
 from .structure import support
 
 GUARD_DIGITS = 8
 """A number of the witness has so many digits beyond the margin's, as a long fall multiplies its rounding."""
+
+CHECKER_DIGITS = GUARD_DIGITS + 4
+"""The checker works with so many digits beyond the margin's, so that its rounding uses up none of it."""
+
+FLOAT_NOISE = 1e-15
+"""The share of its greatest entry to which floats can solve for a matrix."""
 
 Blocks = dict[int, Array]
 
@@ -97,6 +103,17 @@ class RecurrenceSolver:
                 self.smallness = max(needed, 2 * self.smallness)
         raise Diverges
 
+    def solve_in_floats(self, margin: float) -> list[Array]:
+        """As `solve`, and before it. Raises `Diverges` unless each entry is left most of its margin."""
+        with np.errstate(all="ignore"):
+            equations = Equations(self.rough, self.rough).scaled(arb(1 + margin))
+            # A plain step after Newton's makes the small entries as accurate as the great ones.
+            x = equations.fixed_point(self.x, self.mask, 0, arb(FLOAT_NOISE * self.x.max())).f()
+            require_within(margin, x[self.mask], Point(equations.rough, x).f()[self.mask])
+            blocks = {k: a * (1 + margin) for k, a in self.rough.blocks.items()}
+            found = self._matrices(FLOATS, blocks, FLOATS.masked(x, self.mask))
+        return [FLOATS.masked(a, mask) for a, mask in zip(found, self.masks, strict=True)]
+
     def _matrices(self, arithmetic: Floats, blocks: Blocks, x: Array) -> list[Array]:
         if self.is_dual:
             return [x.transpose()]
@@ -107,6 +124,12 @@ class RecurrenceSolver:
             arrivals.append(later + blocks[k] if k in blocks else later)
         stays = arithmetic.geometric_sum(arrivals.pop(), self.chain.size)
         return [arithmetic.times(arrival, stays) for arrival in reversed(arrivals)]
+
+
+def require_within(margin: float, x: Array, image: Array) -> None:
+    """Raises `Diverges` unless these floats are positive, and their image is within a third of the margin."""
+    if not (np.abs(image - x) < abs(margin) / 3 * x).all():
+        raise Diverges
 
 
 def _smallness(x: Array, mask: Mask) -> int:

@@ -92,9 +92,9 @@ def ratio(number: Fraction) -> str:
 
 def magnitude(number: Fraction) -> int:
     """The greatest e with 10**e <= |number|, which is not 0."""
-    size = abs(number)
-    guess = int(log10(size.numerator) - log10(size.denominator)) + 1
-    while Fraction(10) ** guess > size:
+    top, bottom = abs(number.numerator), number.denominator
+    guess = int(log10(top) - log10(bottom)) + 1
+    while bottom * 10 ** max(guess, 0) > top * 10 ** max(-guess, 0):
         guess -= 1
     return guess
 

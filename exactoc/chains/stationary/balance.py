@@ -1,22 +1,25 @@
 """The balance equations x = factor·(source + x P) of a finite table, to the relative accuracy of each entry.
 
 The visits to a far configuration may be 1e-400 of those to a near one, and the checker's margin is a share of
-each. So numbers are decimals in the caller's context. Floats only supply corrections, where the table is
-large.
+each. So numbers are decimals in the caller's context, and floats supply corrections where the table is large.
+For a wide margin floats may do alone.
 """
 
 from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
+from itertools import chain
 from operator import mul
+from typing import Any
 
 import numpy as np
 
 from ...algebra import floats
 from ...algebra.linear import Diverges, Elimination
 from ...model.clock import tick
+from ..recurrence import require_within
 
-Inflows = Sequence[dict[int, Decimal]]
+Inflows = Sequence[dict[int, Any]]
 """For each configuration, the probability of coming there from each other one."""
 
 FEW_ENTRIES = 5000
@@ -45,6 +48,16 @@ def solve_balance(
     return _eliminated(inflows, sources, factor)
 
 
+def balance_in_floats(inflows: Inflows, source: int, margin: float) -> list[float]:
+    """For the factor 1 + margin. Raises `Diverges` unless each equation is left most of its margin."""
+    rows, columns, weights = _triples(inflows, 1 + margin)
+    sources = np.zeros(len(inflows))
+    sources[source] = 1 + margin
+    x = floats.factor(len(inflows), rows, columns, weights)(sources)
+    require_within(margin, x, sources + np.bincount(rows, weights * x[columns], len(inflows)))
+    return list(x.tolist())
+
+
 def most_visited(inflows: Inflows) -> int:
     """Roughly, within one recurrent class. Cycles from there are short, so that margins add up least."""
     factor = 1 - Decimal(1) / HORIZON
@@ -62,15 +75,19 @@ def _wants_floats(inflows: Inflows) -> bool:
 
 
 def _eliminated(inflows: Inflows, sources: Sequence[Decimal], factor: Decimal) -> list[Decimal]:
-    rows = [{u: factor * p for u, p in row.items()} for row in inflows]
+    rows = [{u: factor * Decimal(p) for u, p in row.items()} for row in inflows]
     return Elimination(rows).solve([factor * source for source in sources])
 
 
-def _in_floats(inflows: Inflows, factor: Decimal) -> floats.Solver:
+def _triples(inflows: Inflows, factor: float) -> tuple[floats.Array, floats.Array, floats.Array]:
     rows = np.repeat(np.arange(len(inflows)), [len(row) for row in inflows])
-    columns = np.fromiter((u for row in inflows for u in row), dtype=int)
-    weights = np.fromiter((p for row in inflows for p in row.values()), dtype=float)
-    return floats.factor(len(inflows), rows, columns, weights * float(factor))
+    columns = np.fromiter(chain.from_iterable(inflows), dtype=int)
+    weights = np.fromiter(chain.from_iterable(row.values() for row in inflows), dtype=float)
+    return rows, columns, weights * factor
+
+
+def _in_floats(inflows: Inflows, factor: Decimal) -> floats.Solver:
+    return floats.factor(len(inflows), *_triples(inflows, float(factor)))
 
 
 def _refined(inflows: Inflows, sources: Sequence[Decimal], factor: Decimal, digits: int) -> list[Decimal]:

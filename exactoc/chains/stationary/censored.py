@@ -7,6 +7,7 @@ equations close.
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from math import ceil
 from typing import Any
 
@@ -78,6 +79,9 @@ class Censored:
             for back in range(tail.depth)
             for phase in range(len(tail.phases))
         }
+        self.blocks = {
+            fall: [tail.configuration(fall, n) for n in range(len(tail.phases))] for fall in returns
+        }
         self.places = [start]
         self.number = {start: 0}
         graph = {}
@@ -85,12 +89,12 @@ class Censored:
             walk.refuse_end(*here)
             after = {there for there in walk.successors(*here) if there[1] < tail.height}
             after.update(there for there, _ in self._falling_back(here, returns))
-            for there in sorted(there for there in after if there not in self.number):
+            for there in sorted(after.difference(self.number)):
                 self.number[there] = len(self.places)
                 self.places.append(there)
             graph[n] = [self.number[there] for there in after]
             walk.refuse_size(len(self.places))
-        self.classes = bottom_components(graph)
+        self.classes = [sorted(part) for part in bottom_components(graph)]
 
     def _falling_back(self, here: Configuration, returns: Returns) -> Iterable[tuple[Configuration, Any]]:
         if here not in self.window:
@@ -98,9 +102,8 @@ class Censored:
         back, phase = self.window[here]
         size = len(self.tail.phases)
         for fall, matrices in returns.items():
-            for target, weight in enumerate(matrices[back][phase * size : (phase + 1) * size]):
-                if weight:
-                    yield self.tail.configuration(fall, target), weight
+            weights = matrices[back][phase * size : (phase + 1) * size]
+            yield from compress(zip(self.blocks[fall], weights, strict=True), weights)
 
     def steps(self, ratio: Callable[[int, int], Any]) -> list[dict[int, Any]]:
         """For each configuration, the probability of a move to it from each other, as `ratio` spells it."""

@@ -7,7 +7,9 @@ from the height on, so the answer may be too large. It shrinks as the height gro
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby, product
 from math import lcm
+from operator import itemgetter
 
 from ...check import InputError
 from ...model.clock import tick
@@ -113,12 +115,10 @@ def explore(walk: Walk, start: Configuration, height: int, period: int) -> Regio
 
     def from_phase(q: int, residue: int) -> Iterator[Configuration]:
         tick()
-        for _, k, r in walk.step(q, lowest(residue)):
+        for k, outcomes in groupby(walk.step(q, lowest(residue)), key=itemgetter(1)):
             first = lowest(residue) + k
-            yield r, lowest(first)
-            if first < 0:
-                yield r, 0
-            yield from ((r, i) for i in range(first if first > 0 else first % period, height, period))
+            counters = [lowest(first), *range(first if first > 0 else first % period, height, period)]
+            yield from product([r for _, _, r in outcomes], [*counters, 0] if first < 0 else counters)
 
     while waiting:
         q, i = here = waiting.pop()

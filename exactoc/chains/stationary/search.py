@@ -9,20 +9,22 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from decimal import MAX_EMAX, MIN_EMIN, Decimal, localcontext
 from fractions import Fraction
+from functools import partial
+from operator import truediv
 from typing import Any, NamedTuple
 
 from ...algebra.linear import Diverges, Elimination
 from ...check import MAX_PHASES, InputError
 from ...finite.components import bottom_components
 from ...model.accuracy import Accuracy
-from ...model.arena import ONE, ZERO, rational
+from ...model.arena import ONE, ZERO, fraction, rational
 from ...model.errors import Unsettled, quoted
 from ...model.model import Model
-from ..arithmetic import BALLS, RATIONALS
+from ..arithmetic import BALLS, FLOATS, RATIONALS
 from ..drifts import closed_classes, drift_digits, lattice
 from ..newton import MOST_DIGITS
-from ..recurrence import GUARD_DIGITS, RecurrenceSolver, decimals, inflows
-from .balance import most_visited, solve_balance
+from ..recurrence import CHECKER_DIGITS, GUARD_DIGITS, RecurrenceSolver, decimals, inflows
+from .balance import balance_in_floats, most_visited, solve_balance
 from .censored import Blocking, Censored, Returns, blocking
 from .exploring import Configuration, Region, Walk, explore
 from .instability import Instability, instability
@@ -32,6 +34,10 @@ ROUNDS = 7
 
 SPARE_DIGITS = 6
 """The margin adds up over a cycle, which seldom has more than a million steps for a drift near -1."""
+
+FLOAT_DIGITS = 14
+FLOAT_PRECISION = 19
+"""The least margin that floats can keep, and the checker's digits for it: as many as fit a machine word."""
 
 HIGH_START = 10_000
 """A start further above the guards is solved as a lower one. That proves enough if it is recurrent."""
@@ -45,6 +51,12 @@ EXACT_PHASES = 24
 
 Table = dict[Configuration, Any]
 
+Tail = tuple[list[list[Any]], Returns]
+"""The matrices of the recurrence, and what falls back from the tail."""
+
+Solve = Callable[[list[dict[int, Any]], int], list[Any]]
+"""From the inflows and the number of the source to the visits."""
+
 
 class Side(NamedTuple):
     """Each matrix has its entries row after row."""
@@ -56,6 +68,7 @@ class Side(NamedTuple):
 
 class Visits(NamedTuple):
     digits: int
+    precision: int
     tail: Blocking
     homes: list[Configuration]
     lower: Side
@@ -73,10 +86,17 @@ def propose_visits(model: Model, start: Configuration, accuracy: Accuracy) -> It
         yield found if found.path[0] == start else found._replace(path=[start])
         return
 
-    region, slowness = found
-    solver = _Solver(walk, blocking(walk, region), (state, counter))
-    # The mean counter is about 1 / drift, and a margin moves it by that cubed.
-    digits = accuracy.digits + SPARE_DIGITS + 3 * slowness
+    region, fall = found
+    tail = blocking(walk, region)
+    solver = _Solver(walk, tail, (state, counter))
+    # A margin adds up over the steps of a cycle and over the mean counter squared, which is about 1 / fall.
+    steps = (len(region.table) + len(tail.phases)) / fall
+    error_in_floats = (steps + fall**-2) / fall / 10**FLOAT_DIGITS
+    if len(tail.phases) * tail.depth > EXACT_PHASES and error_in_floats <= accuracy.eps:
+        with suppress(Diverges):
+            yield solver.round_in_floats()
+
+    digits = accuracy.digits + SPARE_DIGITS + 3 * drift_digits(rational(fall))
     rounds = 0
     while rounds < ROUNDS and digits <= MOST_DIGITS:
         with suppress(Diverges):
@@ -86,8 +106,8 @@ def propose_visits(model: Model, start: Configuration, accuracy: Accuracy) -> It
         digits *= 2
 
 
-def _stable_region(walk: Walk, start: Configuration) -> tuple[Region, int] | Instability:
-    """A region all of whose classes fall, with the digits of the least drift. A low height may mislead."""
+def _stable_region(walk: Walk, start: Configuration) -> tuple[Region, Fraction] | Instability:
+    """A region all of whose classes fall, with the least of their mean falls. A low height may mislead."""
     height = walk.settled
     if not any(k > 0 for own in walk.model.moves for move in own for _, k, _ in move.outcomes):
         height = max(height, start[1] + 1)  # Then there is no tail, but for what zero rules throw up.
@@ -96,7 +116,7 @@ def _stable_region(walk: Walk, start: Configuration) -> tuple[Region, int] | Ins
         region = explore(walk, start, height, walk.period)
         chain = region.chain
         if not region.phases:
-            return region, 0
+            return region, Fraction(1)
         if chain.size > MAX_PHASES:
             obstacle: Exception = InputError(
                 f"stationary: the tail has {chain.size:,} phases, and at most {MAX_PHASES:,} are taken"
@@ -106,7 +126,7 @@ def _stable_region(walk: Walk, start: Configuration) -> tuple[Region, int] | Ins
         else:
             classes, potentials = closed_classes(chain)
             if all(part.drift < 0 for part in classes):
-                return region, max(drift_digits(part.drift) for part in classes)
+                return region, min(-fraction(part.drift) for part in classes)
             obstacle = Unsettled("the tail has drift 0 in some states, which the run may also leave for good")
 
         # A run that comes higher than a cycle of the phases could take it can go on for ever.
@@ -141,18 +161,42 @@ class _Solver:
 
     def round(self, digits: int) -> Visits:
         with localcontext(prec=digits + 2 * GUARD_DIGITS, Emin=MIN_EMIN, Emax=MAX_EMAX):
-            below, above = (self._tail(digits, sign) for sign in (-1, 1))
-            censored = self.censored = self.censored or Censored(self.walk, self.tail, self.start, below[1])
-            steps = censored.steps(lambda top, bottom: Decimal(top) / bottom)
-            sides = []
-            for sign, (matrices, returns) in ((-1, below), (1, above)):
-                flows = censored.with_returns(steps, returns)
-                self.homes = self.homes or [self._home(censored, flows, part) for part in censored.classes]
-                sides.append(self._side(censored, matrices, flows, _with_margin(digits, sign)))
+            tails = [self._tail(digits, sign) for sign in (-1, 1)]
+            solvers = [_with_margin(digits, sign) for sign in (-1, 1)]
+            censored, lower, upper = self._sides(tails, lambda top, bottom: Decimal(top) / bottom, solvers)
         homes = [censored.places[n] for n in self.homes]
-        return Visits(digits, self.tail, homes, sides[0], sides[1], self._exact(censored, *sides))
+        exact = self._exact(censored, lower, upper)
+        return Visits(digits, digits + CHECKER_DIGITS, self.tail, homes, lower, upper, exact)
 
-    def _tail(self, digits: int, sign: int) -> tuple[list[list[Decimal]], Returns]:
+    def round_in_floats(self) -> Visits:
+        """A third of the work, where there are many phases and the drift is clear."""
+        margins = [sign * 10.0**-FLOAT_DIGITS for sign in (-1, 1)]
+        tails = [self._tail_in_floats(margin) for margin in margins]
+        solvers = [partial(balance_in_floats, margin=margin) for margin in margins]
+        censored, lower, upper = self._sides(tails, truediv, solvers)
+        homes = [censored.places[n] for n in self.homes]
+        return Visits(FLOAT_DIGITS, FLOAT_PRECISION, self.tail, homes, lower, upper, None)
+
+    def _sides(
+        self, tails: Sequence[Tail], ratio: Callable[[int, int], Any], solvers: Sequence[Solve]
+    ) -> tuple[Censored, Side, Side]:
+        censored = self.censored = self.censored or Censored(self.walk, self.tail, self.start, tails[0][1])
+        steps = censored.steps(ratio)
+        sides = []
+        for (matrices, returns), solve in zip(tails, solvers, strict=True):
+            flows = censored.with_returns(steps, returns)
+            self.homes = self.homes or [self._home(censored, flows, part) for part in censored.classes]
+            sides.append(self._side(censored, matrices, flows, solve))
+        return censored, sides[0], sides[1]
+
+    def _tail_in_floats(self, margin: float) -> Tail:
+        assert self.recurrence
+        matrices = self.recurrence.solve_in_floats(margin)
+        falling = inflows(FLOATS, self.tail.chain.blocks(FLOATS), matrices, lowest=-1)
+        returns = {fall: [a.ravel().tolist() for a in own] for fall, own in falling}
+        return [a.ravel().tolist() for a in matrices], returns
+
+    def _tail(self, digits: int, sign: int) -> Tail:
         if not self.recurrence:
             return [], {}
         matrices = self.recurrence.solve(digits, sign)
@@ -184,7 +228,7 @@ class _Solver:
         censored: Censored,
         matrices: list[list[Any]],
         flows: Sequence[dict[int, Any]],
-        solve: Callable[[list[dict[int, Any]], int], list[Any]],
+        solve: Solve,
     ) -> Side:
         def visits(members: list[int], source: int, ends: set[int]) -> Table:
             rows = _within(flows, members)
@@ -229,11 +273,13 @@ class _Solver:
 
 def _within(flows: Sequence[dict[int, Any]], members: list[int]) -> list[dict[int, Any]]:
     """The inflows among the members, which are numbered by their places in the list."""
+    if members == list(range(len(flows))):
+        return list(flows)
     place = {n: k for k, n in enumerate(members)}
     return [{place[u]: p for u, p in flows[n].items() if u in place} for n in members]
 
 
-def _with_margin(digits: int, sign: int) -> Callable[[list[dict[int, Any]], int], list[Decimal]]:
+def _with_margin(digits: int, sign: int) -> Solve:
     def solve(rows: list[dict[int, Any]], source: int) -> list[Decimal]:
         sources = [sign * FLOOR] * len(rows)
         sources[source] = Decimal(1)

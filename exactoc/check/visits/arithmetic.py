@@ -5,9 +5,10 @@ Decimals with an exponent keep their relative accuracy however far out in the ta
 
 import re
 from contextlib import AbstractContextManager
-from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, localcontext
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, ROUND_FLOOR, Context, Decimal, localcontext
 from fractions import Fraction
-from operator import mul
+from itertools import chain
+from operator import add, mul
 from typing import Any
 
 from ..errors import malformed
@@ -22,7 +23,7 @@ MAX_EXACT_BITS = 8192
 _STEPS_PER_EXACT_PRODUCT = 30  # With the sum that takes it, for the longest fractions.
 _DIGITS_PER_STEP = 150  # A product of two decimals of this length takes about a step.
 
-_LARGE = 16  # From so many rows on, a product is quicker in integers.
+LARGE = 16  # From so many rows on, a product is quicker in integers.
 _SIMILAR = 2  # Unless its entries differ in size by so many times the precision.
 
 _PLAIN_DECIMAL = re.compile(r"[0-9]{1,100000}(\.[0-9]{1,100000})?(e-?1?[0-9]{1,4})?")
@@ -76,17 +77,20 @@ class Rounded:
         factors = []
         shift = 0
         for matrix in (left, columns_of(columns)):
-            if not all(x.is_finite() for row in matrix for x in row):
+            positive = list(filter(None, chain.from_iterable(matrix)))
+            if not all(map(Decimal.is_finite, positive)):
                 return None
-            sizes = [x.adjusted() for row in matrix for x in row if x] or [0]
-            if max(sizes) - min(sizes) > _SIMILAR * self.context.prec or abs(sizes[0]) > MAX_EXPONENT:
+            sizes = set(map(Decimal.adjusted, positive)) or {0}
+            if max(sizes) - min(sizes) > _SIMILAR * self.context.prec or abs(min(sizes)) > MAX_EXPONENT:
                 return None
-            places = self.context.prec - min(sizes)  # No entry has more digits, so all become whole.
-            factors.append([[int(x.scaleb(places, self.context)) for x in row] for row in matrix])
+            places = self.context.prec - 1 - min(sizes)  # No entry has more digits, so all become whole.
+            scale = self.context.scaleb(1, places)
+            factors.append([[int(x * scale) for x in row] for row in matrix])
             shift -= places
         self.charge(len(left) * len(columns) * len(columns[0]))
         product = integer_product(factors[0], factors[1], self.lemma.tick)
-        return [[self.context.scaleb(x, shift) for x in row] for row in product]
+        unit = self.context.scaleb(1, shift)
+        return [[x * unit for x in row] for row in product]
 
     def fraction(self, x: Any) -> Any:
         """A number beyond those that a claim can spell is rounded further."""
@@ -150,7 +154,7 @@ def dot(left: Any, right: Any) -> Any:
 
 
 def plus(left: Vector, right: Vector) -> Vector:
-    return [x + y for x, y in zip(left, right, strict=True)]
+    return list(map(add, left, right))
 
 
 def columns_of(matrix: Matrix) -> Matrix:
@@ -159,7 +163,7 @@ def columns_of(matrix: Matrix) -> Matrix:
 
 def times(arithmetic: Rounded, left: Matrix, columns: Matrix) -> Matrix:
     """The product of a matrix, given by its rows, and one that is given by its columns."""
-    if min(len(left), len(columns)) >= _LARGE and (product := arithmetic.times_in_integers(left, columns)):
+    if min(len(left), len(columns)) >= LARGE and (product := arithmetic.times_in_integers(left, columns)):
         return product
     product = []
     for row in left:

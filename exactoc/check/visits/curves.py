@@ -8,8 +8,8 @@ from typing import Any
 from ..lemma import Lemma
 from ..objectives import Measure
 from ..reading import integer, items, record
-from .arithmetic import Matrix, Rounded, columns_of, dot, times
-from .layout import Configuration, Layout, chain_move
+from .arithmetic import Matrix, Rounded, Vector, columns_of, dot, times
+from .layout import Configuration, Layout, by_change, chain_move
 from .recurrence import Recurrence, Tail
 
 Table = dict[Configuration, Any]
@@ -32,6 +32,11 @@ class Side:
 
     def _curve(self, value: Any, place: str) -> "Visits":
         return Visits(self, _read_table(self.layout.lemma, self.arithmetic, self.layout.height, value, place))
+
+    @cached_property
+    def durations(self) -> Vector:
+        """Of the moves of the phases."""
+        return [self.arithmetic.ratio(*move.duration.as_integer_ratio()) for move in self.layout.moves]
 
     @cached_property
     def inflows(self) -> dict[int, Matrix]:
@@ -83,17 +88,18 @@ class Visits:
     def inflow(self) -> Table:
         """Into the table. An entry above it is flow that the tail's recurrence does not account for."""
         layout = self.layout
-        ratio = self.arithmetic.ratio
-        flow: Table = {}
+        levels: dict[int, dict[int, Any]] = {}
         for (q, i), x in self.table.items():
             if move := self.moves[q, i]:
                 self.arithmetic.charge(4 * len(move.outcomes))
-                share = x * ratio(1, move.total)
+                share = x * self.arithmetic.ratio(1, move.total)
                 feeds_tail = layout.in_window(q, i)
-                for weight, change, r in move.outcomes:
-                    target = r, max(0, i + change)
+                for change, outcomes in by_change(move):
                     if i + change < layout.height or not feeds_tail:
-                        flow[target] = flow.get(target, 0) + share * weight
+                        level = levels.setdefault(max(0, i + change), {})
+                        for weight, _, r in outcomes:
+                            level[r] = level.get(r, self.zero) + share * weight
+        flow = {(r, i): x for i, level in levels.items() for r, x in level.items()}
         if self.tail:
             for block, stack in self.side.inflows.items():
                 if block < 0:
@@ -149,11 +155,8 @@ class Visits:
             ]
         else:
             visits = self.moments(tail, measure.moment)
-        durations = [
-            self.arithmetic.ratio(*move.duration.as_integer_ratio()) if final is None or q in final else 0
-            for (q, _), move in zip(layout.phases, layout.moves, strict=True)
-        ]
-        return dot(visits, durations)
+        phases = zip(layout.phases, visits, self.side.durations, strict=True)
+        return sum((x * time for (q, _), x, time in phases if final is None or q in final), self.zero)
 
     def _moments(self, tail: Tail, order: int) -> list[Any]:
         """For each phase, the sum of visits times counter**order. Newton's series in the block does it."""

@@ -1,13 +1,17 @@
 """Where a witness's table ends and its tail begins, and the chain's moves in the tail."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from ..errors import malformed
 from ..game import Move
 from ..lemma import Lemma
 from ..reading import integer, items, mapping
+from ..series import Grid
 from .arithmetic import Matrix, Rounded
 from .recurrence import Blocks
 
@@ -30,6 +34,11 @@ def chain_move(lemma: Lemma, state: int, counter: int) -> Move | None:
     if len(moves) > 1:
         raise malformed(lemma.place, f"{game.place(state, None, counter)} has a choice, so this is no chain")
     return moves[0] if moves else None
+
+
+def by_change(move: Move) -> Iterator[tuple[int, Iterator[tuple[int, int, int]]]]:
+    """The runs of outcomes that have the same change."""
+    return groupby(move.outcomes, key=itemgetter(1))
 
 
 def require_settled(lemma: Lemma, states: set[int], counter: int, period: int) -> None:
@@ -81,21 +90,38 @@ class Layout:
         block, phase = self.located(state, counter)
         return phase is not None and -self.depth <= block < 0
 
-    def blocks(self, arithmetic: Rounded) -> Blocks:
+    @cached_property
+    def _weights(self) -> dict[int, Grid]:
+        """For each change of the block, the weights of the outcomes from phase to phase."""
         size = len(self.phases)
-        zero = arithmetic.ratio(0)
-        found: dict[int, Matrix] = {}
+        found: dict[int, Grid] = {}
         for phase, ((q, offset), move) in enumerate(zip(self.phases, self.moves, strict=True)):
-            arithmetic.charge(8 * len(move.outcomes))
-            for weight, change, r in move.outcomes:
-                block, target = self.located(r, self.height + offset + change)
-                if target is None or block > self.depth:
-                    cause = "an outcome leaves the phases, or rises by more blocks than there are matrices"
-                    raise malformed(f"{self.lemma.place}, {self.lemma.game.place(q, move)}", cause)
+            self.lemma.tick()
+            self.lemma.spend(2 * len(move.outcomes))
+            for change, outcomes in by_change(move):
+                block, place = divmod(offset + change, self.width)
                 if block not in found:
-                    arithmetic.charge(size**2)
-                    found[block] = [[zero] * size for _ in range(size)]
-                found[block][phase][target] += arithmetic.ratio(weight, move.total)
+                    self.lemma.spend(size**2 // 4)
+                    found[block] = [[0] * size for _ in range(size)]
+                row = found[block][phase]
+                for weight, _, r in outcomes:
+                    target = self.index.get((r, place))
+                    if target is None or block > self.depth:
+                        cause = (
+                            "an outcome leaves the phases, or rises by more blocks than there are matrices"
+                        )
+                        raise malformed(f"{self.lemma.place}, {self.lemma.game.place(q, move)}", cause)
+                    row[target] += weight
+        return found
+
+    def blocks(self, arithmetic: Rounded) -> Blocks:
+        zero = arithmetic.ratio(0)
+        units = [arithmetic.ratio(1, move.total) for move in self.moves]
+        found = {}
+        for block, weights in self._weights.items():
+            arithmetic.charge(sum(len(row) + 8 * (len(row) - row.count(0)) for row in weights))
+            rows = zip(units, weights, strict=True)
+            found[block] = [[unit * weight if weight else zero for weight in row] for unit, row in rows]
         return found
 
     def stack(self, arithmetic: Rounded, value: Any, place: str) -> Matrix:

@@ -5,10 +5,11 @@ the same order, so that a window times that **stack** is the next vector.
 """
 
 from collections.abc import Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import accumulate
+from operator import mul
 
-from .arithmetic import Matrix, Rounded, Vector, columns_of, dot, plus, times
+from .arithmetic import LARGE, Matrix, Rounded, Vector, columns_of, dot, plus, times
 
 Blocks = Mapping[int, Matrix]
 """For each change of the block that occurs, the probabilities from phase to phase."""
@@ -60,19 +61,25 @@ class Recurrence:
         vector has the sum over all loops at each phase.
         """
         size = self.size
-        weights = [[sum(column[q::size]) for column in self.columns] for q in range(size)]
-        loops = []
-        for k, row in enumerate(weights):
-            if row[k] >= 1:
-                return None
-            loops.append(self.arithmetic.geometric_sum(row[k]))
-            for other in weights[k + 1 :]:
-                if other[k]:
-                    self.arithmetic.charge(size - k)
-                    through = other[k] * loops[k]
-                    other[k + 1 :] = [
-                        a + through * b for a, b in zip(other[k + 1 :], row[k + 1 :], strict=True)
-                    ]
+        weights = [list(reduce(plus, self.stack[q + size :: size], self.stack[q])) for q in range(size)]
+        loops: Vector = []
+        for first in range(0, size, LARGE):
+            last = min(first + LARGE, size)
+            for k, row in enumerate(weights[first:last], first):
+                if row[k] >= 1:
+                    return None
+                loops.append(self.arithmetic.geometric_sum(row[k]))
+                for n, other in enumerate(weights[k + 1 :], k + 1):
+                    if other[k]:
+                        ends = slice(k + 1, size if n < last else last)
+                        self.arithmetic.charge(ends.stop - k)
+                        through = other[k] * loops[k]
+                        other[ends] = [a + through * b for a, b in zip(other[ends], row[ends], strict=True)]
+            # Between two later phases, the ways through these are added all at once, which is quicker.
+            into = [list(map(mul, row[first:last], loops[first:])) for row in weights[last:]]
+            out = columns_of([row[last:] for row in weights[first:last]])
+            for row, ways in zip(weights[last:], times(self.arithmetic, into, out), strict=True):
+                row[last:] = plus(row[last:], ways)
         return columns_of(weights), loops
 
     @property

@@ -7,6 +7,7 @@ from math import inf
 from typing import Any
 
 from ...chains.rate_matrix import RateBounds, propose_rates
+from ...chains.recurrence import CHECKER_DIGITS
 from ...chains.series import Chain
 from ...check import Objective, Proof, Query, Question
 from ...model.accuracy import SMALLEST, Accuracy, bound_texts, gap
@@ -15,7 +16,7 @@ from ...model.model import Model
 from ...model.numbers import ratio
 from ..driver import Attempt, Driver, Witness
 from .matrix import Claims, concluded
-from .stationary import CHECKER_DIGITS, decimal_text
+from .stationary import decimal_text
 
 _EXHAUSTED = "no upper bound was found; an entry is infinite if the run can stay at one level for ever"
 

@@ -16,9 +16,6 @@ from ...model.model import Model
 from ...model.numbers import ratio
 from ..driver import Attempt, Witness, ready
 
-CHECKER_DIGITS = GUARD_DIGITS + 4
-"""The checker works with so many digits beyond the margin's, so that its rounding uses up none of it."""
-
 
 def attempts(model: Model, start: Configuration, accuracy: Accuracy) -> Iterator[Attempt]:
     for proposal in propose_visits(model, start, accuracy):
@@ -40,6 +37,8 @@ def _visits(names: Sequence[str], start: Configuration, found: Visits) -> Witnes
     rounding = Context(prec=found.digits + GUARD_DIGITS)
 
     def text(number: Any) -> str:
+        if isinstance(number, float):
+            return repr(number).replace("+", "")
         return decimal_text(rounding.plus(number)) if isinstance(number, Decimal) else ratio(fraction(number))
 
     def table(visits: Table) -> dict[str, Any]:
@@ -68,7 +67,7 @@ def _visits(names: Sequence[str], start: Configuration, found: Visits) -> Witnes
     if size:
         lemma["width"] = tail.width
         lemma["phases"] = [[names[q], offset] for q, offset in tail.phases]
-    lemma["precision"] = found.digits + CHECKER_DIGITS
+    lemma["precision"] = found.precision
     lemma["lower"] = side(found.lower)
     lemma["upper"] = side(found.upper)
     if found.exact:

@@ -57,10 +57,8 @@ def propose_rates(chain: Chain, accuracy: Accuracy) -> Iterator[RateBounds]:
             with solver.precision(digits):
                 given = (_what_is_left(chain, x, weights, digits), nulls) if nulls.any() else None
             (y,) = solver.solve(digits, 1, given)
-            with localcontext(prec=digits + GUARD_DIGITS) as context:
-                found = RateBounds(
-                    digits, decimals(x, context.prec), decimals(y, context.prec), nulls, weights
-                )
+            with localcontext(prec=digits + GUARD_DIGITS):
+                found = RateBounds(digits, decimals(x), decimals(y), nulls, weights)
             yield found
         digits *= 2
         if digits > MOST_DIGITS:

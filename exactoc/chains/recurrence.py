@@ -8,6 +8,7 @@ which leaves each entry that share of room in the checker's inequalities (proofs
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, suppress
 from decimal import Decimal
+from functools import cache
 from math import ceil, log2
 from typing import Any
 
@@ -38,10 +39,12 @@ def working_precision(digits: int) -> AbstractContextManager[Any]:
     return context
 
 
-def decimals(a: Array, digits: int) -> list[Decimal]:
-    """The entries of a matrix of balls, row after row."""
-    triples = (x.mid_rad_10exp(digits) for x in a.entries())
-    return [Decimal(int(middle)).scaleb(int(exponent)) for middle, _, exponent in triples]
+def decimals(a: Array) -> list[Decimal]:
+    """The entries of a matrix of balls, row after row, in the caller's context."""
+    power = cache(Decimal(2).__pow__)
+    return [
+        int(mantissa) * power(int(exponent)) for mantissa, exponent in map(arb.man_exp, a.mid().entries())
+    ]
 
 
 class RecurrenceSolver:
@@ -65,7 +68,7 @@ class RecurrenceSolver:
         return Series.dual(arithmetic, blocks) if self.is_dual else Series.of(arithmetic, blocks)
 
     def precision(self, digits: int) -> AbstractContextManager[Any]:
-        return working_precision(digits + self.smallness + 2 * GUARD_DIGITS)
+        return working_precision(digits + self.smallness + GUARD_DIGITS)
 
     def blocks(self) -> Blocks:
         """The chain's, at the working precision."""

@@ -200,11 +200,10 @@ class _Solver:
         if not self.recurrence:
             return [], {}
         matrices = self.recurrence.solve(digits, sign)
-        kept = digits + GUARD_DIGITS
         with self.recurrence.precision(digits):
             falling = inflows(BALLS, self.recurrence.blocks(), matrices, lowest=-1)
-            returns = {fall: [decimals(a, kept) for a in own] for fall, own in falling}
-        return [decimals(a, kept) for a in matrices], returns
+            returns = {fall: list(map(decimals, own)) for fall, own in falling}
+        return list(map(decimals, matrices)), returns
 
     def _home(self, censored: Censored, flows: Sequence[dict[int, Any]], part: list[int]) -> int:
         moves = (self.walk.move(*censored.places[n]) for n in part)

@@ -228,7 +228,7 @@ def spoiled(document, rng):
         new = str(
             parse_number(old) * Fraction(rng.choice([0, 5, 9, 11, 20, -10]), 10) + rng.choice([0, 0, 1])
         )
-    except (ValueError, TypeError):
+    except (ValueError, AttributeError):  # It is no number in a text.
         moves = [rule["action"] for rule in document["model"]["rules"]]
         new = old + rng.choice([-1, 1]) if type(old) is int else rng.choice([*moves, None, [], BLANK])
     parent = document

@@ -17,7 +17,7 @@ docs/algorithm.md has the method, a worked example and a glossary.
     pieces/      polynomials in place of a table that would be too tall
     choosing     the way in: which of those three is taken
     objectives/  the problem and the family of tails of each objective
-    lundberg     one exponential from above, for when no table fits
+    lundberg     one exponential from above, for when no table fits;  wald: two lines for a time
     curve        the result
 
 Throughout, q and r are states, m is the number of a move, (p, k, r) is an outcome with probability p and

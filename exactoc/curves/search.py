@@ -31,9 +31,7 @@ DIGITS_FOR_STALL = 8
 """If a taller table has gained little, the margins may be the cause."""
 
 CHEAP_TERMS = 10_000
-CHEAP_LEVELS = 4
-"""A round is cheap if it takes a fraction of a second. For want of any other bound, it may instead have a few
-times the model's own size."""
+"""A round with no more terms takes a fraction of a second."""
 
 Target = tuple[int, int]
 """A state and a level at which the accuracy is wanted."""
@@ -130,13 +128,13 @@ def proposals(family: TailFamily) -> Iterator[Proposal]:
     raise Unsettled("no tighter curve was found")
 
 
-def tail_alone(family: TailFamily, last_chance: bool) -> Proposal | None:
+def tail_alone(family: TailFamily) -> Proposal | None:
     """The pair whose table has only the guarded levels. None if even that is not cheap, or no bound."""
     problem = family.problem
     height = problem.sites.settled
     levels = height + problem.fall + problem.sites.cycle
     terms = sum(len(problem.moves[q][m]) for q in problem.live for m in problem.available(q, height))
-    if levels * terms > CHEAP_TERMS and not (last_chance and levels <= CHEAP_LEVELS):
+    if levels * terms > CHEAP_TERMS:
         return None
     found = family.round(Effort(height, _first_period(family, height), windows=False))
     return found.proposal if found else None

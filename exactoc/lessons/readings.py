@@ -18,6 +18,7 @@ from .rules.ranked import read_ranked
 from .rules.region import read_region
 from .rules.stationary import read_rate_matrix, read_stationary, read_unstable
 from .rules.threshold import read_thresholds
+from .rules.wald import read_wald
 from .showing import shown
 
 
@@ -66,6 +67,8 @@ READERS = {
     "cost-lower": Reader(read_cost, "Theorem H11 of proofs/costs.md"),
     "cost-upper": Reader(read_cost, "Theorem H8 of proofs/costs.md"),
     "lundberg": Reader(read_lundberg, "Theorem E1 of proofs/lundberg.md"),
+    "wald-upper": Reader(read_wald, "Theorem E2 of proofs/lundberg.md"),
+    "wald-lower": Reader(read_wald, "Theorem E3 of proofs/lundberg.md"),
     "azuma": Reader(read_azuma, "Theorems A1 and A2 of proofs/azuma.md"),
     "almost-sure": Reader(read_region, "Theorem S1 of proofs/almost-sure.md"),
     "stationary": Reader(read_stationary, "Theorem V5 of proofs/stationary.md"),

@@ -1,8 +1,9 @@
-"""For every condition of `lundberg`, a false certificate that fails it alone."""
+"""For every condition of `lundberg` and of Wald's rules, a false certificate that fails it alone."""
 
 from fractions import Fraction
+from math import inf
 
-from check.certificate_parts import COIN, FALLS, WALK, certificate, claim, lemma, model
+from check.certificate_parts import COIN, FALLS, RISES, WALK, certificate, claim, lemma, model
 from check.false_certificates import Case
 
 FALSE_CLAIMS = []
@@ -25,3 +26,28 @@ case("step", SPENDS, 1, "0.3", "1/2", rate="1/10", weights={"q": "0.8"}, base={"
 GUARDED = model(q=("min", {"rise": "1 q +1; min_counter 2", "fall": "1 q -1"}))
 case("step", GUARDED, 1, "1/2", 1, rate="1/2", weights={"q": "1"}, moves={"q": "rise"})
 case("certificate/format", FALLS, 1, "0", 1, rate="2", weights={"q": "-1"}, base={"q": "2"})
+
+
+def line(condition, game, bound, value, counter=1, **fields):
+    """The rule's name ends in the kind of the bound."""
+    rule = condition.partition("/")[0] if condition.startswith("wald") else "wald-upper"
+    made = claim("q", counter, "time", **{rule.removeprefix("wald-"): bound})
+    document = certificate(game, [lemma(rule, **fields)], made)
+    FALSE_CLAIMS.append(Case(condition, document | {"version": 2}, value))
+
+
+LEAPS = model(q="1 q -10")
+DETOUR = model(q="1 r 0", r="1 r -1")
+line("wald-upper/step", FALLS, "1/2", 1, slope="1/2", base={"q": "0"})
+line("wald-upper/end", LEAPS, "1/10", 1, slope="1/10", base={"q": "0"})
+line("wald-upper/closed", DETOUR, "1", 2, slope="0", base={"q": "1"})
+line("wald-upper/cost-ranks", model(q="1 q 0; cost 0"), "0", inf, slope="0", base={"q": "0"})
+line("certificate/format", RISES, "2", inf, slope="-1", base={"q": "3"})
+# A guarded move is no strategy: at counter 1 Min has to pay more.
+TOLL = model(q=("min", {"cheap": "1 q -1; min_counter 2", "dear": "1 q -1; cost 5"}))
+line("wald-upper/step", TOLL, "1", 5, slope="1", base={"q": "0"}, moves={"q": "cheap"})
+
+line("wald-lower/step", FALLS, "2", 1, slope="2", base={"q": "0"})
+line("wald-lower/end", FALLS, "2", 1, slope="1", base={"q": "1"})
+line("wald-lower/closed", model(q="1 r 0", r="1 r -10"), "5", 2, counter=5, slope="1", base={"q": "0"})
+line("wald-lower/cost-ranks", model(q="1/2 q +1, 1/2 q -1; cost 0"), "1", 0, slope="1", base={"q": "0"})

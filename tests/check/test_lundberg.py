@@ -35,6 +35,17 @@ def test_a_power_that_underflows_makes_the_tilt_of_a_fall_infinite(rate, fall):
     assert failed_conditions(bounded(game, rate)) == {"lundberg/step"}
 
 
+def test_with_final_states_it_says_nothing_of_counter_0_or_of_termination():
+    witness = [lemma("lundberg", rate="1/2", weights={"q": "1"}, final=["q"])]
+
+    def failed(counter, objective="selective", **fields):
+        made = claim("q", counter, objective, upper="1/2", **fields)
+        return failed_conditions(certificate(WALK, witness, made) | {"version": 2})
+
+    assert failed(1, final=["q"]) == set()
+    assert failed(0, final=["q"]) == failed(1, "termination") == {"claim/upper"}
+
+
 @pytest.mark.parametrize("rate", [0, 1])
 def test_the_rate_lies_between_0_and_1(rate):
     assert failed_conditions(bounded(WALK, rate)) == {"certificate/format"}

@@ -29,6 +29,7 @@ from . import (
     times,
     totals,
     unstable,
+    wald,
 )
 
 
@@ -68,6 +69,8 @@ RULES = {
     "selective-upper": Rule(selective.selective_upper),
     "time-lower": Rule(times.time_lower, plain_costs=True),
     "time-upper": Rule(times.time_upper, plain_costs=True),
+    "wald-lower": Rule(wald.wald_lower, since=2, plain_costs=True),
+    "wald-upper": Rule(wald.wald_upper, since=2, plain_costs=True),
     "time-finite": Rule(thresholds.time_finite, plain_costs=True),
     "time-endless": Rule(thresholds.time_endless, plain_costs=True),
     "reach-time-lower": Rule(times.reach_time_lower, plain_costs=True),

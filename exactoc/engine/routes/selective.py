@@ -42,8 +42,5 @@ def curve_attempts(solvers: Solvers, rules: Rules, targets: Targets, accuracy: A
 
     problem = SelectiveProblem(Arena.of(model), final, {q for q, _ in targets})
     family = SelectiveFamily(problem, targets, accuracy, solvers.floats)
-    if final is None:
-        yield last_resort.for_termination(solvers, targets, family, witness)
-    else:
-        yield last_resort.attempt(family, witness)
+    yield last_resort.for_probability(solvers, targets, family, witness)
     yield from in_rounds(best_proposals(family), witness)

@@ -72,7 +72,7 @@ def _own_attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Ite
         )
         family = TerminationFamily(problem, targets, accuracy, solvers.floats)
         witness = partial(_curves, solvers, accuracy)
-        yield last_resort.for_termination(solvers, targets, family, witness)
+        yield last_resort.for_probability(solvers, targets, family, witness)
         yield from in_rounds(best_proposals(family), witness)
 
 

@@ -84,7 +84,7 @@ def _own_attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Ite
     digits = accuracy.digits + len(str(max(i for _, i in targets)))  # The counter multiplies a slope's error.
     problem = CostProblem(Arena.of(model), {q for q, _ in targets}, endless, escaping, solvers.floats, digits)
     family = TimeFamily(problem, targets, accuracy, solvers.floats)
-    yield last_resort.attempt(family, witness)
+    yield last_resort.for_time(solvers, targets, family, witness, infinite)
     if solvers.guarded and solvers.regions.too_large and not any(problem.is_falling(q) for q, _ in targets):
         with suppress(Unsettled):  # Guards may yet hold the counter down, as a table would show.
             yield from _never_ending(solvers, infinite, targets, len(set(targets)))

@@ -1,5 +1,7 @@
 """The step of the rule for one exponential."""
 
+from fractions import Fraction
+
 from ..formulas import formula
 from ..heard import CheckedLemma
 from ..parts import Condition, Reading, Step, state_table
@@ -9,13 +11,13 @@ def read_lundberg(lemma: CheckedLemma) -> Reading:
     game = lemma.game
     u = lemma.fact.witness
     columns = {
-        "b": lambda q: formula("{}", u.base[q]),
-        "w": lambda q: formula("{}", u.weights[q]),
+        "b": lambda q: formula("{}", Fraction(u.base[q], u.unit)),
+        "w": lambda q: formula("{}", Fraction(u.weights[q], u.unit)),
         "Min plays": lambda q: u.moves[q].name if q in u.moves and len(game.moves[q]) > 1 else None,
     }
     step = Step(
         "Min's guess: one exponential",
-        "The termination value is at most U(q, i) = b(q) + w(q)·ρ^i.",
+        "Min can hold the probability of reaching 0, in any state, to U(q, i) = b(q) + w(q)·ρ^i.",
         "This is Lundberg's inequality. U does not rise on average, and is at least 1 where a fall ends the "
         "run. It ignores how far below 0 the run lands, which makes it quick to check, and loose.",
         [formula("ρ = {}", u.rate), state_table(game, columns)],

@@ -52,7 +52,6 @@ Qed.
 Section Lundberg.
 Context {state : Type} (S : setting state).
 Notation M := (model_of S).
-Notation G := (ruin_game M).
 
 Definition check_tilted (u : exponential state) (tilts : Z -> option Q) (q : state) (m : move state) : check :=
   let b := floor_of u in
@@ -72,7 +71,8 @@ Definition check_exponential (bits : Z) (u : exponential state) : check :=
     if 1 <=? floor_of u q then pass else each_allowed M Min (exponential_moves u q) q (check_tilted u tilts q)).
 
 Definition lundberg (j : json) : result (yield state) :=
-  lemma_keys ["rate"; "weights"; "base"; "moves"; "precision"] j;;
+  lemma_keys ["rate"; "weights"; "base"; "moves"; "precision"; "final"] j;;
+  let* final := if has j "final" then let* F := read_final S j in Ok (Some F) else Ok None in
   let* rate := field j "rate" as_number in
   let* b := sparse_field S j "base" as_number 0 in
   let* w := field j "weights" (for_some_states S as_number 0) in
@@ -80,11 +80,15 @@ Definition lundberg (j : json) : result (yield state) :=
   let* bits := read_precision j in
   let u := {| decay := Qred rate; floor_of := b; scale_of := w; exponential_moves := named |} in
   check_exponential bits u;;
-  Ok (from_here Termination (fun q i =>
+  Ok (from_here match final with Some F => Selective F | None => Termination end (fun q i =>
     provided (0 <? i)%Z [Upper (Finite (b q + w q * top (power bits (decay u) i)))])).
 
 Hypothesis Hvalid : valid M.
 Variable u : exponential state.
+
+(** The bound is 1 at counter 0, so it does not matter which runs go on from there, or which have won. *)
+Variables (stops : state -> bool) (won : state * Z -> bool).
+Notation G := (counter_game M stops).
 
 Definition formula (q : state) (i : Z) := floor_of u q + scale_of u q * decay u ^ i.
 Definition exponential_bound (x : state * Z) := if (0 <? snd x)%Z then formula (fst x) (snd x) else 1.
@@ -144,7 +148,7 @@ Qed.
 Lemma exponential_invariant : 0 < decay u <= 1 -> (forall q, 0 <= floor_of u q /\ 0 <= scale_of u q) ->
   (forall q, floor_of u q < 1 -> ensures M Min q (fun m =>
      forall i, (0 < i)%Z -> formula q i < 1 -> E G exponential_bound (q, i) m <= formula q i)) ->
-  invariant G everywhere Min exponential_bound.
+  invariant G won Min exponential_bound.
 Proof.
   intros Hrate Hsigns Hmoves [q i]. unfold held_at. unfold exponential_bound at 1 2 4.
   cbn [fst snd].
@@ -158,7 +162,7 @@ Proof.
 Qed.
 
 Theorem check_exponential_passes bits : passes (check_exponential bits u) ->
-  0 < decay u <= 1 /\ (forall q, 0 <= scale_of u q) /\ invariant G everywhere Min exponential_bound.
+  0 < decay u <= 1 /\ (forall q, 0 <= scale_of u q) /\ invariant G won Min exponential_bound.
 Proof.
   intros Haccepts.
   first_check Haccepts as Hbetween.
@@ -178,6 +182,7 @@ Theorem lundberg_sound : sound_rule (@lundberg).
 Proof.
   intros state S j y Hvalid Haccepts.
   skip Haccepts.
+  take Haccepts as final _.
   take Haccepts as rate _.
   take Haccepts as b _.
   take Haccepts as w _.
@@ -185,10 +190,13 @@ Proof.
   take Haccepts as bits _.
   first_check Haccepts as Hcheck.
   apply returned in Haccepts as <-.
-  apply (check_exponential_passes S Hvalid) in Hcheck as (Hrate & Hw & Hinvariant).
+  set (u := Build_exponential _ _ _ _ _) in *.
+  pose proof (fun stops won => check_exponential_passes S Hvalid u stops won _ Hcheck) as Hpasses.
+  destruct (Hpasses everywhere everywhere) as (Hrate & Hw & _).
   apply from_here_sound. intros q i k Hik. apply provided_one. intros Hi.
-  apply (termination_at_most _ Hvalid _ _ _ _ Hinvariant).
-  unfold exponential_bound, formula. cbn [fst snd decay floor_of scale_of] in *.
+  enough (Hbelow : exponential_bound u (q, k) <= b q + w q * top (power bits (decay u) i)).
+  { destruct final; (eapply upper_rule; [now apply counter_game_playable | apply Hpasses | exact Hbelow]). }
+  unfold exponential_bound, formula. cbn [fst snd].
   replace (0 <? k)%Z with true by lia.
   apply Qplus_le_r, scale_le; [apply Hw |].
   apply (Qle_trans _ _ _ (proj2 (power_antitone _ i k Hrate ltac:(lia)))), power_encloses; [exact Hrate | lia].

@@ -7,7 +7,7 @@ Require Import TerminationUpper TerminationLower TerminationFar Reach Selective.
 Require Import LimitClaims.
 Require Import ValueOne ValueBelowOne ValuePositive ValueZero.
 Require Import TimeFinite TimeEndless TimeUpper TimeLower ReachTime.
-Require Import RegionRules AlmostSure Lundberg Azuma.
+Require Import RegionRules AlmostSure Lundberg Wald Azuma.
 Require Import Matrix MatrixTime Passage PassageTime.
 Require Import Discounted Average CostUpper CostLower.
 Require Import Stationary Unstable RateMatrix.
@@ -38,6 +38,8 @@ Definition proved_rules : list rule := [
   proved "time-endless" _ time_endless_sound;
   proved "time-upper" _ time_upper_sound;
   proved "time-lower" _ time_lower_sound;
+  proved "wald-upper" _ wald_upper_sound;
+  proved "wald-lower" _ wald_lower_sound;
   proved "reach-time-upper" _ reach_time_upper_sound;
   proved "reach-time-lower" _ reach_time_lower_sound;
 

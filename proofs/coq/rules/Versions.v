@@ -23,7 +23,7 @@ Definition new_lemma (j : json) : bool :=
   has j "pieces" || existsb (says_text j "rule")
     ["discounted"; "average"; "cost-lower"; "cost-upper"; "lundberg"; "stationary"; "unstable"; "rate-matrix";
      "region-positive"; "region-one"; "region-finite"; "region-zero"; "region-below-one"; "region-endless";
-     "region-unsure"; "termination-far"].
+     "region-unsure"; "termination-far"; "wald-upper"; "wald-lower"].
 
 Definition is_sha256 (s : string) : bool :=
   (text_length s =? 64)%Z && forallb (fun c => if cut c "0123456789abcdef" then true

@@ -11,6 +11,7 @@ from formats.sample_models import run, saved
 
 import exactoc
 from exactoc import InputError
+from exactoc.formats.properties import unfolding
 
 OWNERS = [(), ("max",), ("min",), ("max", "min")]
 
@@ -257,3 +258,33 @@ def test_a_sweep_over_a_bound(tmp_path):
 
 def test_a_state_of_an_own_format_is_its_own_label():
     assert exactoc.solve("no-optimal-strategy", property='Pmax=? [F<=1 "s"]').lower == 1
+
+
+@pytest.mark.parametrize("asked", ["P=? [F<=1000000000 c=0]", "P=? [F<=10000 c=0]", "R=? [C<=1000000000]"])
+def test_a_bound_past_the_limit_is_refused_after_a_small_part_of_it(ask, monkeypatch, asked):
+    built = []
+    monkeypatch.setattr(unfolding, "tick", lambda: built.append(None))
+    with pytest.raises(InputError, match="more than 1,000,000 states"):
+        ask(WALK, asked)
+    assert len(built) < 50_000
+
+
+@pytest.mark.parametrize("bound", ["<=40", ">=40", "[10,40]", '{"rounds"}<=40', '{"rounds"}>40'])
+def test_the_forecast_of_an_unfolding_is_no_more_than_its_size(ask, monkeypatch, bound):
+    forecast = unfolding.Unfolding._repetitions
+    made = []
+    monkeypatch.setattr(unfolding, "FORECASTS", range(4, 200))
+    monkeypatch.setattr(
+        unfolding.Unfolding, "_repetitions", lambda *given: made.append((given[0], forecast(*given))) or 0
+    )
+    ask(WALK, f"P=? [F{bound} c=0]")
+    assert made and 0 < max(states for _, states in made) <= len(made[0][0].nodes)
+
+
+@pytest.mark.parametrize("each", ["c={0}", "(c>={0} & c<{0}+1)", "({0}=c & 1/(c-20)>0)"])
+def test_a_target_that_lists_many_counters(ask, each):
+    """The walk cannot pass 30, and meets it before 0 with the chance of the gambler's ruin."""
+    target = " | ".join(each.format(counter) for counter in range(30, 230, 2))
+    result = ask(WALK, f"P=? [F {target}]")
+    assert result.lower <= (1 - Fraction(2, 3) ** 2) / (1 - Fraction(2, 3) ** 30) <= result.upper
+    assert result.converged

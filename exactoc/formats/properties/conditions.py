@@ -6,6 +6,7 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from ...check import InputError
+from ...model.clock import tick
 from ...model.cutting import TERMINATED
 from ...model.errors import PlacedError
 from ...model.model import Model
@@ -13,7 +14,7 @@ from ..exports import uses_counter
 from ..symbolic.expressions import Node, refusal, value_node
 from ..symbolic.names import Names, Scope
 from ..symbolic.regions import Regions
-from ..symbolic.terms import Term, remembered
+from ..symbolic.terms import State, Term, remembered
 from .places import PropertyLine
 
 Test = Callable[[int, int], bool]
@@ -93,7 +94,12 @@ class Conditions:
 
     def _test(self, term: Term) -> Test:
         valuations = self.valuations
-        value_in = remembered(term.at, term.reads)
+
+        def evaluate(state: State) -> Any:
+            tick()
+            return term.at(state)
+
+        value_in = remembered(evaluate, term.reads)
         return lambda state, counter: bool(value_in((*valuations[state], counter, state)))
 
 

@@ -23,6 +23,9 @@ WON = 0
 LOST = 1
 """The numbers of `(reached)` and of `(missed)`."""
 
+FORECASTS = (2_000, 40_000)
+"""With so many states built, a look at their cycles may show that the limit will be passed."""
+
 Configuration = tuple[int, int]
 
 
@@ -95,6 +98,10 @@ class Unfolding:
             owners.append(self.original.owners[node.state] if own[1:] or at_zero[1:] else "random")
             moves.append(own)
             zero_moves.append(at_zero)
+            if self.budgets and len(moves) in FORECASTS:
+                probes = (LOST + 1 + len(moves) // share for share in (1000, 100, 10))
+                if any(self._repetitions(probe, moves) > self.most_states for probe in probes):
+                    raise self._too_large()
         names = self._names()
         model = Model._assembled(
             names,
@@ -108,12 +115,40 @@ class Unfolding:
 
     def _added(self, node: _Node) -> int:
         if len(self.nodes) >= self.most_states or (self.ceiling is not None and node.counter > self.ceiling):
-            raise TooLarge(
-                f"with what is left of its bounds, the model has more than {self.most_states:,} states, "
-                "which is the limit; ask with a smaller bound, or with none"
-            )
+            raise self._too_large()
         self.nodes.append(node)
         return len(self.nodes) + LOST
+
+    def _too_large(self) -> TooLarge:
+        return TooLarge(
+            f"with what is left of its bounds, the model has more than {self.most_states:,} states, "
+            "which is the limit; ask with a smaller bound, or with none"
+        )
+
+    def _repetitions(self, number: int, moves: Sequence[Sequence[Move]]) -> int:
+        """A lower bound on the states, by the `moves` so far from the state with this number.
+
+        If a run comes back to its configuration, all that follows comes again, with more used, until a bound
+        begins to matter.
+        """
+        order = [number]
+        seen = {WON, LOST, number}
+        for n in order:
+            ends = {o.target for move in (moves[n] if n < len(moves) else ()) for o in move.outcomes} - seen
+            seen |= ends
+            order += ends
+        first, *later = (self.nodes[n - LOST - 1] for n in order)
+        again = next((node for node in later if node[:2] == first[:2] and node != first), None)
+        if again is None:
+            return 0
+        deadlines = dict(self.deadlines)
+        turns = []
+        for n, budget in enumerate(self.budgets):
+            if each_turn := again.used[n] - first.used[n]:
+                last = (deadlines[n][node.state] if budget.upper else budget.limit - 1 for node in later)
+                room = min(most - node.used[n] for most, node in zip(last, later, strict=True))
+                turns.append(int(room // each_turn))
+        return min(turns) * len({node[:2] for node in later})
 
     def _number(self, node: _Node) -> int:
         number = self.numbers.get(node)

@@ -2,13 +2,16 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from math import lcm
 from typing import Any, TypeVar
 
 from ...check import Guard
+from ...model.clock import tick
+from ...model.errors import PlacedError
 from ...model.numbers import whole
-from .terms import State, Term, projection
+from .terms import MANY_OPERANDS, State, Term, projection
 from .varying import MOST_REGIONS, Repeat, Split, Varying, counter_in
 
 T = TypeVar("T")
@@ -134,6 +137,7 @@ def _stretches(evaluate: Callable[[Varying], T], period: int, direction: int) ->
     first = 1
     stops: list[int | None] = [None]  # Where the stretches that are still to do end, the nearest last.
     while len(results) + len(stops) <= 2 * MOST_REGIONS:
+        tick()
         stop = stops[-1]
         regions = [_region(counter, stop, period) for counter in _first_counters(first, stop, period)]
         try:
@@ -157,6 +161,15 @@ def _shared(cuts: tuple[int, ...], period: int) -> Regions:
 
 def _regions_of(term: Term, state: State, direction: int) -> Regions:
     """The state ends in the counter and its own number."""
+    if term.operator == "!":
+        return _regions_of(term.parts[0], state, direction)
+    if term.operator in ("&", "|") and sum(part.reads_counter for part in term.parts) >= MANY_OPERANDS:
+        # Each operand is divided on its own. But one may fail, or be too fine, only where another decides.
+        with suppress(PlacedError, ValueError):
+            divided = [_regions_of(part, state, direction) for part in term.parts if part.reads_counter]
+            return Regions(
+                {cut for own in divided for cut in own.cuts}, lcm(*(own.period for own in divided))
+            )
 
     def holds(counter: Varying) -> Any:
         return term.at((*state[:-2], counter, state[-1]))

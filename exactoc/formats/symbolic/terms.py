@@ -1,5 +1,6 @@
 """Typed expressions as functions of a state, in exact arithmetic."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeVar
@@ -15,6 +16,9 @@ State = tuple[Any, ...]
 Function = Callable[[State], Any]
 
 MOST_OPERATIONS = 1_000_000
+
+MANY_OPERANDS = 32
+"""With so many, `&` or `|` lists a set of states, and it would be slow to try them all for each."""
 
 
 class Term(NamedTuple):
@@ -194,10 +198,11 @@ def junction(name: str, operands: Sequence[Term]) -> Term:
     parts.sort(key=lambda part: part.reads_counter)  # The others may decide without dividing the counter.
     functions = [part.at for part in parts]
     decisive = name == "|"
+    candidates = _by_pins(parts) if decisive and len(parts) >= MANY_OPERANDS else None
 
     def at(state: State) -> Any:
         failure = None
-        for function in functions:
+        for function in candidates(state) if candidates else functions:
             try:
                 if function(state) is decisive:
                     return decisive
@@ -208,6 +213,29 @@ def junction(name: str, operands: Sequence[Term]) -> Term:
         return not decisive
 
     return _made(name, "bool", at, parts)
+
+
+def _by_pins(parts: Sequence[Term]) -> Callable[[State], list[Function]] | None:
+    """For a state, the operands that may hold there, as told by the variable that most of them pin."""
+    pins = [dict(filter(None, map(Term.pin, part.conjuncts()))) for part in parts]
+    values = {(place, value) for own in pins for place, value in own.items() if isinstance(value, int)}
+    if not values:
+        return None
+    [(place, _)] = Counter(place for place, _ in values).most_common(1)
+    pinned: dict[int, list[Function]] = {}
+    others = []
+    for part, own in zip(parts, pins, strict=True):
+        if isinstance(own.get(place), int):
+            pinned.setdefault(own[place], []).append(part.at)
+        else:
+            others.append(part.at)
+    everything = [part.at for part in parts]
+
+    def candidates(state: State) -> list[Function]:
+        value = state[place]  # The counter may stand for a whole region.
+        return pinned.get(value, []) + others if isinstance(value, int) else everything
+
+    return candidates
 
 
 def _operands(name: str, term: Term) -> tuple[Term, ...]:

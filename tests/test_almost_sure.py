@@ -16,8 +16,8 @@ from typer.testing import CliRunner
 
 import exactoc
 from exactoc.cli.main import app
-from exactoc.engine.routes import almost_sure as api
-from exactoc.limits import almost_sure_cuts
+from exactoc.engine import regions
+from exactoc.engine.winning_set import WinningSet
 
 
 def build(zero=None, **states):
@@ -27,11 +27,6 @@ def build(zero=None, **states):
 
 def decide(model, final, **options):
     return exactoc.decide(model, almost_surely=True, final=final, **options)
-
-
-@pytest.fixture
-def no_curves(monkeypatch):
-    monkeypatch.setattr(api, "NO_ACCURACIES", ())
 
 
 def random_model(seed):
@@ -143,7 +138,7 @@ def agrees_with_a_guessed_period(seed):
     return winning
 
 
-def test_random_sets_agree_with_a_guessed_period(no_curves):
+def test_random_sets_agree_with_a_guessed_period():
     sets = [agrees_with_a_guessed_period(seed) for seed in seeds(150)]
     assert sum(len(own.loop) > 1 for own in sets) >= 5
     assert sum(own.loop == ((),) for own in sets) >= 5
@@ -151,7 +146,7 @@ def test_random_sets_agree_with_a_guessed_period(no_curves):
 
 
 @pytest.mark.parametrize("seed", seeds(25))
-def test_the_strategy_alone_wins_the_whole_set(seed, no_curves):
+def test_the_strategy_alone_wins_the_whole_set(seed):
     """Played through the public interface, it never leaves the set, and can always still win."""
     model, final = random_model(seed)
     decision = decide(model, final)
@@ -175,11 +170,10 @@ def test_the_papers_example_has_the_value_1_and_the_answer_no():
     model = build(**PAPER)
     assert exactoc.solve(model, objective="selective", final="s", eps="1e-3").lower > 0.99
     p, r, s = decide(model, "s", state="all", counter=3)
-    assert [(row.answer, row.certified) for row in (p, r, s)] == [(False, False), (False, True), (True, True)]
-    assert p.winning == api.WinningSet((), (("s",),)) and p.reason is None
-    assert "without a certificate" in str(p) and "without a certificate" not in str(r)
+    assert [(row.answer, row.certified) for row in (p, r, s)] == [(False, True), (False, True), (True, True)]
+    assert p.winning == WinningSet((), (("s",),)) and p.reason is None
     claims = exactoc.verify(p.certificate, model=model)
-    assert [(claim["lower"], claim["upper"]) for claim in claims] == [("0", "1"), ("0", "0"), ("1", "1")]
+    assert [(claim["lower"], claim["upper"]) for claim in claims] == [("0", "0"), ("0", "0"), ("1", "1")]
     assert [(own.state, own.relation) for own in p.strategy("max").guarantees] == [("s", "at_least")]
     assert pickle.loads(pickle.dumps(p)).to_json() == p.to_json()
 
@@ -195,7 +189,7 @@ def test_the_command(tmp_path):
         return result.exit_code, result.stdout
 
     code, text = run()
-    assert code == 1 and "without a certificate" in text
+    assert code == 1 and "that no others do" in text
     assert "  p: at no counter\n" in text and "  s: at every counter\n" in text
     code, text = run("--from", "s", "--counter", "1e30", "--json", "--certificate", saved)
     row = json.loads(text)
@@ -212,7 +206,7 @@ def cycles(owner, primes):
 
 
 @pytest.mark.parametrize(("owner", "quantifier"), [("max", any), ("min", all)])
-def test_a_period_of_210(owner, quantifier, no_curves):
+def test_a_period_of_210(owner, quantifier):
     primes = [2, 3, 5, 7]
     rows = decide(*cycles(owner, primes), counter=[*range(1, 211), 210 * 10**20])
     assert len(rows[0].winning.loop) == 210
@@ -229,7 +223,7 @@ def test_a_no_at_counter_0_and_a_no_against_min_are_certified():
     assert rows.strategy("min").move("pick", 4) == "to3"
 
 
-def test_the_strategy_may_turn_periodic_later_than_the_set(no_curves):
+def test_the_strategy_may_turn_periodic_later_than_the_set():
     """Only at the top of a climb can Max change lanes, and a run in the first lane bounces for ever."""
     lane = ("max", {"down": "1 lane -1", "up": "1 c1 +1"})
     climb = {f"c{j}": f"1 c{j + 1} +1" for j in range(1, 9)} | {"c9": "1/2 lane 0, 1/2 home 0"}
@@ -237,31 +231,52 @@ def test_the_strategy_may_turn_periodic_later_than_the_set(no_curves):
     assert decision and "lane" in decision.winning.at(0) and decision.winning.at(10**9)[0] == "lane"
     assert decision.strategy("max").move("lane", 1) == "up"
     assert decision.strategy("max").move("lane", 10**9) == "down"
-    assert len(decision.certificate.document["witness"][0]["stem"]) > len(decision.winning.stem)
 
 
-def test_a_recurrent_run_that_never_ends_loses(no_curves):
+def test_a_recurrent_run_that_never_ends_loses():
     model = build({"q": "1 q +1"}, q="1/2 q +1, 1/2 q -1", goal="1 goal -1")
-    assert decide(model, "goal").winning == api.WinningSet((), (("goal",),))
+    assert decide(model, "goal").winning == WinningSet((), (("goal",),))
 
 
-def test_a_drift_of_any_size_counts(no_curves):
+def test_a_drift_of_any_size_counts():
     for up, answer in [("1/2", True), (Fraction(1, 2) + Fraction(1, 10**50), False)]:
         assert decide(build(q=f"{up} q +1, {1 - Fraction(up)} q -1"), "q").answer is answer
 
 
-def test_long_jumps(no_curves):
+def test_long_jumps():
     model = build(a="1 b -100", b="1 a -100", far=f"1/2 a +{200 * 10**12}, 1/2 a 0")
     winning = decide(model, "a").winning
     assert winning.counters("a").startswith("at every counter that is 0, 101, ")
     assert all((("far", i) in winning) == (i % 200 == 0 or i % 200 > 100) for i in range(1, 450))
 
 
+def test_guards_far_out_leave_the_set_in_intervals(tmp_path):
+    """Below the guard the run falls by 2, and ends in `even` only from an even counter. Above, it escapes."""
+    (tmp_path / "far.oc").write_text(
+        "random even\n -> even -2 if counter >= 2 and counter < 1e12\n -> odd -1 if counter <= 1\n"
+        " 2/3 -> even +1, 1/3 -> even -1 if counter >= 1e12\nrandom odd: -> odd -1"
+    )
+    rows = decide(tmp_path / "far.oc", "even", state="even", counter=[0, 1, 10**12 - 2, 10**12 - 1, 10**12])
+    assert [row.answer for row in rows] == [True, False, True, False, False]
+    winning = rows[0].winning
+    assert [(("even", row.counter) in winning) for row in rows] == [row.answer for row in rows]
+    assert winning.to_json()["before"][0]["from"] == 0 and winning.loop == ((),)
+    assert "0 modulo 2" in winning.counters("even") and exactoc.verify(rows.certificate)
+
+
+def test_a_trap_at_counter_0_shares_its_rank_with_a_falling_run():
+    """At counter 0 in `pick`, Max can only idle or risk `lost`. Half of all configurations fall to there."""
+    pick = "max", {"fall": "1/3 goal -1, 2/3 pick -1", "walk": "1/2 goal -1, 1/2 goal +1"}
+    zero = {"pick": ("max", {"risk": "1/2 lost -1, 1/2 goal 0", "idle": "1 pick -1"})}
+    winning = decide(build(zero, lost="1 lost -1", goal="1 pick -1", pick=pick), "goal").winning
+    assert winning == WinningSet((), (("goal",), ("pick",)))
+
+
 def test_a_limit_leaves_the_question_open(monkeypatch):
     late = decide(build(**PAPER), "s", timeout=0)
     assert (late.answer, late.certified, late.winning) == (None, False, None) and "time limit" in late.reason
     assert "too large" in decide(build(q=f"1 q -{10**12}"), "q").reason
-    monkeypatch.setattr(almost_sure_cuts, "MOST_OUTCOMES", 1000)
+    monkeypatch.setattr(regions, "allowance", lambda: 100_000)
     assert decide(*cycles("max", [2, 3, 5, 7])).answer is None
 
 

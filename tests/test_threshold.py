@@ -6,6 +6,7 @@ from functools import partial
 from math import ceil
 
 import pytest
+from cut_oracle import iterate, varied_game
 from random_games import balanced_game, brute_force, chain_limit, random_game, seeds, value_iteration
 
 import exactoc
@@ -76,3 +77,40 @@ def test_nearly_balanced_games_cross_the_bound_at_their_threshold():
 def test_coarse_bounds_give_a_bracket():
     found = threshold("queue", at_most="1/2", eps="0.2", timeout=0)
     assert (found.status, found.counter, found.to_json()["bracket"]) == ("unsettled", None, [1, None])
+
+
+TOSS = "random toss: 1/2 -> down, 1/2 -> up\nrandom down: -> down -1\nrandom up: -> up +1\n"
+
+
+@pytest.mark.parametrize("guard", [3, 30])
+@pytest.mark.parametrize("rise", ["1/3", "1/2"])
+def test_with_guards_a_value_of_one_half_stays_above_a_lower_bound(tmp_path, guard, rise):
+    """The walk surely comes down to the guard, where a coin decides."""
+    walking = f"{rise} -> s +1, 1 - {rise} -> s -1 if counter >= {guard}"
+    (tmp_path / "model.oc").write_text(f"random s\n {walking}\n -> toss if counter < {guard}\n{TOSS}")
+    found = threshold(tmp_path / "model.oc", at_most="0.499", state="s")
+    assert found.status == "none" and exactoc.verify(found.certificate)[0]["onward"]
+    assert threshold(tmp_path / "model.oc", at_most="0.501", state="s").counter == 1
+
+
+def test_a_value_that_passes_the_bound_at_every_other_counter(tmp_path):
+    text = "random s\n -> s -2 if counter >= 3\n -> toss if counter <= 1\n"
+    text += " -> up if counter >= 2 and counter <= 2\n"
+    (tmp_path / "model.oc").write_text(text + TOSS)
+    found = threshold(tmp_path / "model.oc", at_most="1/4", state="s")
+    assert found.status == "none" and str(found).endswith("in steps of 2")
+
+
+def test_random_guarded_games_agree_with_value_iteration():
+    none = 0
+    for seed in seeds(25):
+        model, bound = varied_game(seed, falling=seed % 2 == 0, guards=True), Fraction(1 + 4 * seed % 97, 101)
+        found = threshold(model, at_most=bound)
+        (low, _), (high, settled) = (iterate(model, "termination", 80, top, sweeps=2000) for top in (0, 1))
+        if found.status == "none":
+            assert not settled or high[30:40, 0].max() > bound, seed
+            none += 1
+        else:
+            assert low[found.counter :, 0].max() <= bound, seed
+            assert found.counter == 1 or not settled or high[found.counter - 1, 0] > bound, seed
+    assert 5 <= none <= 20 * len(seeds(1))

@@ -141,23 +141,16 @@ def _almost_surely(request: Request, effort: Effort) -> list[Decision]:
         raise InputError("--almost-surely is not supported for G; ask --one")
     if request.objective is not Objective.SELECTIVE:
         raise InputError(f"--almost-surely is about selective termination; for {request.objective} ask --one")
-    if request.model.guarded:
-        raise InputError(
-            "--almost-surely is not defined for a model with guards; solve --objective selective is"
-        )
     found = almost_sure.settle(request, effort)
-    winning = found.details.get("winning")
-    uncertified = any(lower != upper for _, lower, upper in found.bounds)
     return [
         AlmostSureDecision(
             **answer_fields(request, found, n),
             question=IS_ONE.words,
-            answer=None if winning is None else lower == 1,
+            answer=lower == 1 if lower == upper else None,
             certified=lower == upper,
-            reason=found.reason if winning is None else None,
-            winning=winning,
+            reason=None if lower == upper else found.reason,
+            winning=found.details.get("winning"),
             _states=request.model.states,
-            _uncertified=uncertified,
         )
         for n, (_, lower, upper) in enumerate(found.bounds)
     ]

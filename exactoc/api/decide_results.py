@@ -8,7 +8,6 @@ from ..engine.winning_set import MOST_SHOWN, WinningSet
 from ..model.errors import count
 from .results import Bounded
 
-NO_CERTIFICATE = "this no is exact, but comes without a certificate: no curve proved a value below 1"
 _COMPARED = {True: ("yes", "is"), False: ("no", "is not"), None: ("unsettled", "may be")}
 _HOLDS = {True: ("yes", "holds"), False: ("no", "does not hold"), None: ("unsettled", "may hold")}
 _ABLE = {True: ("yes", "can"), False: ("no", "cannot"), None: ("unsettled", "may be able to")}
@@ -59,27 +58,21 @@ class AlmostSureDecision(Decision):
 
     winning: WinningSet | None
     _states: tuple[str, ...]
-    _uncertified: bool
 
     def to_json(self) -> dict[str, Any]:
-        row = super().to_json() | {"winning": self.winning.to_json() if self.winning else None}
-        return row | ({"note": NO_CERTIFICATE} if self.answer is False and not self.certified else {})
+        return super().to_json() | {"winning": self.winning.to_json() if self.winning else None}
 
     def __str__(self) -> str:
         word, verb = _ABLE[self.answer]
-        note = f" ({NO_CERTIFICATE})" if self.answer is False and not self.certified else ""
-        return f"{word}: {self._start()}, max {verb} end the run in a final state almost surely{note}"
+        return f"{word}: {self._start()}, max {verb} end the run in a final state almost surely"
 
     def _notes(self) -> list[str]:
         if self.winning is None:
             return []
-        shape = (
-            f"a stem of {count(len(self.winning.stem), 'counter')} and a loop of {len(self.winning.loop):,}"
-        )
-        lines = ["", f"Where max wins almost surely ({shape})"]
+        stem = count(len(self.winning.stem), "counter")
+        shape = f" (a stem of {stem} and a loop of {len(self.winning.loop):,})"
+        lines = ["", "Where max wins almost surely" + ("" if self.winning.before else shape)]
         lines += [f"  {q}: {self.winning.counters(q)}" for q in self._states[:MOST_SHOWN]]
         if hidden := self._states[MOST_SHOWN:]:
             lines.append(f"  ... and {count(len(hidden), 'more state')}; --json lists them")
-        lines.append("The certificate proves that all of these win. That no others do rests on the solver")
-        lines[-1] += ", and so does each no that is marked." if self._uncertified else "."
-        return lines
+        return [*lines, "The certificate proves that all of these win, and that no others do."]

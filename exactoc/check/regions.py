@@ -125,7 +125,9 @@ def _read_entry(value: Any, place: str) -> Entry | None:
         return Entry(natural(value, place))
     key = next((key for key in _KEYS if key in value), "down")
     record(value, place, f"layer {key}")
-    return Entry(natural(value["layer"], place), _KEYS[key], number(value[key], place))
+    offset = number(value[key], place)
+    whole = offset.denominator == 1  # Ranks are compared at every outcome, and integers are much faster.
+    return Entry(natural(value["layer"], place), _KEYS[key], offset.numerator if whole else offset)
 
 
 def _read_numbers(value: Any, place: str) -> list[Fraction]:

@@ -19,7 +19,7 @@ SPARE_DIGITS = 3
 
 def far_counter(sites: Sites, accuracy: Accuracy) -> int:
     """A counter at which the value may be as close to its limit as the accuracy asks."""
-    return sites.settled * 10**accuracy.digits
+    return sites.settled * int(10**accuracy.digits)
 
 
 def far_lemmas(

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cached_property, lru_cache, partial
+from itertools import count
 from math import lcm
 from typing import Any
 
 from ..check import Proof, Rejected
+from ..curves.budget import allowance
 from ..limits.regions.folding import FoldedGame, TooLarge, guard_period
 from ..limits.regions.unfolding import Place, straight_part, unfolded
 from ..limits.regions.winning import Aperiodic, Ranking, SureEnd, chance_regions
@@ -19,22 +21,23 @@ from .counterless import any_strategy
 from .driver import Witness
 from .lemmas import Lemma, LemmaWriter, filled, text
 from .request import Targets
-from .schedules import Run, overlaid, spelled_runs, tidied
+from .schedules import Run, overlaid, spelled_runs, tidied, together
 
 ONE, BELOW_ONE = "region-one", "region-below-one"
 POSITIVE, ZERO = "region-positive", "region-zero"
 FINITE, ENDLESS = "region-finite", "region-endless"
-_SIDES = {ONE: "max", BELOW_ONE: "min", POSITIVE: "max", ZERO: "min", FINITE: "min", ENDLESS: "max"}
+UNSURE = "region-unsure"
+_OF_MAX = (ONE, POSITIVE, ENDLESS)
 
-MOST_OUTCOMES = 2_000_000
-"""Of a folded game. That many take about five seconds, and half a gigabyte."""
+UNIT_BYTES = 120
+"""The memory for each unit of a folded game's size."""
 
-QUICK_OUTCOMES = 200_000
-QUICK_LEVELS = 32
-"""Where curves can answer too, a folded game may take half a second, or be as tall as their tables."""
+LARGEST_QUICK = 600_000
+QUICK_SHARE = 100
+"""Where curves can answer too, a folded game may take a second, or be about as large as their tables."""
 
-MOST_FOLDINGS = 8
-"""By then the windows are 8 times as long for their period, and that is a multiple of 60."""
+GUESSES = 8
+"""After so many foldings the period is a multiple of 60. From then on, only the windows grow."""
 
 
 @dataclass(frozen=True)
@@ -70,30 +73,38 @@ class Regions:
         self.sites = Sites(Arena.of(model))
         self.found: dict[str, Region] = {}
         self.too_large = False
-        self._folded = cache(partial(FoldedGame, self.sites, final))
-        self._chance = cache(chance_regions)
-        self._sure_end = cache(partial(SureEnd, floats=floats))
+        self._folded = lru_cache(1)(partial(FoldedGame, self.sites, final))
+        self._chance = lru_cache(1)(chance_regions)
+        self._sure_end = lru_cache(1)(partial(SureEnd, floats=floats))
 
     def settle(self, rules: Sequence[str], targets: Targets | None, quick: bool = False) -> list[Region]:
         """Regions of these rules that hold as many of the targets as can be found. Each holds some.
 
-        None stands for all configurations.
+        With None for the targets, they hold all configurations, unless that is `too_large`.
         """
         period = shown = guard_period(self.sites.arena)
-        most = MOST_OUTCOMES
+        scale = 1
+        most = allowance() // UNIT_BYTES
         if quick:
             outcomes = sum(len(move) for own in self.sites.arena.moves for move in own)
-            most = min(most, max(QUICK_OUTCOMES, QUICK_LEVELS * outcomes))
-        for failures in range(MOST_FOLDINGS):
+            most = min(most, max(LARGEST_QUICK, QUICK_SHARE * outcomes))
+        for failures in count():
             try:
-                game = self._folded(most, period, 2 ** (failures // 2))
-                self._search(game, rules, game.configurations() if targets is None else targets)
+                game = self._folded(most, period, scale)
+                if targets is None:
+                    self._search_whole(game, rules)
+                else:
+                    self._search(game, rules, targets)
                 break
             except Aperiodic as failure:
                 if period % failure.period:  # A period that the windows show replaces all guesses.
-                    period = shown = lcm(shown, failure.period)
-                elif failures % 2 == 0:
+                    shown = lcm(shown, failure.period)
+                    scale = max(1, scale * period // shown)
+                    period = shown
+                elif failures % 2 == 0 and failures < GUESSES and period % (failures // 2 + 2):
                     period = lcm(period, failures // 2 + 2)
+                else:
+                    scale *= 2
             except TooLarge:
                 self.too_large = True
                 break
@@ -117,16 +128,18 @@ class Regions:
         if failure and not all(any(region.holds(q, i) for region in known) for q, i in targets):
             raise failure
 
-    def _search_one(self, game: FoldedGame, rule: str, nodes: list[int]) -> None:
-        if rule in (POSITIVE, ZERO):
-            ranking, other = self._chance(game, "max")
-        else:
-            timed = rule in (FINITE, ENDLESS)
-            sure = self._sure_end(game, "min" if timed else "max", timed)
-            ranking, other = sure.ended(), sure.avoided
-        if rule in (ZERO, BELOW_ONE, ENDLESS):  # These are the avoider's.
-            ranking, other = other, ranking
-        if any(u in ranking.rank for u in nodes):
+    def _search_whole(self, game: FoldedGame, rules: Sequence[str]) -> None:
+        """Raises `Aperiodic` unless the regions leave no configuration out. Counter 0 is never folded."""
+        for rule in rules:
+            self._search_one(game, rule, None)
+        for members in zip(*(self.found[rule].members for rule in rules), strict=True):
+            if not all(any(inside) for _, _, cycle in together(members) for inside in cycle):
+                raise Aperiodic
+
+    def _search_one(self, game: FoldedGame, rule: str, nodes: list[int] | None) -> None:
+        avoids = rule in (ZERO, BELOW_ONE, UNSURE, ENDLESS)
+        ranking = self._ranking(game, rule, avoids)
+        if nodes is None or any(u in ranking.rank for u in nodes):
             try:
                 self.found[rule] = self._region(game, rule, ranking)
             except Rejected as failure:
@@ -135,11 +148,20 @@ class Regions:
                     raise Aperiodic from None
             return
         try:  # A wrong period can make a target seem to lie outside.
+            other = self._ranking(game, rule, not avoids)
             for window in game.windows:
                 straight_part(game, other, window)
         except Aperiodic as failure:
             if game.period % failure.period:
                 raise
+
+    def _ranking(self, game: FoldedGame, rule: str, avoids: bool) -> Ranking:
+        """The avoider's region or the hurrier's, for the question that the rule is about."""
+        if rule in (POSITIVE, ZERO):
+            return self._chance(game, "max")[avoids]
+        timed = rule in (FINITE, ENDLESS)
+        sure = self._sure_end(game, "min" if timed else "max", timed)
+        return sure.avoided if avoids else sure.ended()
 
     @cached_property
     def _proof(self) -> Proof:
@@ -148,7 +170,7 @@ class Regions:
     def _region(self, game: FoldedGame, rule: str, ranking: Ranking) -> Region:
         """Raises `Rejected` unless the checker accepts its lemma."""
         model = self.model
-        side = _SIDES[rule]
+        side = "max" if rule in _OF_MAX else "min"
         ranks = {}
         moves = {}
         members = []
@@ -168,7 +190,7 @@ class Regions:
 
         played = region.over(any_strategy(model, side)).moves
         schedules = {q: spelled_runs((i[:3] for i in own if i.first), "play") for q, own in played.items()}
-        lemma: Lemma = {"name": rule.replace("-", " "), "rule": rule, "ranks": ranks, "moves": schedules}
+        lemma: Lemma = _heading(rule) | {"ranks": ranks, "moves": schedules}
         potential = {model.states[q]: list(map(text, z)) for q, z in ranking.potential.items() if any(z)}
         lemma |= filled(potential=potential, zero=zero)
         if self.final is not None:
@@ -178,6 +200,15 @@ class Regions:
         proof = self._proof.first(0)
         proof.add(lemma)
         return replace(region, lemma=lemma, holds=proof.facts[lemma["name"]].witness.entry)
+
+    def strengthened(self, region: Region, rule: str) -> list[Region]:
+        """The same region under another rule, if the checker accepts that."""
+        lemma = region.lemma | _heading(rule)
+        try:
+            self._proof.first(0).add(lemma)
+        except Rejected:
+            return []
+        return [replace(region, lemma=lemma)]
 
     def witness(self, regions: Sequence[Region], rest: Witness | None = None) -> Witness:
         """The regions' lemmas before the rest. Inside its region, a side plays the region's moves."""
@@ -202,6 +233,10 @@ def thresholds(regions: Sequence[Region], below: str, states: Sequence[str]) -> 
             case _:
                 return None
     return found
+
+
+def _heading(rule: str) -> Lemma:
+    return {"name": rule.replace("-", " "), "rule": rule}
 
 
 def _mapped(runs: Sequence[Any], spell: Callable[..., Any]) -> Iterator[Run[Any]]:

@@ -1,7 +1,7 @@
 """A move or a rank for every counter, folded into a few intervals."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from math import lcm
 from typing import Any, TypeVar
@@ -105,19 +105,22 @@ def overlaid(upper: Sequence[Run[T | None]], lower: Sequence[Run[T]]) -> list[Ru
     >>> overlaid([(1, 4, (None,)), (5, None, ("a", None))], [(1, None, ("b",))])
     [(1, 4, ('b',)), (5, None, ('a', 'b'))]
     """
-    starts = sorted({first for first, _, _ in (*upper, *lower)})
-    result = []
+    return tidied(
+        (first, last, tuple(below if above is None else above for above, below in cycle))
+        for first, last, cycle in together([upper, lower])
+    )
+
+
+def together(schedules: Sequence[Sequence[Run[Any]]]) -> Iterator[Run[tuple[Any, ...]]]:
+    """The schedule that has all their entries at each counter."""
+    starts = sorted({first for own in schedules for first, _, _ in own})
     for first, stop in pairwise([*starts, None]):
         assert first is not None
-        a, _, above = upper[bisect_right(upper, first, key=lambda run: run[0]) - 1]
-        b, _, below = lower[bisect_right(lower, first, key=lambda run: run[0]) - 1]
-        length = lcm(len(above), len(below))
-        cycle = []
-        for i in range(first, min(first + length, stop or first + length)):
-            entry = above[(i - a) % len(above)]
-            cycle.append(below[(i - b) % len(below)] if entry is None else entry)
-        result.append((first, stop and stop - 1, tuple(cycle)))
-    return tidied(result)
+        here = [own[bisect_right(own, first, key=lambda run: run[0]) - 1] for own in schedules]
+        length = lcm(*(len(cycle) for _, _, cycle in here))
+        counters = range(first, min(first + length, stop or first + length))
+        entries = (tuple(cycle[(i - start) % len(cycle)] for start, _, cycle in here) for i in counters)
+        yield first, stop and stop - 1, tuple(entries)
 
 
 def tidied(schedule: Iterable[Run[T]]) -> list[Run[T]]:

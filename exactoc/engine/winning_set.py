@@ -1,14 +1,20 @@
 """The configurations from which Max wins almost surely, by the model's own names."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..check import InputError
-from ..limits.almost_sure_lassos import Lasso
+from .schedules import Run, runs, tidied
+
+Column = tuple[str, ...]
+"""The states that win at one counter."""
 
 MOST_SHOWN = 12
 """Longer lists are cut short; the JSON has them whole."""
+
+LONGEST_STEM = 1000
+"""Guards may lie too far out for a list with an entry for each counter. Beyond this, `before` is used."""
 
 
 @dataclass(frozen=True)
@@ -16,29 +22,41 @@ class WinningSet:
     """An automaton that reads the counter in unary. Its nodes hold the states that win at that counter:
     first those of `stem`, from counter 0, and then those of `loop`, round and round.
 
+    With a far guard the stem is empty, and `before` has the counters below the loop: from each first counter
+    to its last, some nodes go round and round.
+
     >>> odd = WinningSet(stem=(), loop=((), ("q",)))
     >>> ("q", 10**30 + 1) in odd, odd.at(4)
     (True, ())
     """
 
-    stem: tuple[tuple[str, ...], ...]
-    loop: tuple[tuple[str, ...], ...]
+    stem: tuple[Column, ...]
+    loop: tuple[Column, ...]
+    before: tuple[tuple[int, int, tuple[Column, ...]], ...] = field(default=(), repr=False)
 
-    def at(self, counter: int) -> tuple[str, ...]:
+    @property
+    def _loop_start(self) -> int:
+        return self.before[-1][1] + 1 if self.before else len(self.stem)
+
+    def at(self, counter: int) -> Column:
         """The states that win at this counter."""
         if counter < 0:
             raise InputError(f"the counter {counter} is negative")
-        beyond = counter - len(self.stem)
+        for first, last, cycle in self.before:
+            if counter <= last:
+                return cycle[(counter - first) % len(cycle)]
+        beyond = counter - self._loop_start
         return self.stem[counter] if beyond < 0 else self.loop[beyond % len(self.loop)]
 
     def __contains__(self, configuration: tuple[str, int]) -> bool:
         return configuration[1] >= 0 and configuration[0] in self.at(configuration[1])
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "stem": [list(column) for column in self.stem],
-            "loop": [list(column) for column in self.loop],
-        }
+        def listed(columns: Sequence[Column]) -> list[list[str]]:
+            return [list(column) for column in columns]
+
+        before = [{"from": first, "to": last, "loop": listed(cycle)} for first, last, cycle in self.before]
+        return ({"before": before} if before else {}) | {"stem": listed(self.stem), "loop": listed(self.loop)}
 
     def counters(self, state: str) -> str:
         """The counters at which a state wins, in words.
@@ -46,24 +64,35 @@ class WinningSet:
         >>> WinningSet((("q",), ("q",), ()), ((), (), ("q",))).counters("q")
         'at 0..1; at every counter from 5 on that is 2 modulo 3'
         """
-        own = Lasso(
-            tuple(int(state in column) for column in self.stem + self.loop), len(self.stem)
-        ).shortest()
-        tail = [i for i in range(own.start, len(own.columns)) if own.columns[i]]
-        spans: list[list[int]] = []
-        for i in (i for i in range(own.start) if own.columns[i]):
-            if spans and spans[-1][1] == i - 1:
-                spans[-1][1] = i
+        stem = [(i, i, (column,)) for i, column in enumerate(self.stem)]
+        whole: list[Run[Column]] = [*self.before, *stem, (self._loop_start, None, self.loop)]
+        own = tidied((a, b, tuple(state in column for column in cycle)) for a, b, cycle in whole)
+        spans = []
+        parts = []
+        for first, last, cycle in own:
+            winning = [i for i, wins in enumerate(cycle, first) if wins]
+            if not winning:
+                continue
+            residues = _some([str(r) for r in sorted(i % len(cycle) for i in winning)], " or ")
+            pattern = f" that is {residues} modulo {len(cycle)}" * (len(cycle) > 1)
+            if last is None:
+                parts.append(f"at every counter{f' from {winning[0]} on' * (first > 0)}{pattern}")
+            elif pattern:
+                parts.append(f"at every counter in {first}..{last}{pattern}")
             else:
-                spans.append([i, i])
-        parts = [f"at {_some([f'{a}' if a == b else f'{a}..{b}' for a, b in spans])}"] if spans else []
-        if tail:
-            residues = _some([str(r) for r in sorted(i % own.period for i in tail)], " or ")
-            since = f" from {tail[0]} on" * (own.start > 0)
-            parts.append(
-                f"at every counter{since}" + f" that is {residues} modulo {own.period}" * (own.period > 1)
-            )
-        return "; ".join(parts) or "at no counter"
+                spans.append(f"{first}" if first == last else f"{first}..{last}")
+        listed = [f"at {_some(spans)}"] if spans else []
+        return "; ".join([*listed, *parts]) or "at no counter"
+
+
+def winning_set(schedule: Sequence[Run[Column]], guarded: bool) -> WinningSet:
+    """From its columns, from counter 0 on. The stem and the loop are as short as they can be."""
+    *finite, (start, _, loop) = tidied(schedule)
+    if guarded and start > LONGEST_STEM:
+        return WinningSet((), loop, tuple((first, last or 0, cycle) for first, last, cycle in finite))
+    stem = [cycle[n % len(cycle)] for first, last, cycle in finite for n in range((last or 0) - first + 1)]
+    after_stem, _, loop = runs([*stem, *loop], len(stem) + 1)[-1]
+    return WinningSet(tuple(stem[: after_stem - 1]), loop)
 
 
 def _some(words: Sequence[str], last: str = ", ") -> str:

@@ -7,6 +7,5 @@ thresholds   the counters below which the termination value is 1, or is positive
 slopes       how fast the expected time grows with the counter
 sites        the game that guards leave far from 0
 seams        with guards, a lower bound on termination at all high counters
-regions/     the same questions as thresholds, where guards or final states leave none
-almost_sure  where Max almost surely ends the run in a final state
+regions/     the same questions as thresholds, where guards or final states leave none; almost-sure ends
 """

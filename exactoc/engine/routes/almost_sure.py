@@ -1,36 +1,29 @@
-"""The route for almost-sure ends: the winning set proves each yes, and an upper curve a no.
+"""The route for almost-sure ends: one region holds each yes, and another each no.
 
-Proof: `proofs/almost-sure.md`.
+Theorems R3 and R8 of `proofs/regions.md`.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
-from itertools import islice
-from typing import Any
 
 from ...check import Objective, Proof, Question
-from ...limits.almost_sure import AlmostSure, Place, almost_sure
-from ...limits.almost_sure_lassos import Lasso, members
-from ...model.accuracy import Accuracy, bound_texts
+from ...model.accuracy import bound_texts
+from ...model.errors import Unsettled
 from ...model.model import Model
-from ...model.strategy import Guarantee, Interval, Strategy
-from ..driver import Attempt, Driver, Effort, Witness, ready
+from ...model.strategy import Guarantee, Strategy
+from ..driver import Attempt, Driver, Effort, ready
 from ..guarantees import Findings, Limits
-from ..lemmas import SELECTIVE_RULES, Lemma, LemmaWriter, filled
+from ..regions import BELOW_ONE, ONE, UNSURE, Region, Regions
 from ..request import Request
-from ..schedules import runs
-from ..solvers import Solvers
-from ..winning_set import WinningSet
+from ..schedules import together
+from ..winning_set import WinningSet, winning_set
 
-NO_ACCURACIES = (Accuracy(Fraction(1, 10**6)), Accuracy(Fraction(1, 10**40)))
-NO_ROUNDS = 4
-"""A no is known without curves, so they get only so many rounds at each accuracy to certify it."""
+TOO_LARGE = "the winning set would need a table that is too large"
 
 
 def settle(request: Request, effort: Effort) -> Findings:
-    """For a request for `selective` on a model without guards. The bounds are on the answer, 1 or 0.
+    """For a request for `selective`. The bounds are on the answer, 1 or 0.
 
     The details have the `winning` set, unless the work stopped before it was found.
     """
@@ -44,12 +37,8 @@ def settle(request: Request, effort: Effort) -> Findings:
             (lower, _), (upper, _) = proof.bounds(question)
             yield question, lower, upper
 
-    def unproved(proof: Proof) -> Fraction:
-        """It counts the open questions, and of two proofs that leave as many it prefers the shorter."""
-        left = sum(lower != upper for _, lower, upper in bounds(proof))
-        if left and proof.facts:
-            return left + 1 - Fraction(1, len(proof.facts))
-        return Fraction(left)
+    def unproved(proof: Proof) -> int:
+        return sum(lower != upper for _, lower, upper in bounds(proof))
 
     driver.run(_attempts(request), unproved)
     proved = list(bounds(driver.proof))
@@ -59,90 +48,36 @@ def settle(request: Request, effort: Effort) -> Findings:
 
 
 def _attempts(request: Request) -> Iterator[Attempt]:
-    """The winning set, and then the same with ever tighter upper curves for the configurations outside it."""
-    final = sorted(request.query.final or ())
-    found = almost_sure(request.model, final, floats=request.floats)
-    witness = _witness(request.model, final, found)
-    yield ready(witness, "the winning set")
+    final = request.query.final or frozenset()
+    regions = Regions(request.model, final, request.floats)
+    found = regions.settle([ONE, UNSURE], None)
+    details = {}
+    if not regions.too_large:
+        details["winning"] = _winning(request.model, final, found[0])
+        # Where Min's luck is uniform, the same region shows that she keeps the value below 1.
+        found += regions.strengthened(found[1], BELOW_ONE)
+    yield ready(replace(regions.witness(found), details=details), "regions")
+    raise Unsettled(TOO_LARGE)
 
-    def with_curve(attempt: Attempt) -> Witness:
-        curves = attempt.witness()
-        above = [lemma for lemma in curves.lemmas if lemma["rule"] == SELECTIVE_RULES.upper]
-        if not above:
-            return witness
-        return replace(
-            witness, lemmas=witness.lemmas + above, strategies={**curves.strategies, **witness.strategies}
-        )
 
-    losing = [(q, i) for q, i in dict.fromkeys(request.targets) if not found.winning.holds(q, i)]
-    solvers = Solvers(request)
-    for accuracy in NO_ACCURACIES:
-        for attempt in islice(solvers.attempts(losing, accuracy), NO_ROUNDS):
-            yield Attempt(partial(with_curve, attempt), attempt.note, rounded=attempt.rounded)
-            if attempt.enough:
-                break
+def _winning(model: Model, final: frozenset[int], region: Region) -> WinningSet:
+    def named(inside: Sequence[object]) -> tuple[str, ...]:
+        return tuple(name for name, wins in zip(model.states, inside, strict=True) if wins)
+
+    at_zero = named([q in final or region.holds(q, 0) for q in range(len(model.states))])
+    above = [(first, last, tuple(map(named, cycle))) for first, last, cycle in together(region.members)]
+    return winning_set([(0, 0, (at_zero,)), *above], model.guarded)
 
 
 def _guaranteed(driver: Driver, questions: Sequence[Question]) -> dict[str, Strategy]:
-    """Max's strategy wins from each yes, and Min's keeps the probability below 1 from each certified no."""
+    """Max's strategy wins from each yes. Min's may be proved to keep the value below 1 from a no."""
     promises: dict[str, list[Guarantee]] = {"max": [], "min": []}
     for question in dict.fromkeys(questions):
         place = question.objective.value, driver.model.states[question.state], question.counter
-        (lower, _), (upper, _) = driver.proof.bounds(question)
+        (lower, _), (upper, is_strict) = driver.proof.bounds(question)
         if lower == 1:
             promises["max"].append(Guarantee(*place, "at_least", lower))
-        elif upper < 1:
+        elif is_strict:
             promises["min"].append(Guarantee(*place, "less_than", Fraction(1)))
     own = driver.witness.strategies
     return {side: replace(own[side], guarantees=tuple(promises[side])) for side in promises if side in own}
-
-
-def _witness(model: Model, final: list[int], found: AlmostSure) -> Witness:
-    writer = LemmaWriter(model)
-    names = model.states
-    played = {names[q]: _schedule(model, found, q) for q in writer.own("max")}
-    zero = {
-        names[q]: model.zero_moves[q][found.moves.get((q, 0), 0)].name
-        for q in writer.own("max")
-        if model.zero_moves[q] and q not in final
-    }
-    lemma: Lemma = {"name": "winning set", "rule": "almost-sure", "final": [names[q] for q in final]}
-    lemma |= _named(model, found.winning).to_json()
-    lemma["moves"] = {q: [interval.to_json() for interval in own] for q, own in played.items()}
-    lemma |= filled(zero=zero)
-    rows: dict[str, list[Any]] = {
-        "potential": [writer.numbers(row) for row in _rows(found.potential, found.winning.period)],
-        "loop_ranks": [writer.ranks(row) for row in _rows(found.loop_ranks, found.winning.period)],
-        "ranks": [writer.ranks(row) for row in _rows(found.ranks, found.winning.start)],
-    }
-    lemma |= {key: own for key, own in rows.items() if any(own)}
-    moves = {q: (Interval(0, 0, (zero[q],)), *own) if q in zero else own for q, own in played.items()}
-    details = {"winning": _named(model, found.winning.shortest())}
-    return Witness([lemma], {"max": Strategy("max", moves)}, details=details)
-
-
-def _named(model: Model, lasso: Lasso) -> WinningSet:
-    named = {column: tuple(model.states[q] for q in members(column)) for column in set(lasso.columns)}
-    columns = tuple(named[column] for column in lasso.columns)
-    return WinningSet(columns[: lasso.start], columns[lasso.start :])
-
-
-def _rows(entries: Mapping[Place, Any], least: int) -> list[dict[int, Any]]:
-    """The entries counter by counter, in at least so many rows."""
-    rows: list[dict[int, Any]] = [{} for _ in range(max([least, *(i + 1 for _, i in entries)]))]
-    for (q, i), entry in entries.items():
-        rows[i][q] = entry
-    return rows
-
-
-def _schedule(model: Model, found: AlmostSure, q: int) -> tuple[Interval, ...]:
-    """Where the state does not win any move will do, so it takes one that keeps the schedule short."""
-    height = found.winning.start
-    period = found.winning.period
-    own = [found.moves.get((q, i)) for i in range(1, height + period)]
-    usual = next((m for m in reversed(own) if m is not None), 0)
-    chosen = [usual if m is None else m for m in own]
-    for n in reversed(range(height - 1)):
-        if own[n] is None:
-            chosen[n] = chosen[n + period]
-    return tuple(Interval(*run) for run in runs([model.moves[q][m].name for m in chosen], height))

@@ -6,28 +6,29 @@ graph. So a node is ranked by its *reach*, the farthest that its path lies from 
 and only then by its distance from where that reach is taken.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from heapq import heappop, heappush
 
 from ...model.clock import tick
+from .folding import FoldedGame
+
+Allowed = Mapping[int, Sequence[int]]
+"""Some nodes of a folded game, each with the places of some of its moves."""
 
 
 def wave_ranks(
-    graph: Mapping[int, list[list[int]]], chooses: Callable[[int], bool], goal: Iterable[int], size: int
+    game: FoldedGame, allowed: Allowed, chooses: Callable[[int], bool], goal: Iterable[int]
 ) -> dict[int, int]:
-    """The rank of each attracted node, which is 0 in the goal. A level has `size` nodes.
-
-    >>> wave_ranks({1: [[0]], 2: [[3]], 3: [[1]]}, lambda u: True, [0], size=1)
-    {0: 0, 1: 2, 3: 6, 2: 7}
-    """
-    predecessors: dict[int, list[tuple[int, int]]] = {}
-    for u, moves in graph.items():
-        for n, ends in enumerate(moves):
-            for v in ends:
-                predecessors.setdefault(v, []).append((u, n))
-
+    """The rank of each attracted node, which is 0 in the goal."""
+    size = game.size
     found: dict[int, tuple[int, int]] = {}
+    waiting: dict[int, tuple[int, int, int, int]] = {}  # The best entry that a node has in the queue.
     closer: dict[int, set[int]] = {}  # The moves that have an outcome among those found.
+
+    def all_come_closer(node: int, move: int) -> bool:
+        closer.setdefault(node, set()).add(move)
+        return len(closer[node]) == len(allowed[node])
+
     queue = sorted((0, 0, max(v, 0) // size, v) for v in goal)
     while queue:
         reach, distance, origin, v = heappop(queue)
@@ -35,13 +36,15 @@ def wave_ranks(
             continue
         tick()
         found[v] = reach, distance
-        for u, n in predecessors.get(v, ()):
-            if u in found:
+        waiting.pop(v, None)
+        for u, n in game.predecessors.get(v, ()):
+            if u in found or n not in allowed.get(u, ()):
                 continue
-            seen = closer.setdefault(u, set())
-            seen.add(n)
-            if chooses(u) or len(seen) == len(graph[u]):
+            if chooses(u) or len(allowed[u]) == 1 or all_come_closer(u, n):
                 own = abs(u // size - origin)
-                heappush(queue, (own, 0, origin, u) if own > reach else (reach, distance + 1, origin, u))
+                entry = (own, 0, origin, u) if own > reach else (reach, distance + 1, origin, u)
+                if u not in waiting or entry < waiting[u]:
+                    waiting[u] = entry
+                    heappush(queue, entry)
     longest = 1 + max(distance for _, distance in found.values())
     return {v: reach * longest + distance for v, (reach, distance) in found.items()}

@@ -11,16 +11,18 @@ These are the three ways in which a configuration meets `stay` in Theorems R6 an
 From the other nodes he comes down again and again, with a chance of the end each time: Theorems R3 and R4.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import lcm
 from typing import NamedTuple
 
 from ...check import Objective
 from ...finite.attractors import positive_attractor
 from ...model.arena import ONE, ZERO, Arena, Outcomes, Rational, mean
+from ...model.clock import tick
 from ..games import Limit, limit_game
-from .folding import LOST, WON, FoldedGame
-from .waves import wave_ranks
+from .folding import LOST, WON, FoldedGame, least_period
+from .waves import Allowed, wave_ranks
 
 
 class Aperiodic(Exception):
@@ -52,13 +54,18 @@ class Ranking:
 
 def chance_regions(game: FoldedGame, hurrier: str) -> tuple[Ranking, Ranking]:
     """Where the hurrier has a chance of the end, and where he has none."""
-    chance = wave_ranks(game.graph, _Chooser(game, hurrier), [WON], game.size)
+    every = _all_moves(game)
+    chance = wave_ranks(game, every, _Chooser(game, hurrier), [WON])
     none = Ranking()
-    for u, moves in game.graph.items():
+    for u in every:
         if u not in chance:
             none.rank[u] = 0
-            none.move[u] = game.options[u][_first_avoiding(moves, chance)]
-    return _ranking(game, chance, game.options), none
+            none.move[u] = _first_avoiding(game, every, u, chance)
+    return _ranking(game, chance, every), none
+
+
+def _all_moves(game: FoldedGame) -> dict[int, Sequence[int]]:
+    return {u: range(len(moves)) for u, moves in game.graph.items()}
 
 
 class _Chooser:
@@ -69,18 +76,19 @@ class _Chooser:
         return self.own[node % len(self.own)]
 
 
-def _first_avoiding(moves: list[list[int]], nodes: Collection[int]) -> int:
-    return next(n for n, ends in enumerate(moves) if not any(v in nodes for v in ends))
+def _first_avoiding(game: FoldedGame, allowed: Allowed, node: int, nodes: Collection[int]) -> int:
+    moves = game.graph[node]
+    return next(game.options[node][n] for n in allowed[node] if not any(v in nodes for v in moves[n]))
 
 
-def _ranking(game: FoldedGame, rank: Mapping[int, int], options: Mapping[int, Collection[int]]) -> Ranking:
+def _ranking(game: FoldedGame, rank: Mapping[int, int], allowed: Allowed) -> Ranking:
     """Of the moves that come closer, the first is taken, so that equal levels get equal moves."""
-    ranking = Ranking()
-    for u in filter(rank.get, rank):  # The goal has the rank 0.
-        ranking.rank[u] = rank[u]
-        for m, ends in zip(game.options[u], game.graph[u], strict=True):
-            if m in options[u] and any(rank.get(v, rank[u]) < rank[u] for v in ends):
-                ranking.move[u] = m
+    ranking = Ranking({u: own for u, own in rank.items() if own})  # The goal has the rank 0.
+    for u, own in ranking.rank.items():
+        tick()
+        for n in allowed[u]:
+            if n == allowed[u][-1] or any(rank.get(v, own) < own for v in game.graph[u][n]):
+                ranking.move[u] = game.options[u][n]
                 break
     return ranking
 
@@ -96,38 +104,71 @@ class SureEnd:
         self.floats = floats
         self.avoided = Ranking()
         self.next_rank = 1
-        self.graph = dict(game.graph)
+        self.allowed = _all_moves(game)
         """The nodes outside Y. After `_attract`, they have only the moves that are not lucky."""
-        self.options = {u: list(own) for u, own in game.options.items()}
-        new = [LOST]
-        while True:
-            self._attract(new)
-            new = self._trap() or self._free_class()
-            if not new:
-                break
+        self.distance = {WON: 0}
+        """Where the hurrier has a chance of the end: a number that he can always hope to lower."""
+        self.greatest_distance = 0
+        self._attract([LOST])
+        doubtful = set(self.allowed)
+        while new := self._trap(doubtful) or self._free_class():
+            doubtful = self._without_descent(self._attract(new))
 
     def _add(self, node: int, rank: int, move: int) -> None:
         self.avoided.rank[node] = rank
         self.avoided.move[node] = move
-        del self.graph[node]
+        del self.allowed[node]
+        self.distance.pop(node, None)
 
-    def _attract(self, new: list[int]) -> None:
-        rank = wave_ranks(self.graph, lambda u: not self.hurries(u), new, self.game.size)
-        found = _ranking(self.game, rank, self.options)
+    def _attract(self, new: list[int]) -> set[int]:
+        """Property 1. It returns the nodes that have lost a move."""
+        rank = wave_ranks(self.game, self.allowed, lambda u: not self.hurries(u), new)
+        found = _ranking(self.game, rank, self.allowed)
         for u, distance in found.rank.items():
             self._add(u, self.next_rank + distance, found.move[u])
         self.next_rank += max(rank.values()) + 1
-        for u, moves in self.graph.items():
-            if len(moves) > 1:
-                kept = [n for n, ends in enumerate(moves) if not any(v in rank for v in ends)]
-                self.graph[u] = [moves[n] for n in kept]
-                self.options[u] = [self.options[u][n] for n in kept]
+        poorer = set()
+        for v in rank:
+            for u, lucky in self.game.predecessors.get(v, ()):
+                if lucky in self.allowed.get(u, ()):
+                    self.allowed[u] = [n for n in self.allowed[u] if n != lucky]
+                    poorer.add(u)
+        return poorer
 
-    def _trap(self) -> list[int]:
-        chance = positive_attractor(self.graph, self.hurries, [WON]).rank
-        trapped = [u for u in self.graph if u not in chance]
+    def _without_descent(self, poorer: Iterable[int]) -> set[int]:
+        """The nodes whose chance rested on a move that is gone. They lose their distances.
+
+        Only these are looked at again, or a ladder that falls rung by rung would cost its length squared.
+        """
+        distance = self.distance
+        found = set()
+        stack = list(poorer)
+        while stack:
+            tick()
+            u = stack.pop()
+            if u not in distance:
+                continue
+            own = distance[u]
+            closer = (any(distance.get(v, own) < own for v in ends) for ends in self._moves(u))
+            if not (any(closer) if self.hurries(u) else all(closer)):
+                del distance[u]
+                found.add(u)
+                stack += (w for w, _ in self.game.predecessors.get(u, ()))
+        return found
+
+    def _moves(self, node: int) -> list[list[int]]:
+        return [self.game.graph[node][n] for n in self.allowed[node]]
+
+    def _trap(self, doubtful: set[int]) -> list[int]:
+        """Property 2. All other nodes outside Y have a distance."""
+        graph = {u: self._moves(u) for u in doubtful}
+        goal = {v for moves in graph.values() for ends in moves for v in ends if v in self.distance}
+        chance = positive_attractor(graph, self.hurries, goal).rank
+        self.distance |= {u: self.greatest_distance + chance[u] for u in doubtful if u in chance}
+        self.greatest_distance += len(doubtful)
+        trapped = [u for u in doubtful if u not in chance]
         for u in trapped:
-            self._add(u, self.next_rank, self.options[u][_first_avoiding(self.graph[u], chance)])
+            self._add(u, self.next_rank, _first_avoiding(self.game, self.allowed, u, self.distance))
         return trapped
 
     # Far from 0.
@@ -152,7 +193,7 @@ class SureEnd:
             if highest - z[n] <= game.jump:
                 levels = range(base + (phase - base) % self.far_period, len(game.counters), self.far_period)
                 for u in (j * game.size + q for j in levels if j + site.offset > 0):
-                    if u in self.graph:
+                    if u in self.allowed:
                         self._add(u, site.rank, site.move)
                         new.append(u)
         if not new:
@@ -165,12 +206,12 @@ class SureEnd:
         period = self.far_period
         start = game.windows[-1].middle.start + game.jump
         nodes = range(start * game.size, (start + period) * game.size)
-        self.far_nodes = [u for u in nodes if u in self.graph]
+        self.far_nodes = [u for u in nodes if u in self.allowed]
         self.far_sites = [(u % game.size, u // game.size % period) for u in self.far_nodes]
         index = {site: n for n, site in enumerate(self.far_sites)}
         moves: list[list[Outcomes]] = []
         for u, (q, phase) in zip(self.far_nodes, self.far_sites, strict=True):
-            own = [game.arena.moves[q][m] for m in self.options[u]]
+            own = [game.arena.moves[q][game.options[u][n]] for n in self.allowed[u]]
             moves.append([[(p, k, index[r, (phase + k) % period]) for p, k, r in move] for move in own])
         self.far_game = Arena([game.arena.owners[q] for q, _ in self.far_sites], moves)
         if self.hurrier == "min":  # The limit games are stated for a Max who wants the counter to fall.
@@ -182,38 +223,39 @@ class SureEnd:
         """The least period of Y in the middle of the last window, and the level from which that holds."""
         game = self.game
         window = game.windows[-1]
-        columns = {
-            j: [u in self.graph for u in range(j * game.size, (j + 1) * game.size)] for j in window.levels
-        }
         middle = window.middle
-        periods = range(game.sites.cycle, len(middle) // 2 + 1, game.sites.cycle)
-        period = next((p for p in periods if all(columns[j] == columns[j + p] for j in middle[:-p])), None)
-        if period is None or game.period % period:
-            raise Aperiodic(period or 1)
+        size = game.size
+        periods = [least_period([j * size + q in self.allowed for j in middle]) for q in range(size)]
+        period = lcm(game.sites.cycle, *filter(None, periods))
+        if None in periods or game.period % period:
+            raise Aperiodic(period)
+
+        def column(level: int) -> list[bool]:
+            return [u in self.allowed for u in range(level * size, (level + 1) * size)]
+
         level = middle.start
-        while level > window.levels.start and columns[level - 1] == columns[level - 1 + period]:
+        while level > window.levels.start and column(level - 1) == column(level - 1 + period):
             level -= 1
         return period, level
 
     def _limit_move(self, site: int) -> int:
-        return self.options[self.far_nodes[site]][self.limit.strategy[site]]
+        node = self.far_nodes[site]
+        return self.game.options[node][self.allowed[node][self.limit.strategy[site]]]
 
     def ended(self) -> Ranking:
         """The other region. High up the hurrier keeps to his limit moves, and below he heads for the end."""
         game = self.game
         window = game.windows[-1]
         height = (window.levels.start + window.middle.start) // 2
-        graph = dict(self.graph)
-        options = dict(self.options)
+        allowed = dict(self.allowed)
         far_moves = {site: self._limit_move(n) for n, site in enumerate(self.far_sites)}
-        for u, moves in self.graph.items():
+        for u, own in self.allowed.items():
             level, q = divmod(u, game.size)
-            m = far_moves.get((q, level % self.far_period))
-            if level >= height and self.hurries(u) and m in options[u]:
-                graph[u] = [moves[options[u].index(m)]]
-                options[u] = [m]
-        ranking = _ranking(game, wave_ranks(graph, self.hurries, [WON], game.size), options)
-        if any(u not in ranking.rank for u in graph if u < window.middle.stop * game.size):
+            if level >= height and self.hurries(u):
+                move = far_moves.get((q, level % self.far_period))
+                allowed[u] = [n for n in own if game.options[u][n] == move] or own
+        ranking = _ranking(game, wave_ranks(game, allowed, self.hurries, [WON]), allowed)
+        if any(u not in ranking.rank for u in allowed if u < window.middle.stop * game.size):
             raise Aperiodic
 
         shift = window.counter - window.levels.start

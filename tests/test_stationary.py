@@ -4,7 +4,7 @@ import json
 import random
 from collections import Counter
 from fractions import Fraction
-from math import comb, factorial, inf
+from math import comb, factorial
 
 import numpy as np
 import pytest
@@ -254,12 +254,6 @@ def test_an_unstable_chain_gets_a_certificate_and_no_number(name, tmp_path):
 def test_a_stable_chain_is_not_blamed_for_states_that_it_never_reaches():
     model = oc("random q;rate 1 -> q +1, rate 2 -> q -1;zero q;rate 1 -> q +1;random up;-> up +1")
     assert exactoc.stationary(model).mean.upper == 1
-
-
-def test_infinitely_many_classes_are_unsettled_with_the_cause():
-    found = exactoc.stationary(oc("random q;1/2 -> q +1, 1/2 -> rest;random rest;-> rest"), quantile=0.5)
-    assert found.stable is None and "infinitely many classes" in found.reason
-    assert found.quantile(0.5).upper == inf
 
 
 ADMISSION = """

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..check import MAX_DEGREE, InputError, Measure, Objective, Query, Question, rare_collections, situations
 from ..engine.driver import Progress
-from ..engine.long_run import Quantity, long_run
+from ..engine.long_run.task import Quantity, Task
 from ..formats.admitting import admit, admit_start
 from ..formats.exports import uses_counter
 from ..formats.loading import ModelSource, as_model, read_constants
@@ -82,11 +82,18 @@ def stationary(
     if counted:
         lines += _counter_lines(model, counter, joint, tail, moments)
     elif joint or any(given is not None for given in (counter, tail, moments, quantile)):
+        hint = "; to make a variable the counter, take its range off, and keep its guards"
         raise InputError(
             "stationary: the model has no counter, so only the shares of its states can be asked"
+            + hint * bool(model.source.variables)
         )
 
-    found = long_run(model, start, strategies, [quantity for _, quantity in lines], levels, accuracy, effort)
+    from ..engine.long_run.choosing import (
+        long_run,
+    )  # Late, so that `--help` and `check` load no numeric library.
+
+    task = Task(start, len(model.states), [quantity for _, quantity in lines], levels, accuracy)
+    found = long_run(model, strategies, task, effort)
     rows = []
     if found.stable is not False:
         for (about, _), (lower, upper) in zip(lines, found.quantities, strict=True):

@@ -178,6 +178,8 @@ class Stationary:
         self._require_distribution()
         if self.start[1] is None:
             raise InputError("the model has no counter, so there is no distribution of it to plot")
+        if not any(claim["objective"] == "stationary" for claim in self.certificate.claims):
+            raise InputError("here each row has a proof of its own, so only the `rows` can be drawn")
         counters = None if counter is None else read_counters(counter)[0]
         return plot_distribution(self.certificate.document, counters, log, ax)
 

@@ -12,6 +12,7 @@ from math import lcm
 from operator import itemgetter
 
 from ...check import InputError
+from ...finite.components import bottom_components
 from ...model.clock import tick
 from ...model.errors import quoted
 from ...model.model import Model
@@ -58,6 +59,10 @@ class Walk:
         tick()
         return [(r, counter + k if counter + k > 0 else 0) for _, k, r in self.step(state, counter)]
 
+    def lowered(self, state: int, counter: int) -> Configuration:
+        """Beyond the guards, the lowest configuration that has the same moves from there on."""
+        return state, min(counter, self.settled + (counter - self.settled) % self.period)
+
     def refuse_end(self, state: int, counter: int) -> None:
         if not self.step(state, counter):
             raise InputError(
@@ -86,6 +91,33 @@ class Walk:
                         waiting.append(there)
             self.refuse_size(len(found))
         return found
+
+
+def low_graph(walk: Walk, start: Configuration, most: int) -> dict[Configuration, list[Configuration]] | None:
+    """The moves among the configurations up to just beyond the guards, unless there are more than `most`.
+
+    A higher configuration counts as the one with the same moves.
+    """
+    first = walk.lowered(*start)
+    graph: dict[Configuration, list[Configuration]] = {first: []}
+    waiting = [first]
+    while waiting and len(graph) <= most:
+        here = waiting.pop()
+        graph[here] = [walk.lowered(*there) for there in walk.successors(*here)]
+        fresh = dict.fromkeys(there for there in graph[here] if there not in graph)
+        graph |= {there: [] for there in fresh}
+        waiting += fresh
+    return None if waiting else graph
+
+
+def likely_homes(walk: Walk, start: Configuration) -> list[int]:
+    """For each class in which the run seems to end up, a state in which it has counter 0."""
+    graph = low_graph(walk, start, walk.most) or {}
+    places = list(graph)
+    number = {place: n for n, place in enumerate(places)}
+    parts = bottom_components({number[here]: [number[there] for there in own] for here, own in graph.items()})
+    lowest = (min((places[n] for n in part), key=itemgetter(1)) for part in parts)
+    return [state for state, counter in lowest if counter == 0]
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,9 @@ EXACT_BITS = 3500
 EXACT_PHASES = 24
 """Exact visits are tried if they will have no more bits than this, and R no more rows."""
 
+SHORT = 10_000
+"""A denominator up to this is no accident, among numbers of 15 digits."""
+
 Table = dict[Configuration, Any]
 
 Tail = tuple[list[list[Any]], Returns]
@@ -78,17 +81,23 @@ class Visits(NamedTuple):
 
 def propose_visits(model: Model, start: Configuration, accuracy: Accuracy) -> Iterator[Visits | Instability]:
     walk = Walk(model)
-    state, counter = start
-    if counter > walk.settled + HIGH_START:
-        counter = walk.settled + (counter - walk.settled) % walk.period
-    found = _stable_region(walk, (state, counter))
+    low = walk.lowered(*start) if start[1] > walk.settled + HIGH_START else start
+    found = _stable_region(walk, low)
     if isinstance(found, Instability):
         yield found if found.path[0] == start else found._replace(path=[start])
         return
 
     region, fall = found
     tail = blocking(walk, region)
-    solver = _Solver(walk, tail, (state, counter))
+    solver = _Solver(walk, tail, low)
+    for visits in _rounds(solver, region, fall, accuracy):
+        if low != start and (visits.upper.approach is not None or not tail.phases):
+            raise Unsettled(f"the start is transient, and more than {HIGH_START:,} above the last guard")
+        yield visits
+
+
+def _rounds(solver: "_Solver", region: Region, fall: Fraction, accuracy: Accuracy) -> Iterator[Visits]:
+    tail = solver.tail
     # A margin adds up over the steps of a cycle and over the mean counter squared, which is about 1 / fall.
     steps = (len(region.table) + len(tail.phases)) / fall
     error_in_floats = (steps + fall**-2) / fall / 10**FLOAT_DIGITS
@@ -245,9 +254,11 @@ class _Solver:
     def _exact(self, censored: Censored, lower: Side, upper: Side) -> Side | None:
         """R is often rational, as for a single phase. Then it is the one short fraction within its bounds."""
         size = len(self.tail.phases)
-        # Hadamard's bound on the length of a solution. A fall raises R to its power.
+        if -min(self.tail.chain.changes) > EXACT_BITS or size * self.tail.depth > EXACT_PHASES:
+            return None  # A fall raises R to its power.
+        # Hadamard's bound on the length of a solution. Beyond it the numbers must show that they are short.
         bits = sum(sum(w for w, _, _ in self.walk.step(*place)).bit_length() for place in censored.places)
-        if bits - min(self.tail.chain.changes) > EXACT_BITS or size * self.tail.depth > EXACT_PHASES:
+        if bits - min(self.tail.chain.changes) > EXACT_BITS and not _look_short(lower, upper):
             return None
         matrices = [
             [_short_fraction(low, high) for low, high in zip(*pair, strict=True)]
@@ -289,6 +300,21 @@ def _with_margin(digits: int, sign: int) -> Solve:
 
 def _exactly(rows: list[dict[int, Any]], source: int) -> list[Any]:
     return Elimination(rows).solve([ONE if n == source else ZERO for n in range(len(rows))])
+
+
+def _look_short(lower: Side, upper: Side) -> bool:
+    """Whether the bounds on each number hold a fraction that is too short to lie there by chance.
+
+    So it is at load 1, where a tail may well be equal to a quantile's level.
+    """
+    lows = [*lower.cycles, lower.approach or {}]
+    for low, high in zip(lows, [*upper.cycles, upper.approach or {}], strict=True):
+        for place, most in high.items():
+            if not 1 / SHORT < most < SHORT**2:
+                return False
+            if not low.get(place, 0) <= Fraction(most).limit_denominator(SHORT) <= most:
+                return False
+    return True
 
 
 def _short_fraction(low: Decimal, high: Decimal) -> Any:

@@ -13,4 +13,5 @@ estimates  both sides' strategies on a cut, and the nodes that a bound should le
 sides      one side's witness, with the exact tail of `costs.tails`;  paces: its pace
 columns    from levels and sites back to states and counters
 search     the rounds
+shares     a chain's long-run shares of time, from which its quantiles are guessed
 """

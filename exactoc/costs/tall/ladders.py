@@ -165,10 +165,15 @@ def corners(solution: Solution[CostLadder]) -> list[int]:
     return sorted({level for ends in between(game.borders(solution.strategy), game.last) for level in ends})
 
 
+def exactly(number: arb, least: Rational) -> Rational:
+    """As it is held, or 0 if it is smaller than `least`: its exponent may be too long to write out."""
+    mantissa, exponent = number.mid().man_exp()
+    return mantissa * (2 * ONE) ** exponent if abs(number.mid()) > arb(least) else ZERO
+
+
 def value(solution: Solution[CostLadder], site: int, level: int) -> Rational:
-    """V, exactly as it is held."""
-    mantissa, exponent = solution.values.at(level)[site].mid().man_exp()
-    return mantissa * (2 * ONE) ** exponent
+    """V."""
+    return exactly(solution.values.at(level)[site], least=solution.game.scale.discount)
 
 
 def gain(solution: Solution[CostLadder], site: int, level: int) -> Rational:

@@ -77,7 +77,11 @@ def pieces_pay(game: CostGame) -> bool:
     """Whether a table up to the last guard would take longer."""
     guards = {action.guard.settled for own in game.actions for action in own}
     levels = LEVELS_FOR_PIECES + LEVELS_PER_GUARD * len(guards)
-    return game.settled > levels and len(game) * least_width(game) <= MOST_SITES
+    return game.settled > levels and has_few_sites(game)
+
+
+def has_few_sites(game: CostGame) -> bool:
+    return len(game) * least_width(game) <= MOST_SITES
 
 
 def table_is_hopeless(game: CostGame) -> bool:

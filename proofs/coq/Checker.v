@@ -87,10 +87,6 @@ End Witness.
 Definition is_total_cost (about : objective) := match about with Time | ReachTime _ | MatrixTime _ => true | _ =>
   false end.
 
-(** The rule [stationary] steps to a measure's counter in exact numbers. *)
-Definition is_near (about : objective) :=
-  match about with Stationary _ (Exactly c | AtLeast c) => (c <=? 2000)%Z | _ => true end.
-
 Definition check_statement (version : Z) (said : statement) (lemmas : list json) : check :=
   let M := the_model said in
   check_model M;;
@@ -99,7 +95,6 @@ Definition check_statement (version : Z) (said : statement) (lemmas : list json)
   demand (size lemmas <=? max_lemmas)%Z "there are too many lemmas";;
   let as_state := state_reader (state_count said) (long_map (name M) (states M)) in
   let* known := check_lemmas M (@proj1_sig _ _) as_state (below_equal _) [] lemmas (trivial M) in
-  afford (forallb (fun claim => is_near (goal (fst claim))) (the_claims said)) "the counter of a measure is too high";;
   for_each (the_claims said) (check_claim M (either known (not_almost_sure known)));;
   for_each (the_claims said) (fun claim => check_condition M version known (fst claim)).
 
@@ -147,7 +142,7 @@ Lemma check_statement_passes version said lemmas : lists_its_states said ->
   passes (check_statement version said lemmas) -> is_true_statement said.
 Proof.
   intros Hlisted H. unfold check_statement in H. first_check H as Hmodel. do 2 skip H. take H as known Hknown.
-  skip H. first_check H as Hclaims.
+  first_check H as Hclaims.
   pose proof (check_model_passes _ Hlisted Hmodel) as Hvalid.
   apply (check_lemmas_sound _ _ _ _ Hvalid) in Hknown; [| now apply trivial_sound].
   apply (fun Hsound => either_sound _ _ _ Hsound (not_almost_sure_sound _ _ Hvalid Hsound)) in Hknown.

@@ -3,7 +3,7 @@
 
 COQC := coqc -q -noglob -R . Exactoc
 PROOFS := $(filter-out Assumptions.v program/%,$(wildcard *.v */*.v))
-PROGRAM := native.ml verified.mli verified.ml json_text.ml report.ml main.ml
+PROGRAM := native.ml verified.mli verified.ml json_text.ml report.ml limits.ml main.ml
 
 .PHONY: all assumptions clean
 .DELETE_ON_ERROR:

@@ -86,7 +86,7 @@ def edge_claims(document):
             proof.conclude([follows for follows, _ in pairs])
         except Rejected:  # The question makes no sense here.
             continue
-        if asked["objective"] == "stationary":  # Coq does not round, so its bounds lie between these two.
+        if asked["objective"] == "stationary":  # Coq keeps more digits, so its bounds lie between these.
             beyond = [asked | {"above": str(upper[0])}, asked | {"below": str(lower[0])}]
             pairs = [(follows, false) for (follows, _), false in zip(pairs, beyond, strict=True)]
         yield from pairs

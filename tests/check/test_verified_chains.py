@@ -6,21 +6,16 @@ from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
-from check.both_checkers import (
-    NO_VERDICT,
-    REJECTED,
-    VERIFIED,
-    agree,
-    agree_on_every_bound,
-    needs_the_program,
-    verdict,
-)
-from check.certificate_parts import gallery
+import pytest
+from check.both_checkers import REJECTED, VERIFIED, agree, agree_on_every_bound, needs_the_program
+from check.certificate_parts import certificate
+from check.false_stationary import ABOVE, QUEUE, share, side, table, visits
 from check.test_malformed import changed, paths
 from random_games import seeds
 from stationary_oracle import random_chain
 
 import exactoc
+from benchmarks.matrices import dense
 from exactoc.model.numbers import spelled
 
 pytestmark = needs_the_program
@@ -84,11 +79,38 @@ def test_stable_chains():
     assert min(verdicts[VERIFIED], verdicts[REJECTED]) >= 15
 
 
-def test_a_measure_too_far_out_for_exact_numbers_gets_no_verdict():
-    document = gallery("stationary")
-    document["claims"][0]["measure"] = {"tail": 10**6}
-    status, said = verdict(document)
-    assert status == NO_VERDICT and "too high" in said
+def queue(rises, falls, load, **fields):
+    """One state, whose counter rises by one amount and falls by another, also at counter 0."""
+    up = load * falls / (load * falls + rises)
+    rules = [
+        {"from": "q", "to": "q", "probability": up, "change": rises},
+        {"from": "q", "to": "q", "probability": 1 - up, "change": -falls},
+    ]
+    return exactoc.Model({"q": "random"}, rules, zero_rules=rules, **fields)
+
+
+@pytest.mark.parametrize(
+    ("chain", "options"),
+    [
+        (queue(1, 1, 1 - Fraction(1, 10**9)), {"tail": 10**10, "counter": 10**9, "moments": 3}),
+        (queue(3, 2, Fraction(9999, 10000)), {"tail": [5000, 10**18], "counter": 30_001}),
+        (queue(1, 400, Fraction(1, 2)), {"tail": 1000}),
+        (dense(45, Fraction(-1, 1000), seed=1, at_zero=True), {"tail": 3000, "moments": 2}),
+    ],
+    ids=["far counters", "far counters with several matrices", "a large fall", "many phases"],
+)
+def test_large_tails(chain, options):
+    document = exactoc.stationary(chain, relative=True, **options).certificate.document
+    assert agree(document) == VERIFIED
+    agree_on_every_bound(document, random.Random(0))
+
+
+@pytest.mark.parametrize(("rate", "expected"), [("0.49", VERIFIED), ("0", REJECTED)])
+def test_a_start_whose_visits_are_too_few_for_any_rounding(rate, expected):
+    far = 10**15
+    lemma = visits(side(table(q="1 0.9"), rate=rate), ABOVE, start=("q", far))
+    made = share(start=far, measure={"counter": 0}, lower="0.1")
+    assert agree(certificate(QUEUE, [lemma], made) | {"version": 2}) == expected
 
 
 def test_unstable_chains():

@@ -9,6 +9,7 @@ from itertools import product
 
 import pytest
 from check.both_checkers import (
+    NO_VERDICT,
     REJECTED,
     UNREADABLE,
     VERIFIED,
@@ -18,8 +19,9 @@ from check.both_checkers import (
     run,
     verdict,
 )
-from check.certificate_parts import GALLERY, WALK, certificate, claim, curve, gallery, model
+from check.certificate_parts import GALLERY, WALK, at_zero, certificate, claim, curve, gallery, model
 from check.every_case import FALSE_CLAIMS, NOT_GAMES, TRUE_CLAIMS
+from check.false_stationary import share, side, table, visits
 from check.test_malformed import ABSENT, JUNK, changed, paths
 from check.test_mutated_certificates import descendants, solved
 from cost_games import OWNERS, cost_game
@@ -159,6 +161,15 @@ def test_bad_input_gets_its_cause(given, cause):
     assert done.returncode == UNREADABLE and cause in done.stderr.decode() and not done.stdout
 
 
+def test_a_short_certificate_cannot_keep_it_busy():
+    """A fall of a million asks for as many passes of Horner's scheme, with 100,000 digits."""
+    game = at_zero(model(q="1/3 q +1, 2/3 q -1000000"), q="1 q +1")
+    curves = side(table(q="1 1"), rate="1/3")
+    document = certificate(game, [visits(curves, curves, precision=100_000)], share(lower="0"))
+    done = run("--seconds", "0.2", "-", given=json.dumps(document | {"version": 2}).encode())
+    assert done.returncode == NO_VERDICT and b"more than 0.2 seconds" in done.stdout
+
+
 def test_a_repeated_key_is_rejected():
     assert (
         run("-", given=RUIN.replace('"version": 1', '"version": 1, "version": 1').encode()).returncode
@@ -166,7 +177,9 @@ def test_a_repeated_key_is_rejected():
     )
 
 
-@pytest.mark.parametrize("arguments", [[], ["missing.json"], ["."], ["--json", "-"]])
+@pytest.mark.parametrize(
+    "arguments", [[], ["missing.json"], ["."], ["--json", "-"], ["--seconds", "0", "-"], ["-", "--seconds"]]
+)
 def test_bad_usage(arguments):
     done = run(*arguments)
     assert done.returncode == UNREADABLE and done.stderr

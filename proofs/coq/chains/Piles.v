@@ -1,6 +1,6 @@
 (** * Lists of weighted things: joining them, and adding up the weights of equal things *)
 
-Require Export Recurrences.
+Require Export Sums.
 
 Section Piles.
 Context {A : Type}.

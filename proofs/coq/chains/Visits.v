@@ -3,7 +3,7 @@
     A curve is a rising sequence of finite lists of weighted configurations. It is compared with the
     visits by the sums that both give to a function. *)
 
-Require Export Rates.
+Require Export Rates RowSums.
 
 Definition no_negative_weight {A} (d : lottery A) := forall p a, In (p, a) d -> 0 <= p.
 
@@ -18,9 +18,15 @@ Qed.
 Lemma weighed_sign {A} (d : lottery A) f : no_negative_weight d -> nonnegative f -> 0 <= mean d f.
 Proof. intros Hd Hf. rewrite <- (mean_zero d). now apply weighed_le. Qed.
 
-(** The sequence stays at or below v, and tends to it. *)
-Definition tends (s : nat -> Q) (v : Q) := (forall n, s n <= v) /\ forall eps, 0 < eps ->
-  late (fun n => v - eps <= s n).
+Lemma weighed_term {A} (d : lottery A) f p a : no_negative_weight d -> nonnegative f -> In (p, a) d ->
+  p * f a <= mean d f.
+Proof.
+  intros Hd Hf. induction d as [| [p' b] d IH]; [easy |].
+  assert (Hrest : no_negative_weight d) by (intros r c Hc; apply (Hd r c); now right).
+  assert (Hfirst : 0 <= p' * f b) by (apply Qmult_le_0_compat; [apply (Hd p' b); now left | apply Hf]).
+  pose proof (weighed_sign d f Hrest Hf) as Hsign.
+  intros [[= -> ->] | Hlater%(IH Hrest)]; simpl; lra.
+Qed.
 
 Lemma ladder_le {A} (W : operator A) t u n : kernel W -> (forall x, t x <= u x) -> forall x,
   ladder W t n x <= ladder W u n x.
@@ -67,6 +73,27 @@ Proof.
   now rewrite mean_const by now apply forced_proper.
 Qed.
 
+Lemma gathered_ext stop stop' f f' n : (forall y, stop y = stop' y) -> (forall y, f y == f' y) ->
+  forall x, gathered G stop f n x == gathered G stop' f' n x.
+Proof.
+  intros Hstop Hf. induction n as [| n IH]; intros x; [reflexivity |]. apply Qplus_comp; [apply Hf |].
+  apply (kernel_ext one_step_kernel). intros y. rewrite Hstop. now destruct (stop' y).
+Qed.
+
+Lemma arrival_ext stop stop' target target' x n : (forall y, stop y = stop' y) -> (forall y, target y = target' y) ->
+  arrival G stop target x n == arrival G stop' target' x n.
+Proof.
+  intros Hstop Htarget. apply gathered_ext; [exact Hstop |]. intros y.
+  apply (kernel_ext one_step_kernel). intros z. now rewrite Htarget.
+Qed.
+
+Lemma comes_to_ext stop stop' x : (forall y, stop' y = stop y) -> comes_to G stop x -> comes_to G stop' x.
+Proof.
+  intros Hsame (Hsurely & B & HB). split.
+  - intros n eps [k Hk]%(Hsurely n). exists k. now rewrite (arrival_ext stop' stop stop' stop).
+  - exists B. intros n. now rewrite (gathered_ext stop' stop _ (fun _ => 1)).
+Qed.
+
 Variable stop : X -> bool.
 
 (** One move, after which the run has not stopped; and the chance that it has not after n moves. *)
@@ -82,6 +109,15 @@ Qed.
 
 Lemma gathered_ladder f n : forall x, gathered G stop f n x == ladder going f n x.
 Proof. induction n as [| n IH]; intros x; [easy |]. apply Qplus_inj_l, (kernel_ext going_kernel _ _ x IH). Qed.
+
+Lemma gathered_le f g n x : (forall y, f y <= g y) -> gathered G stop f n x <= gathered G stop g n x.
+Proof. intros Hle. rewrite !gathered_ladder. now apply ladder_le; [apply going_kernel |]. Qed.
+
+Lemma gathered_add f g n x : gathered G stop (fun y => f y + g y) n x == gathered G stop f n x + gathered G stop g n x.
+Proof.
+  rewrite !gathered_ladder. revert x. induction n as [| n IH]; intros x; cbn [ladder]; [lra |].
+  rewrite (kernel_ext going_kernel _ _ x IH), (kernel_add going_kernel). lra.
+Qed.
 
 Lemma three_fates x : one_step G (fun y => indicator (stop y)) x + stuck x + going (fun _ => 1) x == 1.
 Proof.

@@ -3,7 +3,7 @@
     Besides Coq's own directives for booleans, lists, strings and Zarith's integers, these are all
     that is believed: each replaces a function by one of OCaml's that computes the same. *)
 
-From Coq Require Import Extraction ExtrOcamlBasic ExtrOcamlNativeString ExtrOcamlZBigInt.
+From Coq Require Import Extraction ExtrOcamlBasic ExtrOcamlNativeString ExtrOcamlZBigInt ExtrOcamlNatBigInt.
 Require Import Checker.
 
 (* The optimiser may move a table that is built once into a function that is called often. *)
@@ -15,6 +15,12 @@ Extract Constant Z.log2 => "Native.log2".
 Extract Constant Z.leb => "Big_int_Z.le_big_int".
 Extract Constant Z.ltb => "Big_int_Z.lt_big_int".
 Extract Constant Z.to_pos => "Native.to_positive".
+Extract Constant Z.of_nat => "fun n -> n".
+Extract Constant Z.to_nat => "Big_int_Z.max_big_int Big_int_Z.zero_big_int".
+Extract Constant Nat.leb => "Big_int_Z.le_big_int".
+Extract Constant Nat.ltb => "Big_int_Z.lt_big_int".
+Extract Constant Nat.div => "Native.quotient".
+Extract Constant Nat.modulo => "Native.remainder".
 Extract Constant Qred =>
   "fun x -> let g = Big_int_Z.gcd_big_int x.qnum x.qden in
             { qnum = Big_int_Z.div_big_int x.qnum g; qden = Big_int_Z.div_big_int x.qden g }".

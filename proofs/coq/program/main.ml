@@ -1,9 +1,12 @@
 (* The command verified-check. It says VERIFIED only if the extracted [verify] returns Ok. *)
 
 let usage =
-  "usage: verified-check [--show-model] CERT\n\n\
+  "usage: verified-check [--show-model] [--seconds N] CERT\n\n\
    Checks an exactoc certificate with a checker that is proved correct in Coq.\n\
    CERT may be packed with gzip, and may be - for standard input.\n\
+   --show-model  prints the model that the claims are about.\n\
+   --seconds N   gives up after N seconds of processor time. The default is 200,\n\
+  \               and more for a long certificate or a model with many states.\n\
    Exit status: 0 verified, 1 rejected, 2 unreadable or bad usage, 3 no verdict."
 
 let max_bytes = 1 lsl 30
@@ -31,14 +34,20 @@ let unpack bytes =
 
 let read path =
   let bytes = read_all (if path = "-" then stdin else open_in_bin path) in
-  Json_text.of_bytes (if String.starts_with ~prefix:"\x1F\x8B" bytes then unpack bytes else bytes)
+  if String.starts_with ~prefix:"\x1F\x8B" bytes then unpack bytes else bytes
+
+let verify ~seconds path =
+  let text = read path in
+  let bytes = String.length text in
+  let tree = Json_text.of_bytes text in
+  Limits.within (Limits.allowance ~seconds ~bytes tree) (fun () -> Verified.verify tree)
 
 let finish status channel line =
   output_string channel (line ^ "\n");
   status
 
-let check ~show_model path =
-  match Verified.verify (read path) with
+let check ~show_model ~seconds path =
+  match verify ~seconds path with
   | Ok said -> Report.verified ~show_model said; 0
   | Stop (((Unproved _ | TooMuchWork _) as why), places) -> finish 3 stdout ("NO VERDICT: " ^ Report.rejection why places)
   | Stop (why, places) -> finish 1 stdout ("REJECTED: " ^ Report.rejection why places)
@@ -47,16 +56,26 @@ let check ~show_model path =
       finish 2 stderr (Printf.sprintf "verified-check: cannot read %s: %s" (Report.quoted path) cause)
   | exception Unix.Unix_error (error, _, program) ->
       finish 2 stderr (Printf.sprintf "verified-check: cannot run %s: %s" program (Unix.error_message error))
+  | exception Limits.Exceeded cause -> finish 3 stdout ("NO VERDICT: " ^ cause)
   | exception Sys.Break -> finish 3 stdout "NO VERDICT: interrupted"
   | exception (Out_of_memory | Stack_overflow | Z.Overflow) -> finish 3 stdout "NO VERDICT: out of memory"
 
+let is_option word = word <> "-" && String.starts_with ~prefix:"-" word
+
+let rec run ~show_model ~seconds paths = function
+  | ("-h" | "--help") :: _ -> finish 0 stdout usage
+  | "--show-model" :: rest -> run ~show_model:true ~seconds paths rest
+  | "--seconds" :: word :: rest -> (
+      match float_of_string_opt word with
+      | Some limit when limit > 0. -> run ~show_model ~seconds:(Some limit) paths rest
+      | _ -> finish 2 stderr ("verified-check: --seconds needs a positive number, not " ^ Report.quoted word))
+  | word :: rest when not (is_option word) -> run ~show_model ~seconds (word :: paths) rest
+  | [] when List.length paths = 1 -> check ~show_model ~seconds (List.hd paths)
+  | _ -> finish 2 stderr usage
+
 let () =
+  Limits.deepen_stack ();
   Sys.catch_break true;
   (* Nearly all numbers die young, and the tables live to the end. *)
   Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 18; space_overhead = 400 };
-  let options, paths = List.partition (fun a -> a <> "-" && String.starts_with ~prefix:"-" a) (List.tl (Array.to_list Sys.argv)) in
-  exit
-    (match (options, paths) with
-    | [ ("-h" | "--help") ], _ -> finish 0 stdout usage
-    | ([] | [ "--show-model" ]), [ path ] -> check ~show_model:(options <> []) path
-    | _ -> finish 2 stderr usage)
+  exit (run ~show_model:false ~seconds:None [] (List.tl (Array.to_list Sys.argv)))

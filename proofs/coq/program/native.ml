@@ -1,4 +1,4 @@
-(* Fast forms of the functions of specification/Storage.v, and of three on integers. *)
+(* Fast forms of the functions of specification/Storage.v, and of a few on integers. *)
 
 let ten = Z.of_int 10
 let small_powers_of_ten = Array.init 256 (Z.pow ten)
@@ -12,6 +12,10 @@ let power base exponent =
 
 let log2 n = if Z.sign n <= 0 then Z.zero else Z.of_int (Z.log2 n)
 let to_positive n = if Z.sign n <= 0 then Z.one else n
+
+(* For natural numbers. Coq says that n / 0 is 0, and that n mod 0 is n. *)
+let quotient n d = if Z.sign d = 0 then Z.zero else Z.div n d
+let remainder n d = if Z.sign d = 0 then n else Z.rem n d
 
 let table default entries =
   let entries = Array.of_list entries in

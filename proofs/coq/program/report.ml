@@ -60,13 +60,11 @@ let objective goal =
   | Discounted (Rate a) -> "discounted with the discount rate " ^ rational a
   | Average -> "average"
   | Stationary (names, what) ->
-      let rec count = function O -> 0 | S n -> 1 + count n in
       final "stationary" names ^ " and the weight "
       ^ (match what with
         | Exactly c -> "[counter = " ^ integer c ^ "]"
         | AtLeast c -> "[counter >= " ^ integer c ^ "]"
-        | Moment O -> "1"
-        | Moment d -> "counter^" ^ string_of_int (count d))
+        | Moment d -> if Big_int_Z.sign_big_int d = 0 then "1" else "counter^" ^ integer d)
   | Stable -> "stable"
   | RateMatrix names -> final "rate-matrix" names
 

@@ -46,10 +46,11 @@ class Targets:
 
     def groups(self) -> dict[str, Callable[[], Iterator[Row]]]:
         groups = self.peer, self.drift, self.scale, self.finite, self.listed, self.checking
-        modules = pieces, falls, costs, matrices, building, audits, sweeps, explanations, proved
+        modules = pieces, falls, costs, matrices, building, audits, sweeps, explanations
         own = {group.__name__: group for group in groups}
         own["commands"] = partial(commands.rows, self.seed, self.cases)
-        return own | {m.__name__.rpartition(".")[2]: partial(m.rows, self.seed) for m in modules}
+        own |= {m.__name__.rpartition(".")[2]: partial(m.rows, self.seed) for m in modules}
+        return own | {"proved": partial(proved.rows, self.seed, self.cases)}
 
     def peer(self) -> Iterator[Row]:
         tenth = Fraction(1, 10)

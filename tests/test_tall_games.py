@@ -12,6 +12,7 @@ from tall_games import OBJECTIVES, Cut, slow_game, zoned_game
 
 import exactoc
 from exactoc.curves import choosing
+from exactoc.curves.pieces import methods
 from exactoc.examples.tall import seasons
 
 FAR = 10**12
@@ -85,6 +86,24 @@ def test_random_games_agree_with_a_tall_cut(pieces_first):
     outcomes = campaign(18)
     compared = [number for outcome, number in outcomes.items() if "both sides" in outcome]
     assert len(compared) == 6 and min(compared) >= 9 and sum(compared) >= 100
+
+
+def test_collocation_agrees_with_a_tall_cut(pieces_first, monkeypatch):
+    monkeypatch.setattr(methods, "MOST_DOUBLED_SITES", 0)
+    outcomes = campaign(5)
+    assert sum("both sides" in outcome for outcome in outcomes) == 5
+
+
+def test_a_long_rise_below_a_far_guard():
+    """It falls by 1 at a time, so each level takes 1 / (0.9 - 0.001·100) steps, while the guard is far."""
+    moves = [("walk", "0.9", -1), ("walk", "0.001", 100), ("walk", "0.099", 0), ("full", 1, -1)]
+    guards = {"walk": {"max_counter": FAR - 1}, "full": {"min_counter": FAR}}
+    rules = [
+        {"from": "q", "to": "q", "action": name, "probability": p, "change": k} | guards[name]
+        for name, p, k in moves
+    ]
+    result = settled(exactoc.Model({"q": "random"}, rules), objective="time", counter=8000)
+    assert result.lower <= 10_000 - Fraction(1, 10**30) and result.upper >= 10_000
 
 
 def test_awkward_small_games_get_the_bounds_of_their_tables(monkeypatch):

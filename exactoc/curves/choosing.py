@@ -1,7 +1,7 @@
 """Which way of solving suits a problem: a table row by row, a table by convolutions, or pieces.
 
-A table costs its height, and may have thousands of states. Pieces cost the logarithm of the height, but up to
-the cube of the sites in a level. So tables come first, and give way once they are seen to need more height
+A table costs its height, and may have thousands of states. Pieces cost the logarithm of the height, but each
+state costs far more. So tables come first, and give way once they are seen to need more height
 than pieces are worth: at once for a far guard, and after a few short tables for states that mix slowly.
 """
 
@@ -30,12 +30,14 @@ FEW_OUTCOMES = 5
 """The preconditioner factors a matrix of the states for each level. With more states, and fewer outcomes in
 an average move, that takes as long as factoring the table."""
 
-MOST_SITES = 64
-"""Pieces are for levels with at most so many sites: states times the longest jump or period."""
-
 PIECES_IN_TERMS = 4000
 POWER_OF_SITES = 1.3
 """As measured, pieces for m sites take as long as a table of 4000·m^1.3 terms."""
+
+DEAREST_JUMP = 4
+LEVELS_PER_JUMP = 20
+"""A jump multiplies the sites, but by no more than the first number, since collocation then takes over. That
+writes out the levels within a jump of each guard, which takes as long as so many jumps of a table."""
 
 USUAL_DIGITS = 9
 FEW_GUARDS = 4
@@ -76,7 +78,7 @@ def _pieces(family: GeometricFamily | TimeFamily) -> Iterator[Proposal]:
     from .pieces.search import proposals_in_pieces  # Late, since most questions never need it.
 
     try:
-        yield from proposals_in_pieces(family, MOST_SITES)
+        yield from proposals_in_pieces(family)
     except OutOfTime:
         raise
     except Unsettled:
@@ -94,13 +96,15 @@ def _break_even_height(family: GeometricFamily | TimeFamily) -> float:
     """The height of a table that takes as long as pieces do."""
     problem = family.problem
     guards = {guard for own in problem.arena.guards for guard in own}
-    sites = len(problem.live) * max(problem.fall, problem.rise, lcm(*(guard.every for guard in guards)))
-    if not 0 < sites <= MOST_SITES:
+    if not problem.live:
         return inf
+    jump = max(problem.fall, problem.rise)
+    sites = len(problem.live) * max(min(jump, DEAREST_JUMP), lcm(*(guard.every for guard in guards)))
     level = problem.sites.settled
     terms = sum(len(problem.moves[q][m]) + 1 for q in problem.live for m in problem.available(q, level))
     factor = max(1, len(guards) / FEW_GUARDS) * max(1, family.accuracy.digits / USUAL_DIGITS)
-    return float(factor * PIECES_IN_TERMS * sites**POWER_OF_SITES / terms)
+    written_out = LEVELS_PER_JUMP * jump if jump > DEAREST_JUMP else 0
+    return float(factor * (PIECES_IN_TERMS * sites**POWER_OF_SITES / terms + written_out))
 
 
 def _needed_height(last_height: int, last_log_gap: float, proposal: Proposal) -> float:

@@ -1,12 +1,15 @@
 """The time limit of the work in hand. Long loops call `tick`."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from math import inf
+from threading import Thread
 from time import monotonic
 
 from .errors import Unsettled
+
+WATCH_SECONDS = 0.05
 
 _deadline: ContextVar[float] = ContextVar("deadline", default=inf)
 
@@ -33,3 +36,25 @@ def until(deadline: float) -> Iterator[None]:
 def tick() -> None:
     if monotonic() > _deadline.get():
         raise OutOfTime("the time limit was reached")
+
+
+def watched(work: Callable[[], None]) -> None:
+    """For work that stays long in a library, where neither `tick` nor Ctrl-C could end it.
+
+    It runs in a thread. If the wait is ended, the thread is left to finish, and its result to be dropped.
+    """
+    failures: list[BaseException] = []
+
+    def guarded() -> None:
+        try:
+            work()
+        except BaseException as failure:
+            failures.append(failure)
+
+    thread = Thread(target=copy_context().run, args=(guarded,), daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(WATCH_SECONDS)
+        tick()
+    if failures:
+        raise failures.pop()

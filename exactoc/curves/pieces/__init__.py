@@ -7,6 +7,7 @@ in the block. FLINT's `arb` serves as a float of any length.
 problem, known   the question, and the configurations that need no search
 ladder           a finite game in stages of equal levels;  tails, game: that of a question, below a top
 loops, endless   what an upper bound takes out of it: idle loops, and infinite times
+methods          the two ways to solve it: `collocation/` for many sites or long jumps, or else these four
 doubling         the values of one strategy in intervals
 improvement      the best strategies, with `leaping` for borders that creep
 swelling         wider margins on the way out of a trap

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from flint import arb, arb_mat, arb_poly, ctx, fmpz_poly
 
+from ...model.numbers import BITS_PER_DIGIT
 from .intervals import roundest
-from .sizes import BITS_PER_DIGIT, logarithm
+from .sizes import logarithm
 
 STENCILS = 16
 """So many keep their matrices. The pieces of one exponential have the same stencil."""
@@ -55,9 +56,8 @@ class Stencil(NamedTuple):
             errors = (at_probes * series - arb_mat(rows[count:])).mid().transpose().tolist()
             if any(abs(error) > most for own, most in zip(errors, tolerances, strict=True) for error in own):
                 return None
-        variable = arb_poly([-1, arb(2) / self.nodes[-1]])
         pairs = zip(series.transpose().tolist(), tolerances, strict=True)
-        return [_in_powers(_shortened(own, tolerance), variable) for own, tolerance in pairs]
+        return [in_powers(own, self.nodes[-1], tolerance) for own, tolerance in pairs]
 
 
 def chebyshev_levels(first: int, last: int, degree: int) -> list[int]:
@@ -118,6 +118,9 @@ def _shortened(series: list[arb], tolerance: arb) -> list[arb]:
     return series[:length]
 
 
-def _in_powers(series: list[arb], variable: arb_poly) -> list[arb]:
+def in_powers(series: list[arb], length: int, tolerance: arb) -> list[arb]:
+    """From a Chebyshev series on 0..length to the coefficients of 1, x, x**2, ..., within the tolerance."""
+    series = _shortened(series, tolerance)
+    variable = arb_poly([-1, arb(2) / length])
     powers = _chebyshev_basis(len(series)) * arb_mat(len(series), 1, series)
     return arb_poly(powers.mid().entries())(variable).coeffs() or [arb(0)]

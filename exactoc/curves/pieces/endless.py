@@ -75,6 +75,8 @@ def without_infinite(game: TallGame, infinite: list[Steps[bool]]) -> TallGame:
         moves = {site: next(iter(stage.options[site])) for site in endless}
         return replace(stage, options=options, moves=moves, infinite=endless)
 
-    borders = {level + change for own in infinite for level in own.starts for change in (-1, 0, 1)}
+    options = (option for stage in game.stages.entries for own in stage.options for option in own.values())
+    changes = {0, *(change for option in options for _, change, _ in option.terms)}
+    borders = {level - change for own in infinite for level in own.starts for change in changes}
     starts = sorted({*game.stages.starts, *(level for level in borders if 1 <= level <= game.last)})
     return replace(game, stages=Steps.of((level, stage_at(level)) for level in starts))

@@ -6,7 +6,7 @@ number of pieces grows with the logarithm of the height. Nothing needs to be con
 joints too.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from math import inf, isqrt, log10
 from typing import NamedTuple
@@ -120,7 +120,7 @@ class _Fitter:
         excesses = self.values.at(level)
         pairs = zip(excesses, self._tolerances(level, level, [[x] for x in excesses]), strict=True)
         constants = [None if self.game.is_exempt(x) else ([x], tolerance) for x, tolerance in pairs]
-        return self._rounded(level, level, constants)
+        return rounded(self.game, level, level, dict(enumerate(constants)))
 
     def _interpolated(self, first: int, last: int, degree: int) -> Piece | None:
         stencil = Stencil.of(first, last, degree)
@@ -131,27 +131,28 @@ class _Fitter:
         if found is None:
             return None
         fits = {site: (own, tolerances[site]) for site, own in zip(wanted, found, strict=True)}
-        return self._rounded(first, last, [fits.get(site) for site in range(self.game.sites)])
+        return rounded(self.game, first, last, dict.fromkeys(range(self.game.sites)) | fits)
 
-    def _rounded(self, first: int, last: int, fits: Sequence[Fit]) -> Piece:
-        """Constants and idle loops stay exact."""
-        stage = self.game.stages.at(first)
-        polynomials: list[Polynomial] = []
-        for site, fit in enumerate(fits):
-            options = stage.options[site]
-            if stage.idle.get(site, site) != site:
-                polynomials.append(polynomials[stage.idle[site]])
-            elif site in stage.infinite:
-                polynomials.append((inf,))
-            elif CONSTANT in options:  # Its curve is 0 or 1.
-                polynomials.append((Decimal(int(options[CONSTANT].reward > 0)),))
-            elif fit is None:
-                polynomials.append((self.game.base(site),))
-            else:
-                coefficients, tolerance = fit
-                constant = coefficients[0] + self.game.offset(site)
-                polynomials.append(_decimals([constant, *coefficients[1:]], last - first, tolerance))
-        return Piece(first, last, polynomials)
+
+def rounded(game: Ladder, first: int, last: int, fits: Mapping[int, Fit]) -> Piece:
+    """The polynomials of these sites, in their order. Constants and idle loops stay exact."""
+    stage = game.stages.at(first)
+    polynomials: dict[int, Polynomial] = {}
+    for site, fit in fits.items():
+        options = stage.options[site]
+        if stage.idle.get(site, site) != site:
+            polynomials[site] = polynomials[stage.idle[site]]
+        elif site in stage.infinite:
+            polynomials[site] = (inf,)
+        elif CONSTANT in options:  # Its curve is 0 or 1.
+            polynomials[site] = (Decimal(int(options[CONSTANT].reward > 0)),)
+        elif fit is None:
+            polynomials[site] = (game.base(site),)
+        else:
+            coefficients, tolerance = fit
+            constant = coefficients[0] + game.offset(site)
+            polynomials[site] = _decimals([constant, *coefficients[1:]], last - first, tolerance)
+    return Piece(first, last, list(polynomials.values()))
 
 
 def _decimals(coefficients: Sequence[arb], length: int, tolerance: arb) -> Polynomial:

@@ -6,6 +6,7 @@ the block. Its options are its moves, or a stand-in such as a constant.
 
 from dataclasses import dataclass
 from functools import cached_property
+from math import inf
 
 from flint import arb
 
@@ -69,8 +70,9 @@ class TallGame(Ladder):
     def _is_lower_probability(self) -> bool:
         return self.margin.share < 0 and not self.blocks.problem.timed
 
-    def is_exempt(self, excess: arb) -> bool:
-        return self._is_lower_probability and bool(2 * excess < self.margin.floor)
+    @cached_property
+    def exempt_below(self) -> float | Rational:
+        return self.margin.floor / 2 if self._is_lower_probability else -inf
 
     def base(self, site: int) -> Rational:
         return self.blocks.problem.base[self.blocks.state(site)]
@@ -85,7 +87,7 @@ def tall_game(blocks: Blocks, tail: Tail, margin: Margin) -> TallGame:
     changes = {0, *problem.changes}
     tops = {problem.top_of(q, tail.top) for q in problem.live}
     ends = {end - k for end in (0, 1, *tops) for k in range(min(changes), max(changes) + 1)}
-    ends |= {top - tail.period for top in tops}
+    ends |= {top - below for top in tops for below in range(tail.period + 1)}
     counters = [i for i in problem.borders | ends if problem.lowest <= i <= tail.top]
     # Each level that holds a border is a stage of its own.
     starts = {blocks.place(q, i)[1] + above for q in problem.live for i in counters for above in (0, 1)}

@@ -5,19 +5,18 @@ bisection. The opponent's reply must end up optimal within a part of the margin,
 of her moves. The bound's own side only makes the bound tighter.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from math import inf
-from typing import Generic, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 from flint import arb
 
 from ...algebra.linear import Diverges
 from ...model.clock import tick
 from ...model.errors import Unsettled
-from .doubling import Evaluator, Values
+from .doubling import Evaluator
 from .game import TallGame
 from .intervals import Steps, between, graded, traced
 from .ladder import Ladder, Strategy
@@ -38,11 +37,16 @@ G = TypeVar("G", bound=Ladder)
 G_co = TypeVar("G_co", bound=Ladder, covariant=True)
 
 
+class Levels(Protocol):
+    def at(self, level: int) -> Sequence[arb]:
+        """x for each site."""
+
+
 @dataclass(frozen=True)
 class Solution(Generic[G_co]):
     game: G_co
     strategy: Strategy
-    values: Values
+    values: Levels
 
     def excess(self: "TallSolution", state: int, counter: int) -> arb:
         """At a live state, below the top."""
@@ -68,6 +72,7 @@ class Solution(Generic[G_co]):
 
 
 TallSolution = Solution[TallGame]
+Enough = Callable[[TallSolution], bool]
 
 
 def solve(
@@ -104,18 +109,29 @@ def _optimised(
         better = losses.improved(maximises, 1) or losses.improved(maximises, density)
         if better is None:
             break
-        leaps = leaper.leaps(solution.strategy, better)
-        bold = solution
-        if any(leap.length for leap in leaps):
-            with suppress(Diverges):
-                bold = evaluate(leapt(better, leaps))
-        solution = evaluate(leaper.landed(better, leaps, partial(_gains, solution, bold, maximises)))
+        solution = evaluate(after_leaps(leaper, solution, better, maximises, evaluate))
     return solution
 
 
-def _gains(old: Solution[Ladder], new: Solution[Ladder], maximises: bool, site: int, level: int) -> bool:
-    change = (new.values.at(level)[site] - old.values.at(level)[site]).mid()
-    return bool(change > 0 if maximises else change < 0)
+def after_leaps(
+    leaper: Leaper,
+    solution: Solution[G],
+    better: Strategy,
+    maximises: bool,
+    evaluate: Callable[[Strategy], Solution[G]],
+) -> Strategy:
+    """The better strategy, with each border that creeps moved on as far as that gains."""
+    leaps = leaper.leaps(solution.strategy, better)
+    bold = solution
+    if any(leap.length for leap in leaps):
+        with suppress(Diverges):
+            bold = evaluate(leapt(better, leaps))
+
+    def gains(site: int, level: int) -> bool:
+        change = (bold.values.at(level)[site] - solution.values.at(level)[site]).mid()
+        return bool(change > 0 if maximises else change < 0)
+
+    return leaper.landed(better, leaps, gains)
 
 
 class _Losses:
@@ -147,14 +163,14 @@ class _Losses:
         if self.game.is_exempt(here) and not stage.maximises[site]:
             return dict.fromkeys(options, 0.0)
         margin = self.share * (abs(here) + self.floor) + self.game.swell(level)
-        gains = {}
+        worth = {}
         for number, option in options.items():
             total = option.reward - here
             for weight, change, target in option.terms:
                 total += weight * near[change][target]
-            gains[number] = total.mid() if stage.maximises[site] else -total.mid()
-        best = max(gains.values())
-        return {number: float((best - gain) / margin) for number, gain in gains.items()}
+            worth[number] = total.mid() if stage.maximises[site] else -total.mid()
+        best = max(worth.values())
+        return {number: float((best - gain) / margin) for number, gain in worth.items()}
 
     def improved(self, maximises: bool, density: int) -> Strategy | None:
         """A better strategy for one side, or None if it has nothing to gain."""

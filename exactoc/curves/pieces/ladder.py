@@ -2,12 +2,13 @@
 
     x(site, level) = opt over the options of [ reward + sum of weight * x(site', level + change) ]
 
-A change is -1, 0 or 1. A *stage* is an interval of levels that have the same options. Every option has a
-margin, so that the step conditions still hold after x has been replaced by polynomials.
+For doubling a change is -1, 0 or 1. A *stage* is an interval of levels that have the same options. Every
+option has a margin, so that the step conditions still hold after x has been replaced by polynomials.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from math import inf
 from typing import NamedTuple
 
 from flint import arb
@@ -27,6 +28,10 @@ COPY = -2
 
 Strategy = Sequence[Steps[int]]
 """For each site, the number of its option at every level. It holds the choices of both sides."""
+
+
+class Unsuited(Exception):
+    """One method cannot solve this ladder, though another may."""
 
 
 class Option(NamedTuple):
@@ -95,6 +100,11 @@ class Ladder:
         return self.stages.starts[-1] - 1
 
     @property
+    def trusted(self) -> int:
+        """The greatest level whose choices are taken seriously. The ladder's end may bend later ones."""
+        return self.last // 4
+
+    @property
     def degree(self) -> int:
         """A digit of the margin takes about a degree, and a solution that falls by many digits more."""
         degree = digits_of(abs(self.margin.share)) + max(0, digits_of(self.margin.floor)) // 8
@@ -103,9 +113,13 @@ class Ladder:
     def swell(self, level: int) -> arb:
         return self.swells.at(max(level, 1)).at(level)
 
+    @property
+    def exempt_below(self) -> float | Rational:
+        """Where x is less, the curve may simply be its `base`, since nothing is asked there."""
+        return -inf
+
     def is_exempt(self, excess: arb) -> bool:
-        """Whether the curve may simply be its `base` where x is so small, since nothing is asked there."""
-        return False
+        return bool(excess < self.exempt_below)
 
     def base(self, site: int) -> Rational:
         return ZERO

@@ -24,10 +24,10 @@ STAY = -3
 def nearly_one(lower: TallSolution, room: Rational) -> list[Steps[bool]]:
     """For each site, the levels at which the lower solution is within `room` of 1."""
     blocks = lower.game.blocks
-    intervals = between(lower.game.borders(lower.strategy), lower.game.last // 4)
-    grid = [level for ends in intervals for level in graded(*ends, 1)]
 
     def steps(site: int) -> Steps[bool]:
+        intervals = between(lower.game.borders([lower.strategy[site]]), lower.game.trusted)
+        grid = [level for ends in intervals for level in graded(*ends, 1)]
         least = arb(1 - blocks.problem.base[blocks.state(site)] - room)
 
         def certain(level: int) -> bool:

@@ -72,12 +72,23 @@ class Problem:
         shift = dict.fromkeys(self.live, 0)
         if self.timed:
             return shift
-        size = len(self.arena)
-        span = len(self.live) * max(map(abs, self.changes)) + 1
-        window = {
-            level * size + q: [[(level + k) * size + r for _, k, r in move] for move in self.arena.moves[q]]
-            for level in range(span)
+        # In a loop each state has one counter, so no move of it reaches a state by two changes.
+        steady = {
+            q: [
+                move
+                for move in self.arena.moves[q]
+                if len({(k, r) for _, k, r in move}) == len({r for _, _, r in move})
+            ]
             for q in self.live
+        }
+        loops = end_components({q: [[r for _, _, r in move] for move in own] for q, own in steady.items()})
+        moves = {q: [steady[q][m] for m in kept] for loop in loops for q, kept in loop.items()}
+        size = len(self.arena)
+        span = len(moves) * max(map(abs, self.changes)) + 1
+        window = {
+            level * size + q: [[(level + k) * size + r for _, k, r in move] for move in own]
+            for level in range(span)
+            for q, own in moves.items()
         }
         for loop in end_components(window):
             levels = {node % size: node // size for node in loop}

@@ -16,26 +16,24 @@ from flint import arb, ctx
 from ...algebra.linear import Diverges
 from ...model.arena import ONE, Rational
 from ...model.errors import Unsettled
+from ...model.numbers import BITS_PER_DIGIT
 from ..objectives.probability import GeometricFamily
 from ..objectives.time import TimeFamily
 from ..search import Proposal
-from .doubling import Evaluator
 from .endless import infinite_levels, without_infinite
 from .game import Blocks, TallGame, tall_game
 from .goal import SHARES, Goal
-from .improvement import Solution, TallSolution, solve
+from .improvement import TallSolution
 from .intervals import Rough, Steps
 from .joint import meets_tail
-from .ladder import Margin, Strategy
+from .ladder import Margin, Strategy, Unsuited
 from .loops import nearly_one, without_loops
+from .methods import Method, methods
 from .problem import Problem
-from .sizes import BITS_PER_DIGIT, digits_of, logarithm, power_below
-from .swelling import swollen
+from .sizes import digits_of, logarithm, power_below
 from .tails import SLOPE_SLACK, Exponentials, Lines
 from .writing import curve_of, trivial_upper_curve
 
-PERIODS = (1, 2, 3, 4, 5, 6)
-"""If a solution is not smooth, the blocks are made this many times wider."""
 MOST_DIGITS = 3000
 LEAST_MOST_DIGITS = 300
 """A run of 10**D steps takes margins of D digits, and it takes pieces in proportion to D, as does a value of
@@ -48,45 +46,42 @@ HEADROOM = 8
 """The top is so many times above all that matters. Strategies are read off at a quarter of it."""
 HIDING = 1.5
 """Margins that change a value by this factor when they are doubled hide how long the runs are."""
-FIRST_DENSITY = 3
-"""Moves are compared at so many levels for each factor of 4 in the distance from a border."""
 
 
 class TooManyDigits(Unsettled):
     """The numbers are too long for pieces. A table needs as many digits, at each of its levels."""
 
 
-def proposals_in_pieces(family: GeometricFamily | TimeFamily, most_sites: int) -> Iterator[Proposal]:
+def proposals_in_pieces(family: GeometricFamily | TimeFamily) -> Iterator[Proposal]:
     """They go on until the caller has enough, or no tighter pair is found."""
     problem = Problem(family.problem, family.targets)
-    if not problem.live:
-        return
-    narrowest = Blocks.narrowest(problem)
-    for period in PERIODS:
-        if len(narrowest) * period > most_sites:
-            return
-        with suppress(Rough):
-            yield from _Search(Blocks(problem, narrowest.width * period), family).proposals()
+    for method in methods(problem) if problem.live else ():
+        with suppress(Rough, Unsuited):
+            yield from _Search(family, method).proposals()
             return
 
 
 class _Search:
     """`floor` is the size below which a value does not matter, and `share` the relative margin of a step."""
 
-    def __init__(self, blocks: Blocks, family: GeometricFamily | TimeFamily) -> None:
-        self.blocks = blocks
+    def __init__(self, family: GeometricFamily | TimeFamily, method: Method) -> None:
+        self.blocks = blocks = method.blocks
+        jump = Blocks.narrowest(blocks.problem).width
+        period = (
+            -(-jump // blocks.width) * blocks.width
+        )  # That of the tails, whose last one every jump must reach.
         self.problem = problem = blocks.problem
         self.goal = Goal(problem, family.accuracy)
         self.eps = self.goal.eps
         self.too_small = False
-        self.density = FIRST_DENSITY
+        self.method = method
         self.most_digits = max(LEAST_MOST_DIGITS, int(round(MOST_DIGITS / sqrt(len(blocks)), -2)))
         self.floor = power_below(self.eps / SHARES)
         self.tails: Lines | Exponentials
         if isinstance(family, TimeFamily):
-            self.tails = Lines(problem, family, blocks.width)
+            self.tails = Lines(problem, family, period)
         else:
-            self.tails = Exponentials(problem, family, blocks.width)
+            self.tails = Exponentials(problem, family, period)
         self.strategy: Strategy = [Steps((1,), (self._far_move(site),)) for site in range(len(blocks))]
         self.top = 1
         self._raise_top()
@@ -100,7 +95,8 @@ class _Search:
         """The top is a round number of blocks, well above the guards and the targets."""
         settling = self.tails.least_top(self.floor)
         least = HEADROOM * (settling + max(self.problem.settled, *(i for _, i in self.problem.targets)))
-        self.top = max(self.top, self.blocks.width * 10 ** len(str(least // self.blocks.width + HEADROOM)))
+        period = self.tails.period
+        self.top = max(self.top, period * 10 ** len(str(least // period + HEADROOM)))
 
     def proposals(self) -> Iterator[Proposal]:
         best: Callable[[], Proposal] | None = None
@@ -111,7 +107,7 @@ class _Search:
             except TooManyDigits:
                 self.share = ONE / 10**FEW_DIGITS
                 with self._precision():
-                    lower = solve(self._lower_game(self.share), self.strategy, self.density)
+                    lower = self.method.solve(self._lower_game(self.share), self.strategy)
                 yield self._proposal(lower, None, arb("inf"))
                 raise
             with self._precision():
@@ -123,7 +119,7 @@ class _Search:
                 yield self._proposal(lower, upper, gap)
                 if any(self.goal.is_relaxed(lower, target) for target in self.problem.targets):
                     raise TooManyDigits("so long a time can be bounded only to a relative accuracy")
-                self.density *= 4  # The checker has refused it: the grid may have missed a better move.
+                self.method.look_closer()
             elif upper and 2 * gap < least_gap:
                 best = partial(self._proposal, lower, upper, gap)
                 least_gap = gap
@@ -170,10 +166,12 @@ class _Search:
 
     def _proposal(self, lower: TallSolution, upper: TallSolution | None, gap: arb) -> Proposal:
         with self._precision():
-            lower = solve(lower.game, self._held(lower), self.density, enough=lambda _: True)
+            held = lower.game.playable(self._held(lower))
+            if held != lower.strategy:
+                lower = self.method.solve(lower.game, held, enough=lambda _: True)
             shares = self.goal.shares(lower)
-            below = curve_of(swollen(lower, shares, self.density))
-            above = curve_of(swollen(upper, shares, self.density)) if upper else None
+            below = curve_of(*self.method.written(lower, shares))
+            above = curve_of(*self.method.written(upper, shares)) if upper else None
         pair = below, above or trivial_upper_curve(self.problem, below.height)
         least = Decimal(1).scaleb(-digits_of(self.floor / self.eps))
         width = Decimal(gap.str(radius=False)) if gap.is_finite() else Decimal("inf")
@@ -190,8 +188,8 @@ class _Search:
         return precision
 
     def _held(self, solution: TallSolution) -> Strategy:
-        """The choices at a quarter of the height are kept for ever, since the top may bend later ones."""
-        return [own.until(solution.game.last // 4) for own in solution.strategy]
+        """The last trusted choices are kept for ever."""
+        return [own.until(solution.game.trusted) for own in solution.strategy]
 
     # From below.
 
@@ -205,14 +203,13 @@ class _Search:
                 steps = self.top * self.tails.steps_per_level
                 self.share = min(self.share, power_below(SLOPE_SLACK**2 / steps))
             with self._precision():
-                lower = solve(self._lower_game(self.share), self.strategy, self.density)
+                lower = self.method.solve(self._lower_game(self.share), self.strategy)
                 self.strategy = self._held(lower)
                 if isinstance(self.tails, Lines) and not meets_tail(lower):
                     self.tails.flat = True
                     continue
                 # Doubling the margins shows what they cost.
-                game = self._lower_game(2 * self.share)
-                doubled = Solution(game, lower.strategy, Evaluator(game).values(lower.strategy))
+                doubled = self.method.evaluated(self._lower_game(2 * self.share), lower.strategy)
                 positive = [target for target in self.problem.targets if lower.excess(*target) > 0]
                 allowed = {t: most for t, most in self.goal.shares(lower).items() if t in positive}
                 losses = [(lower.excess(*t) - doubled.excess(*t)) / most for t, most in allowed.items()]
@@ -249,7 +246,7 @@ class _Search:
         for seed in dict.fromkeys(map(game.playable, (held, safe))):
             own = game if self.problem.timed else without_loops(game, seed, nearly_one(lower, self.eps / 4))
             with suppress(Diverges):
-                upper = solve(own, seed, self.density, enough=lambda upper: self.goal.gap(lower, upper) <= 1)
+                upper = self.method.solve(own, seed, enough=lambda upper: self.goal.gap(lower, upper) <= 1)
                 if meets_tail(upper):
                     return upper
                 finite = True

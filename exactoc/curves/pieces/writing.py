@@ -4,7 +4,7 @@ A state's counters are of two kinds. The *solved* ones have a site, and take its
 others take the known value, a trivial bound, or the tail continued downwards to the state's own top.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from math import inf, lcm
@@ -14,17 +14,19 @@ from ...check import MAX_PRECISION, Guard, combine, evaluate, first_negative
 from ...model.arena import ONE, ZERO, Rational, fraction, rational
 from ...model.errors import Unsettled
 from ..curve import Curve, Turns
-from .fitting import Number, Piece, Polynomial, fitted
+from .fitting import Number, Piece, Polynomial
 from .improvement import TallSolution
 from .intervals import Steps, between
 from .problem import Problem
 from .tails import DIP
 
 T = TypeVar("T")
+Columns = Mapping[int, Sequence[Piece]]
+"""For each live state its pieces, with the polynomials of its own sites."""
 
 
-def curve_of(solution: TallSolution) -> Curve:
-    return _Unfolder(solution).curve()
+def curve_of(solution: TallSolution, columns: Columns) -> Curve:
+    return _Unfolder(solution, columns).curve()
 
 
 def trivial_upper_curve(problem: Problem, height: int) -> Curve:
@@ -51,14 +53,14 @@ def trivial_upper_curve(problem: Problem, height: int) -> Curve:
 
 
 class _Unfolder:
-    def __init__(self, solution: TallSolution) -> None:
+    def __init__(self, solution: TallSolution, columns: Columns) -> None:
         self.solution = solution
         self.game = solution.game
         self.blocks = solution.game.blocks
         self.problem = solution.game.blocks.problem
         self.tail = solution.game.tail
         self.side = "max" if solution.game.margin.share < 0 else "min"
-        self.pieces = fitted(solution)
+        self.columns = columns
 
     def curve(self) -> Curve:
         problem = self.problem
@@ -94,8 +96,10 @@ class _Unfolder:
             excess = self._solved(state, counter - self.tail.period) - problem.base[state]
             return problem.base[state] + factor * excess + addend
         site, level = self.blocks.place(state, counter)
-        piece = next(piece for piece in self.pieces if piece.last >= level)
-        return rational(evaluate(list(map(_exactly, piece.polynomials[site])), level - piece.first))
+        piece = next(piece for piece in self.columns[state] if piece.last >= level)
+        return rational(
+            evaluate(list(map(_exactly, piece.polynomials[site % self.blocks.width])), level - piece.first)
+        )
 
     def _unsolved(self, state: int, counter: int) -> Number:
         """The known number, or else a trivial bound."""
@@ -121,8 +125,8 @@ class _Unfolder:
         return (self._solved(state, self.tail.top + phase) - self.problem.base[state]) / self.tail.rate**phase
 
     def _pieces(self, state: int) -> Iterator[Turns[Polynomial]]:
-        for first, last, own in self.pieces if state in self.blocks.first_site else ():
-            yield from self._clipped(state, first, last, [own[site] for site in self.blocks.sites(state)])
+        for first, last, own in self.columns.get(state, ()):
+            yield from self._clipped(state, first, last, own)
         for first, last in self._without_sites(state):
             if state in self.problem.unknown_far_out:
                 yield first, last, tuple((self._solved(state, i),) for i in range(first, last + 1))
@@ -178,7 +182,10 @@ class _Unfolder:
         nu = fraction(self.problem.base[state])
         exempt = Steps((1,), (False,))
         if self.side == "max" and nu > 0 and len(self.problem.moves(state)) > 1:
-            exempt = Steps.of(change for piece in self.pieces for change in _at_most(piece, site, nu))
+            place = site % self.blocks.width
+            exempt = Steps.of(
+                change for piece in self.columns[state] for change in _at_most(piece, place, nu)
+            )
         limit_move = self.problem.general.default_move(state, 1)
         starts = sorted({*exempt.starts, *self.solution.strategy[site].starts, *self.game.stages.starts})
         return Steps.of((i, limit_move if exempt.at(i) else self.solution.move(site, i)) for i in starts)
@@ -211,9 +218,9 @@ def _exactly(number: Number) -> Fraction:
     return Fraction(number) if isinstance(number, Decimal | float) else fraction(number)
 
 
-def _at_most(piece: Piece, site: int, nu: Fraction) -> Iterator[tuple[int, bool]]:
-    """Whether the site's polynomial is at most nu, as pairs (level, answer from there on). It is exact."""
-    excess = list(map(_exactly, piece.polynomials[site]))
+def _at_most(piece: Piece, place: int, nu: Fraction) -> Iterator[tuple[int, bool]]:
+    """Whether the polynomial at this place is at most nu, exactly, as pairs (level, answer from there on)."""
+    excess = list(map(_exactly, piece.polynomials[place]))
     excess[0] -= nu
     # As a polynomial in integers, it is at most 0 exactly where it is less than 1.
     unit = lcm(*(c.denominator for c in excess))

@@ -21,14 +21,14 @@ def gallery(name):
 def model(**states):
     """A random state is a move, such as "1/2 q +1, 1/2 r -1". A player's is (owner, {name: move}).
 
-    A move's cost and guard follow it: "1 q -1; cost 0; min_counter 2".
+    A move's cost, duration and guard follow it: "1 q -1; cost 0; min_counter 2".
     """
     owners, rules = {}, []
     for state, spelled in states.items():
         owners[state], moves = ("random", {"go": spelled}) if isinstance(spelled, str) else spelled
         for action, move in moves.items():
             outcomes, *options = move.split(";")
-            extra = {key: x if key == "cost" else int(x) for key, x in map(str.split, options)}
+            extra = {key: x if key in ("cost", "duration") else int(x) for key, x in map(str.split, options)}
             for probability, target, change in map(str.split, outcomes.split(",")):
                 rule = {"from": state, "action": action, "probability": probability}
                 rules.append(rule | {"change": int(change), "to": target} | extra)

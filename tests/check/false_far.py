@@ -43,3 +43,13 @@ def at_odd_counters(condition, owner, odd, scheduled, **fields):
 at_odd_counters("progress", "random", "1 q 0", {})
 at_odd_counters("mean", "random", "1 stuck 0", {})
 at_odd_counters("available", "max", "1 q 0", {"q": always(["odd", "even"])}, moves={"q": "even"})
+
+# One outcome keeps the value, which does not make the move level.
+HALVES = model(q="1/2 q -1, 1/2 stuck 0", stuck="1 stuck 0")
+case(
+    "mean", HALVES, below(HALVES["states"], 2, table={"q": ["1/2"]}), 2, "1/4", 1, {"q": "1/2", "stuck": "0"}
+)
+# A potential that is the same everywhere cancels.
+for shift in ("1", "-1"):
+    lower = below("q", terms=[term("1/2", q="1/2")])
+    case("drift", WALK, lower, 2, "1/4", 1, {"q": "1/2"}, potential={"q": shift})

@@ -3,7 +3,7 @@
 from fractions import Fraction
 from math import inf
 
-from check.certificate_parts import COIN, FALLS, RISES, WALK, certificate, claim, lemma, model
+from check.certificate_parts import COIN, FAIR, FALLS, RISES, WALK, certificate, claim, lemma, model
 from check.false_certificates import Case
 
 FALSE_CLAIMS = []
@@ -26,6 +26,20 @@ case("step", SPENDS, 1, "0.3", "1/2", rate="1/10", weights={"q": "0.8"}, base={"
 GUARDED = model(q=("min", {"rise": "1 q +1; min_counter 2", "fall": "1 q -1"}))
 case("step", GUARDED, 1, "1/2", 1, rate="1/2", weights={"q": "1"}, moves={"q": "rise"})
 case("certificate/format", FALLS, 1, "0", 1, rate="2", weights={"q": "-1"}, base={"q": "2"})
+case("step", FAIR, 1, "3/4", 1, rate="1/2", weights={"q": "1/2"}, base={"q": "1/2"})
+case(
+    "certificate/format", model(q="1 q 0", r="1 r 0"), 1, "-1/4", 0, rate="1/2", weights={"q": "-1", "r": "1"}
+)
+# The run may end in any state that a fall leads to, and it is that state's bound which counts.
+FORKS = model(q="1/2 a -1, 1/2 b -1", a="1 a 0", b="1 b 0")
+case("end", FORKS, 1, "1/2", 1, rate="1/2", weights={}, base={"q": "1/2", "a": "1"})
+LANDS = model(q="1 b -1", b="1 b 0")
+case("end", LANDS, 1, "3/4", 1, rate="1/2", weights={"q": "1/2", "b": "1/2"}, base={"q": "1/2"})
+case("end", LANDS, 1, "1/2", 1, rate="1/2", weights={"q": "1"})
+# So does the weight of the state that a move leads to.
+ENTERS = model(q="1 w 0", w="2/3 w +1, 1/3 w -1")
+for weight in ("0", "1/4"):
+    case("step", ENTERS, 1, "1/8", "1/2", rate="1/2", weights={"q": weight, "w": "1"})
 
 
 def line(condition, game, bound, value, counter=1, **fields):
@@ -51,3 +65,4 @@ line("wald-lower/step", FALLS, "2", 1, slope="2", base={"q": "0"})
 line("wald-lower/end", FALLS, "2", 1, slope="1", base={"q": "1"})
 line("wald-lower/closed", model(q="1 r 0", r="1 r -10"), "5", 2, counter=5, slope="1", base={"q": "0"})
 line("wald-lower/cost-ranks", model(q="1/2 q +1, 1/2 q -1; cost 0"), "1", 0, slope="1", base={"q": "0"})
+line("wald-upper/closed", model(q="1/2 q -1, 1/2 r 0", r="1 r 0"), "2", inf, slope="2", base={"q": "0"})

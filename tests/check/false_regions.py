@@ -126,3 +126,36 @@ case("region-below-one", "uniform", CLIMBS, 1, {"q": always(2, "rank"), "way": D
 # The value is 0 at counter 1 only.
 STUCK_AT_ONE = model(q=("random", {"stay": "1 q 0; max_counter 1", "fall": "1 q -9; min_counter 2"}))
 case("region-zero", "claim/upper", STUCK_AT_ONE, 1, {"q": until(1, 0, None)}, ("q", 2))
+
+# A higher class gives no weight, though it leads back.
+RETURNS = model(q="1 r 0", r="1/2 q 0, 1/2 r -1")
+case("region-below-one", "stay", RETURNS, 1, {"q": FLAT, "r": always(1, "rank")})
+# Nor does the rank that the outcome would have after the opposite change.
+HOPS = model(q="1 r +1", r="1/2 q 0, 1/2 r -9")
+case("region-below-one", "stay", HOPS, 1, {"q": DOWN, "r": always({"layer": 1, "down": "1"}, "rank")})
+# It is not enough that one outcome leaves the weight as it is.
+case("region-below-one", "stay", model(q="1/4 q +1, 1/2 q 0, 1/4 q -1"), 1, {"q": FREE})
+
+
+def ends_from_one(fall):
+    return model(q=("random", {"end": f"1 q -{fall}; max_counter 1", "rest": "1 q 0; min_counter 2"}))
+
+
+# A fall below 0 ends the run too. A weight of 0 would have nothing to lose by that.
+case("region-zero", "closed", ends_from_one(2), 1, {"q": FLAT})
+WEIGHTLESS = always({"layer": 0, "free": "-1"}, "rank")
+case("region-endless", "certificate/format", ends_from_one(1), 1, {"q": WEIGHTLESS})
+
+# At counter 0 a final state has won, whatever its zero moves, and a state with neither has lost.
+AT_ZERO = {"zero": {"q": {"rank": 0}}}
+case("region-zero", "certificate/format", at_zero(FALLS, q="1 q 0"), 1, {"q": FLAT}, final=["q"], **AT_ZERO)
+case("region-one", "certificate/format", FALLS, 0, {"q": DOWN}, final=[], **AT_ZERO)
+# Min cannot name Max's zero move.
+CHOOSES = at_zero(
+    model(q=("max", {"go": "1 q -1"}), won="1 won -1"), q=("max", {"stay": "1 q 0", "win": "1 won 0"})
+)
+STAYS = {"q": {"rank": 0, "play": "stay"}}
+case("region-zero", "certificate/format", CHOOSES, 1, {"q": FLAT}, final=["won"], zero=STAYS)
+# The zero move leads to r at counter 1. At counter 0 the run would be lost there.
+RESTARTS = at_zero(model(q="1 q -1", r="1 won -1", won="1 won -1"), q="1 r +1")
+case("region-zero", "closed", RESTARTS, 1, {"q": FLAT}, final=["won"], **AT_ZERO)

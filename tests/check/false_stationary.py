@@ -1,6 +1,8 @@
 """False certificates about stationary distributions, instability and R."""
 
+from fractions import Fraction
 from functools import partial
+from itertools import product
 
 from check import false_certificates
 from check.certificate_parts import FAIR, IDLES, WALK, at_zero, claim, model
@@ -186,6 +188,80 @@ case(
     share(start=1, final=["u"], lower="0.99"),
     0,
 )
+case(  # The table balances with this rate, but the rate does not.
+    "stationary/exact",
+    QUEUE,
+    visits(BELOW, ABOVE, exact=side(table(q="1 6/5"), rate="1/4")),
+    EMPTY(lower="0.38"),
+    "1/4",
+)
+APPROACHED = ONCE | {"approach": table(q="0 1")}
+case(  # The approach has the right support, and the cycle has not.
+    "stationary/support",
+    model(q="1 q 0", u="1 u 0"),
+    visits(APPROACHED, APPROACHED, exact=APPROACHED | side(table(q="0 1", u="0 99")), **ALONE),
+    share(start=1, final=["u"], lower="0.99"),
+    0,
+)
+case(  # Only the first visit to the home is certain.
+    "stationary/lower",
+    model(q="1 u 0", u="1 q 0"),
+    visits(side(table(q="0 2")), side(table(q="0 1", u="0 1")), **ALONE),
+    share(start=1, final=["q"], lower="1"),
+    "1/2",
+)
+# Nor is any visit elsewhere. The rule says nothing of another start, either.
+BYSTANDERS = model(a="1 q 0", q="1 q 0", z="1 q 0")
+APART = model(a="1 a 0", q="1 q 0", z="1 z 0")
+for other in "az":
+    both = side(table(q="0 1", **{other: "0 0.5"}))
+    case(
+        "stationary/lower",
+        BYSTANDERS,
+        visits(both, both, **ALONE),
+        share(start=1, final=[other], lower="0.3"),
+        0,
+    )
+    case("claim/lower", APART, visits(ONCE, ONCE, **ALONE), share(other, 1, final=["q"], lower="1"), 0)
+    case("claim/upper", APART, visits(ONCE, ONCE, **ALONE), share(other, 1, final=[other], upper="0"), 1)
+case(  # To one digit, a third is 0.4 if it is rounded up.
+    "claim/lower",
+    model(q="1 u 0", u="1 w 0", w="1 q 0"),
+    visits(ONCE, side(table(q="0 1", u="0 1", w="0 1")), precision=1, **ALONE),
+    share(start=1, final=["q"], lower="0.4"),
+    "1/3",
+)
+# The approach never comes to the second home.
+TWO_CLASSES = side(table(q="0 1"), table(z="0 1"), approach=table(a="0 1"))
+ONE_REACHED = visits(TWO_CLASSES, TWO_CLASSES, start=("a", 1), homes=[("q", 1), ("z", 1)])
+for relation, bound in ("lower", "1"), ("upper", "-1"):
+    made = share("a", 1, final=["z"], **{relation: bound})
+    case(f"claim/{relation}", model(a="1 q 0", q="1 q 0", z="1 z 0"), ONE_REACHED, made, 0)
+
+
+def queue_with(**moves):
+    return at_zero(model(q=("random", moves)), q="1 q +1")
+
+
+# The tail reads the move at counter 2. In the first chain the run is stuck from counter 9 on.
+WALKS = "1/3 q +1, 2/3 q -1"
+STICKS = queue_with(walk=f"{WALKS}; max_counter 8", stuck="1 q 0; min_counter 9")
+case("certificate/format", STICKS, visits(BELOW, ABOVE), EMPTY(lower="0.2"), 0)
+# In the second it is stuck at the odd counters from 3 on.
+SKIPS = queue_with(
+    stuck="1 q 0; min_counter 3; every 2",
+    walk=f"{WALKS}; min_counter 2; every 2",
+    first=f"{WALKS}; max_counter 1",
+)
+case("certificate/format", SKIPS, visits(BELOW, ABOVE), EMPTY(lower="0.2"), 0)
+case(  # A player's choice has no stationary distribution.
+    "certificate/format",
+    model(q=("max", {"stay": "1 q 0", "then leave": "1 u 0"}), u="1 u 0"),
+    visits(ONCE, ONCE, **ALONE),
+    share(start=1, final=["q"], lower="1"),
+    None,
+    among=NOT_GAMES,
+)
 
 
 def climb(tail, path=(("q", 1),), **more):
@@ -204,6 +280,12 @@ case("unstable/path", model(q="1 q 0", u="1 u +1"), climb("u"), UNSTABLE, 1)
 case("unstable/climb", IDLES, climb("q"), UNSTABLE, 1)
 # The fair walk comes down to 0 for certain, and there it stays.
 case("unstable/closed", at_zero(FAIR, q="1 q 0"), climb("q"), UNSTABLE, 1)
+# Two members that take turns cannot both climb.
+TURNS = climb("q") | {"tail": {"q": [["0", "0"]], "r": [["1", "0"]]}}
+case("unstable/climb", model(q="1 r 0", r="1 q 0"), TURNS, UNSTABLE, 1)
+for other in "az":
+    made = claim(other, 1, "stable", below="1")
+    case("claim/below", model(a="1 a 0", q="1 q +1", z="1 z 0"), climb("q"), made, 1)
 
 
 def rates(lower, upper, **more):
@@ -215,6 +297,8 @@ case("rate-matrix/lower", QUEUE, rates([["0.6"]], [["0.9"]]), ENTRY(lower="0.6")
 # To nine digits, f(X) is above this X only if it is rounded up.
 case("rate-matrix/lower", QUEUE, rates([["0.500000001"]], [["0.9"]]), ENTRY(lower="0.500000001"), "1/2")
 case("rate-matrix/upper", QUEUE, rates([["0"]], [["0.4"]]), ENTRY(upper="0.4"), "1/2")
+# And f(Y) is not above this Y if it is rounded down.
+case("rate-matrix/upper", QUEUE, rates([["0"]], [["0.499999999"]]), ENTRY(upper="0.499999999"), "1/2")
 case("rate-matrix/summable", WALK, rates([["3"]], [["1.5"]]), ENTRY(lower="3"), 1)
 case(  # From q the run rises to u, which it visits twice on average before it falls.
     "rate-matrix/weights",
@@ -231,3 +315,34 @@ case(  # A negative weight turns the bound on a column round.
     2,
 )
 case("certificate/format", QUEUE, rates([["0"]], [[None]]), ENTRY(upper="0"), "1/2")
+
+# Every fall leads to q. So G is known, and R = A (I - A G)^-1, where A has the rises.
+# A move of u takes twice as long.
+PHASES = model(q="1/20 q +1, 1/10 u +1, 17/20 q -1", u="3/20 q +1, 1/20 u +1, 4/5 q -1; duration 2")
+TRUE_R = [[Fraction(7, 85), Fraction(1, 10)], [Fraction(16, 85), Fraction(1, 20)]]
+
+
+def near_r(factor, entry=None, off=1):
+    """R times the factor, with one entry multiplied by `off` as well."""
+    return [
+        [str(x * factor * (off if (q, r) == entry else 1)) for r, x in enumerate(row)]
+        for q, row in enumerate(TRUE_R)
+    ]
+
+
+def r_in_time(q, r):
+    return TRUE_R[q][r] * Fraction(1 + r, 1 + q)
+
+
+def entry_of_r(q, r, counter=1, **bounds):
+    return claim(
+        "qu"[q], counter, "rate-matrix", final=["qu"[r]], **{key: str(x) for key, x in bounds.items()}
+    )
+
+
+LESS, MORE = Fraction(999, 1000), Fraction(1001, 1000)
+for q, r in product(range(2), repeat=2):
+    true = r_in_time(q, r)
+    high, low = near_r(LESS, (q, r), Fraction(21, 20)), near_r(MORE, (q, r), Fraction(19, 20))
+    case("rate-matrix/lower", PHASES, rates(high, near_r(MORE)), entry_of_r(q, r, lower=true * MORE), true)
+    case("rate-matrix/upper", PHASES, rates(near_r(LESS), low), entry_of_r(q, r, upper=true * LESS), true)

@@ -5,6 +5,8 @@ from fractions import Fraction
 import pytest
 from check.certificate_parts import WALK, certificate, claim, failed_conditions, lemma, model
 
+from exactoc.check.numbers import power
+
 
 def bounded(game, rate, counter=1, upper="1"):
     witness = [lemma("lundberg", rate=str(rate), weights={"q": "1"}, precision=16)]
@@ -12,9 +14,9 @@ def bounded(game, rate, counter=1, upper="1"):
 
 
 def test_the_bound_is_at_least_the_power():
-    power = Fraction(2, 3) ** 40
-    assert failed_conditions(bounded(WALK, "2/3", 40, power * Fraction(101, 100))) == set()
-    assert failed_conditions(bounded(WALK, "2/3", 40, power - Fraction(1, 10**30))) == {"claim/upper"}
+    exact = Fraction(2, 3) ** 40
+    assert failed_conditions(bounded(WALK, "2/3", 40, exact * Fraction(101, 100))) == set()
+    assert failed_conditions(bounded(WALK, "2/3", 40, exact - Fraction(1, 10**30))) == {"claim/upper"}
 
 
 def test_a_step_that_fails_by_a_hair():
@@ -46,6 +48,19 @@ def test_with_final_states_it_says_nothing_of_counter_0_or_of_termination():
     assert failed(0, final=["q"]) == failed(1, "termination") == {"claim/upper"}
 
 
-@pytest.mark.parametrize("rate", [0, 1])
+@pytest.mark.parametrize("rate", ["-1/2", 0, 1, 2])
 def test_the_rate_lies_between_0_and_1(rate):
     assert failed_conditions(bounded(WALK, rate)) == {"certificate/format"}
+
+
+def test_the_bound_is_not_strict():
+    document = bounded(WALK, "1/2") | {"claims": [claim("q", 1, below="1/2")]}
+    assert failed_conditions(document) == {"claim/below"}
+
+
+def test_the_tilt_of_a_fall_divides_by_the_low_end_of_the_power():
+    """The step would hold if the fall had the probability 3^-9, and it has a little more."""
+    fall = (Fraction(1, 3**9) + power(Fraction(1, 3), 9, 16)[1]) / 2
+    assert fall > Fraction(1, 3**9)
+    document = bounded(model(q=f"{fall} q -9, {1 - fall} up 0", up="1 up +1"), "1/3")
+    assert failed_conditions(document) == {"lundberg/step"}

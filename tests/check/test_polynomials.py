@@ -4,12 +4,14 @@ import random
 from collections import Counter
 from fractions import Fraction
 
+from exactoc.check.guards import Guard
 from exactoc.check.polynomials import (
     FAILS,
     HOLDS,
     STRICT,
     combine,
     evaluate,
+    first_negative,
     sign_on_range,
     sign_on_ray,
     substitute,
@@ -47,3 +49,15 @@ def test_a_sign_that_is_shown_is_true():
 
 def test_a_zero_at_either_end_or_everywhere_is_not_strict():
     assert [sign_on_range(p, 7) for p in ([7, -1], [0, 1], [0, 0], [], [7, -1, 0])] == [HOLDS] * 5
+
+
+def test_the_first_negative_value_is_found_however_narrow_the_dip():
+    """(x - a)(x - b) is negative strictly between its roots."""
+    rng = random.Random(2)
+    for _ in range(300):
+        a = rng.randint(0, 60)
+        b = a + rng.randint(0, 3)
+        guard = Guard(rng.randint(1, 9), rng.choice([None, 40]), rng.randint(1, 3))
+        expected = next((i for i in range(a + 1, b) if guard.allows(i)), None)
+        assert first_negative([a * b, -a - b, 1], guard) == expected
+    assert first_negative([10**24 - 1, -2 * 10**12, 1], Guard()) == 10**12

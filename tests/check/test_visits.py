@@ -3,15 +3,37 @@
 import random
 from decimal import Decimal
 from fractions import Fraction
+from itertools import product
 from math import inf, prod
 
 import pytest
-from check.certificate_parts import RISES, at_zero, certificate, claim, failed_conditions, model
-from check.false_stationary import ALONE, QUEUE, UNSTABLE, climb, rates, share, side, table, visits
+from check.certificate_parts import IDLES, RISES, at_zero, certificate, claim, failed_conditions, model
+from check.false_stationary import (
+    ALONE,
+    EMPTY,
+    LESS,
+    MORE,
+    ONCE,
+    PHASES,
+    QUEUE,
+    STICKS,
+    UNSTABLE,
+    climb,
+    entry_of_r,
+    near_r,
+    r_in_time,
+    rates,
+    share,
+    side,
+    table,
+    visits,
+)
 
-from exactoc.check import Proof
+from exactoc.check import Proof, Rejected
 from exactoc.check.lemma import Lemma
 from exactoc.check.visits.arithmetic import Rounded, columns_of, times
+
+BOTH_BOUNDS = {"claim/lower", "claim/upper"}
 
 
 def failed(game, lemma, made):
@@ -60,7 +82,7 @@ def test_each_measure_of_a_tail_in_blocks_is_that_of_the_product_form(measure, w
     near = {"lower": str(true * Fraction(999, 1000)), "upper": str(true * Fraction(1001, 1000))}
     assert failed(SEASONS, lemma, share(measure=measure, **near)) == set()
     beyond = share(measure=measure, lower=str(true), upper=str(true))
-    assert failed(SEASONS, lemma, beyond) == {"claim/lower", "claim/upper"}
+    assert failed(SEASONS, lemma, beyond) == BOTH_BOUNDS
 
 
 def test_a_class_within_the_final_states_has_the_whole_share():
@@ -84,15 +106,96 @@ def test_members_need_not_fill_their_period():
     assert failed(model(q="1 q +3"), lemma, UNSTABLE) == set()
 
 
+def test_a_climb_may_need_its_offsets_and_potentials_and_begin_outside_the_members():
+    """q is a member at the counters 2 mod 3, and r at 1 mod 3. A fall from (r, 1) escapes."""
+    game = at_zero(model(s="1 s -2", q="1 r -1", r="3/4 q +4, 1/4 q -2"), s="1 q +2")
+    tail = {"q": [None, None, ["0", "0"]], "r": [None, ["3/2", "6"], None]}
+    lemma = climb("q", [("s", 1), ("s", 0), ("q", 2)], period=3, slope="3") | {"tail": tail}
+    assert failed(game, lemma, claim("s", 1, "stable", below="1")) == set()
+
+
+def test_an_exact_matrix_has_no_entry_that_the_lower_one_lacks():
+    game = at_zero(model(u="1 u -1", q="1/3 q +1, 2/3 q -1"), q="1 q +1")
+
+    def curves(row, rate):
+        return side(table(q=row), matrices=[[["0", "0"], ["0", rate]]])
+
+    for lower, failures in (curves("1 1.4", "0.49"), set()), (curves("1 0.9", "0"), {"stationary/support"}):
+        lemma = visits(
+            lower, curves("1 1.6", "0.51"), exact=curves("1 1.5", "0.5"), phases=[["u", 0], ["q", 0]]
+        )
+        assert failed(game, lemma, EMPTY(lower="1/4", upper="1/4")) == failures
+
+
 @pytest.mark.parametrize("slope", ["0", "-1", "1/2"])
 def test_the_slope_is_a_positive_whole_number(slope):
     assert failed(RISES, climb("q", slope=slope), UNSTABLE) == {"certificate/format"}
 
 
-@pytest.mark.parametrize(("counter", "failures"), [(1, set()), (2, {"claim/lower", "claim/upper"})])
+@pytest.mark.parametrize(("counter", "failures"), [(1, set()), (0, BOTH_BOUNDS), (2, BOTH_BOUNDS)])
 def test_an_entry_of_r_is_bounded_at_counter_1_only(counter, failures):
     made = claim("q", counter, "rate-matrix", final=["q"], lower="0.4", upper="0.6")
     assert failed(QUEUE, rates([["0.4"]], [["0.6"]]), made) == failures
+
+
+@pytest.mark.parametrize(("q", "r"), list(product(range(2), repeat=2)))
+def test_each_entry_of_r_is_bounded_in_units_of_time(q, r):
+    lemma = rates(near_r(LESS), near_r(MORE))
+    true = r_in_time(q, r)
+    assert failed(PHASES, lemma, entry_of_r(q, r, lower=true * LESS**2, upper=true * MORE**2)) == set()
+    assert failed(PHASES, lemma, entry_of_r(q, r, lower=true, upper=true)) == BOTH_BOUNDS
+
+
+@pytest.mark.parametrize(("q", "r"), list(product(range(2), repeat=2)))
+def test_a_null_gets_what_the_lower_matrix_leaves_of_its_column(q, r):
+    """The phases have the stationary weights 19 and 2."""
+    lower = [["0", "0"], ["0", "0"]]
+    lower[1 - q][r] = "0.04"
+    upper = [[None, None], [None, None]]
+    weights = [19, 2]
+    bound = (weights[r] - weights[1 - q] * Fraction("0.04")) / weights[q] * Fraction(1 + r, 1 + q)
+    lemma = rates(lower, upper, weights=["19", "2"])
+    assert failed(PHASES, lemma, entry_of_r(q, r, upper=bound * MORE)) == set()
+    assert failed(PHASES, lemma, entry_of_r(q, r, upper=bound * LESS)) == {"claim/upper"}
+
+
+def test_a_solution_bounds_r_from_above_but_not_from_below():
+    game = model(q="1/4 q +1, 1/4 q 0, 1/2 q -1")
+    made = claim("q", 1, "rate-matrix", final=["q"], upper="1/2")
+    assert failed(game, rates([["0.5"]], [["0.5"]]), made) == {"rate-matrix/lower"}
+    made = claim("q", 1, "rate-matrix", final=["q"], below="1/2")
+    assert failed(game, rates([["0.4"]], [["0.5"]]), made) == {"claim/below"}
+
+
+ONE_PHASE = [["q", 0]]
+R_OF_QUEUE = rates([["0.4"]], [["0.6"]])
+
+
+def with_tail(**fields):
+    """The tail is 0 at each of its phases."""
+    zero = [["0"] * len(fields["phases"])] * len(fields["phases"])
+    curves = side(table(q="0 1"), matrices=[zero])
+    return visits(curves, curves, **ALONE | fields)
+
+
+@pytest.mark.parametrize(
+    ("game", "lemma", "cause"),
+    [
+        (IDLES, with_tail(phases=ONE_PHASE * 2), "different phases"),
+        (IDLES, with_tail(phases=[["q", 1]]), "a place below the width"),
+        (IDLES, with_tail(phases=[["q", 2]]), "a place below the width"),
+        (IDLES, with_tail(phases=[]), "both phases and matrices"),
+        (IDLES, visits(ONCE, ONCE, phases=ONE_PHASE, **ALONE), "both phases and matrices"),
+        (IDLES, with_tail(phases=ONE_PHASE, width=2), "must begin above counter 0"),
+        (SEASONS, with_tail(phases=ONE_PHASE, height=9), "does not repeat with the period 1"),
+        (STICKS, with_tail(phases=ONE_PHASE, height=9), "from counter 8 on"),
+        (SEASONS, R_OF_QUEUE, "guards"),
+        (model(q="1 q -1", u="1 u -1; duration 0"), R_OF_QUEUE, "every move takes time"),
+    ],
+)
+def test_a_tail_that_does_not_fit_the_chain_is_refused(game, lemma, cause):
+    with pytest.raises(Rejected, match=f"^certificate/format fails .*{cause}"):
+        Proof(game).add(lemma)
 
 
 def arithmetic(up):

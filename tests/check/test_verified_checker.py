@@ -22,7 +22,8 @@ from check.both_checkers import (
 from check.certificate_parts import GALLERY, WALK, at_zero, certificate, claim, curve, gallery, model
 from check.every_case import FALSE_CLAIMS, NOT_GAMES, TRUE_CLAIMS
 from check.false_stationary import share, side, table, visits
-from check.test_malformed import ABSENT, JUNK, changed, paths
+from check.test_boundaries import FOUND
+from check.test_malformed import ABSENT, BREACHES, JUNK, changed, paths
 from check.test_mutated_certificates import descendants, solved
 from cost_games import OWNERS, cost_game
 from cut_oracle import varied_game
@@ -47,6 +48,17 @@ def test_the_false_certificates():
     for case in FALSE_CLAIMS + TRUE_CLAIMS + NOT_GAMES:
         status, said = verdict(case.document)
         assert status == REJECTED, (said, case)
+
+
+def test_the_false_certificates_that_a_mutant_accepted():
+    for document in FOUND:
+        assert agree(document) == REJECTED
+
+
+def test_the_breaches_of_the_format():
+    for name, path, value in BREACHES:
+        if value != 10**5000:  # Python does not write so long an integer.
+            assert agree(changed(gallery(name), path, value)) != VERIFIED
 
 
 def test_the_solvers_certificates():

@@ -4,7 +4,7 @@ There a reward is the same at all levels of a stage, while a cost is a polynomia
 has further sites, whose values are ±C(L, p) by Pascal's rule, and a move reads its cost from those.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
@@ -12,10 +12,11 @@ from flint import arb, ctx, fmpq_poly
 
 from ...curves.pieces.improvement import Solution
 from ...curves.pieces.intervals import Steps, between
-from ...curves.pieces.ladder import CONSTANT, Ladder, Margin, Option, Stage, Strategy
-from ...curves.pieces.sizes import BITS_PER_DIGIT, digits_of, power_below
+from ...curves.pieces.ladder import CONSTANT, COPY, Ladder, Margin, Option, Stage, Strategy
+from ...curves.pieces.sizes import digits_of, power_below
 from ...model.arena import ONE, ZERO, Rational
 from ...model.clock import tick
+from ...model.numbers import BITS_PER_DIGIT
 from ..games import Row
 from ..witnesses import shifted
 from .levels import TallFrame
@@ -89,8 +90,13 @@ class CostLadder(Ladder):
         return self.playable([*strategy[: self.frame.sites], *further])
 
 
-def ladder(frame: TallFrame, rows: Mapping[int, Sequence[Row]], scale: Scale) -> CostLadder:
-    """A node without rows has the value 0. A row's cost changes with the level as that of its move does."""
+def ladder(
+    frame: TallFrame, rows: Mapping[int, Sequence[Row]], scale: Scale, loops: Sequence[Collection[int]] = ()
+) -> CostLadder:
+    """A node that is left out has the value 0. A row's cost changes with the level as that of its move does.
+
+    In each of the `loops` Min moves for nothing, so its nodes have one value. Their rows are its exits.
+    """
     binomials: dict[Binomial, int] = {}
 
     def binomial(sign: int, power: int) -> int:
@@ -122,7 +128,7 @@ def ladder(frame: TallFrame, rows: Mapping[int, Sequence[Row]], scale: Scale) ->
             while number in numbered:
                 number += len(frame.actions(node)) + 1
             numbered[number] = option(node, row, tall)
-        return numbered or {CONSTANT: Option(arb(0))}
+        return numbered if node in rows else {CONSTANT: Option(arb(0))}
 
     def maximises(node: int) -> bool:
         """The rows of a single move must all hold, so the least of them counts."""
@@ -137,6 +143,9 @@ def ladder(frame: TallFrame, rows: Mapping[int, Sequence[Row]], scale: Scale) ->
         (first, Stage(sites + further, [*map(maximises, frame.nodes(first)), *[False] * len(further)]))
         for first, sites in own.items()
     ]
+    for loop in loops:
+        n = frame.stages.index(frame.place(min(loop))[1])
+        stages[n] = stages[n][0], _collapsed(stages[n][1], sorted(node % frame.sites for node in loop), scale)
     sites = frame.sites + len(further)
     beyond = Stage([{CONSTANT: Option(arb(0))}] * sites, [False] * sites)
     # A share of so great a floor is one and the same margin everywhere. Its sign says that the side is Max.
@@ -144,6 +153,17 @@ def ladder(frame: TallFrame, rows: Mapping[int, Sequence[Row]], scale: Scale) ->
     return CostLadder(
         margin=margin, stages=Steps.of([*stages, (frame.last + 1, beyond)]), frame=frame, scale=scale
     )
+
+
+def _collapsed(stage: Stage, loop: Sequence[int], scale: Scale) -> Stage:
+    """The loop's first site has all exits, and the others copy it. To stay for ever is dearest."""
+    options = list(stage.options)
+    exits = [*(option for site in loop for option in options[site].values()), Option(arb(scale.greatest))]
+    for site in loop:
+        options[site] = {COPY: Option(arb(0), [(arb(1), 0, loop[0])])}
+    options[loop[0]] = dict(enumerate(exits))
+    maximises = [own and site not in loop for site, own in enumerate(stage.maximises)]
+    return Stage(options, maximises, {**stage.idle, **dict.fromkeys(loop, loop[0])})
 
 
 def _differences(polynomial: fmpq_poly) -> Iterator[Rational]:

@@ -4,7 +4,7 @@ Its strategy is the estimate's, and the tail is the exact polynomial of both str
 inequalities, each with a margin, are then a game of Min alone. Her best answer gives the curve.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,10 +16,11 @@ from ...check import Objective
 from ...curves.pieces.fitting import fitted
 from ...curves.pieces.improvement import Solution, solve
 from ...curves.pieces.sizes import digits_of
+from ...finite.components import end_components
 from ...model.arena import ZERO, Rational
 from ..floors import floor
 from ..paces import component_ranks, only
-from ..sides import Steps, mended, rows, steps_of, tilted
+from ..sides import Steps, choices, mended, rows, steps_of, tilted
 from ..tails import TailChain, TailClass
 from ..witnesses import CostWitness, NodeCurve, Shape, rounded
 from .columns import constant_pieces, curve_of, named_moves
@@ -102,29 +103,49 @@ def answers(estimate: Estimate, side: str) -> Iterator[Answered]:
     """One for each tail that may serve, the most promising first."""
     scale = estimate.solution.game.scale
     frame, steps = _side_steps(estimate, side)
+    exits, loops = _idle_loops(steps) if side == "max" and _may_idle(frame) else (steps, [])
     for proposed in _shapes(estimate, side, frame, steps):
         shape = mended(frame, steps, tilted(frame, proposed, scale.margin))
         if shape is None:
             continue
-        game = ladder(frame, rows(steps, shape, lambda step: step.cost - scale.margin), scale)
+        game = ladder(frame, rows(exits, shape, lambda step: step.cost - scale.margin), scale, loops)
         with suppress(Diverges):  # With this shape a loop of far moves may lose something in no time.
             solution = solve(game, game.padded(estimate.strategy), DENSITY, enough=lambda _: True)
             yield Answered(side, estimate, steps, shape, solution)
 
 
+def _may_idle(frame: TallFrame) -> bool:
+    """Whether the counter may stand for nothing. Only under `time` must such a loop do without margins."""
+    actions = frame.game.all_actions() if frame.game.objective is Objective.TIME else ()
+    return any(not action.cost and not any(k for _, k, _ in action.outcomes) for action in actions)
+
+
+def _idle_loops(steps: Steps) -> tuple[Steps, list[Collection[int]]]:
+    """The steps that keep to no such loop, and the nodes of each loop."""
+    idle = only(steps, lambda step: not step.action.cost and not any(k for _, k, _ in step.action.outcomes))
+    loops = end_components(choices(idle))
+    inner = {id(idle[node][n]) for loop in loops for node, kept in loop.items() for n in kept}
+    return only(steps, lambda step: id(step) not in inner), [*loops]
+
+
 def _side_steps(estimate: Estimate, side: str) -> tuple[TallFrame, Steps]:
-    """Below the tail Max has all his moves, but the search leaves him at those of the estimate."""
+    """Below the tail Max has all his moves, but the search leaves him at those of the estimate.
+
+    Where Min may idle, her loops depend on his moves, so he has no others.
+    """
     frame = estimate.frame.seen_by(side)
     objective = frame.game.objective
     may_be_void = objective is Objective.AVERAGE or (objective is Objective.TIME and side == "min")
     voids = estimate.voids(side) if may_be_void else []
     frame = frame.cut_at(level for own in voids for level in own.starts)
+    is_fixed = side == "max" and _may_idle(frame)
+    frame = frame.cut_at(level for own in estimate.strategy for level in own.starts if is_fixed)
 
     def allowed(node: int) -> list[int]:
         site, level = frame.place(node)
         if voids and voids[site].at(level):
             return []
-        is_named = node in frame.tail and frame.owner(node) == "max"
+        is_named = (is_fixed or node in frame.tail) and frame.owner(node) == "max"
         return [estimate.move(node)] if is_named else frame.available(node)
 
     return frame, {node: own for node, own in steps_of(frame, allowed).items() if own}

@@ -9,7 +9,7 @@ ladder           a finite game in stages of equal levels;  tails, game: that of 
 loops, endless   what an upper bound takes out of it: idle loops, and infinite times
 methods          the two ways to solve it: `collocation/` for many sites or long jumps, or else these four
 doubling         the values of one strategy in intervals
-improvement      the best strategies, with `leaping` for borders that creep
+improvement      the best strategies, with `leaping` and `spreading` for borders that creep
 swelling         wider margins on the way out of a trap
 fitting          polynomials for the values, by `chebyshev`, which `writing` turns into a curve
 search           the rounds, until the `goal` is met;  `joint` tests each against its tail

@@ -8,6 +8,7 @@ of her moves. The bound's own side only makes the bound tighter.
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from math import inf
 from typing import Generic, Protocol, TypeVar
 
@@ -21,6 +22,7 @@ from .game import TallGame
 from .intervals import Steps, between, graded, traced
 from .ladder import Ladder, Strategy
 from .leaping import Leaper, leapt
+from .spreading import Gains, Spreader
 
 TIE = 1 / 16
 """An option that loses less than this part of the margin is as good as the best."""
@@ -103,12 +105,18 @@ def _optimised(
 ) -> Solution[G]:
     """One side's best strategy, where `evaluate` says what each is worth."""
     leaper = Leaper(solution.game)
+    spreader = Spreader(solution.game, maximises)
+
+    def judged(bold: Strategy) -> Gains:
+        return partial(_gains, solution, evaluate(bold), maximises)
+
     while not enough(solution):
         losses = _Losses(solution)
         # A coarse grid finds most gains. The fine one is needed only to be sure that none is left.
         better = losses.improved(maximises, 1) or losses.improved(maximises, density)
         if better is None:
             break
+        better = spreader.spread(solution.strategy, better, judged)
         solution = evaluate(after_leaps(leaper, solution, better, maximises, evaluate))
     return solution
 
@@ -126,12 +134,12 @@ def after_leaps(
     if any(leap.length for leap in leaps):
         with suppress(Diverges):
             bold = evaluate(leapt(better, leaps))
+    return leaper.landed(better, leaps, partial(_gains, solution, bold, maximises))
 
-    def gains(site: int, level: int) -> bool:
-        change = (bold.values.at(level)[site] - solution.values.at(level)[site]).mid()
-        return bool(change > 0 if maximises else change < 0)
 
-    return leaper.landed(better, leaps, gains)
+def _gains(old: Solution[Ladder], new: Solution[Ladder], maximises: bool, site: int, level: int) -> bool:
+    change = (new.values.at(level)[site] - old.values.at(level)[site]).mid()
+    return bool(change > 0 if maximises else change < 0)
 
 
 class _Losses:
@@ -144,7 +152,7 @@ class _Losses:
         self.share = abs(arb(self.game.margin.share))
         self.floor = arb(self.game.margin.floor)
         self.borders = self.game.borders(self.strategy)
-        if len(self.borders) > MOST_BORDERS:
+        if len(self.borders) - len(self.game.stages.starts) > MOST_BORDERS:
             raise Unsettled("the best moves change too often")
         self.known: dict[tuple[int, int], dict[int, float]] = {}
 

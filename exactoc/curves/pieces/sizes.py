@@ -7,8 +7,6 @@ from flint import arb
 from ...model.arena import ONE, Rational, fraction
 from ...model.numbers import magnitude
 
-BITS_PER_DIGIT = 10 / 3
-
 
 def logarithm(number: arb) -> float:
     """To base 10, of a positive number of any size, at a cost that the working precision does not raise."""

@@ -59,6 +59,36 @@ def test_a_busy_period_that_is_exponential_in_the_buffer_says_so():
     assert result.lower > 10**50 and result.upper == inf and "too many digits" in result.reason
 
 
+def test_a_run_that_may_never_end_beyond_a_far_guard():
+    model = oc(
+        f"""random q
+          rate 3 -> q +1, rate 1 -> q -1 cost counter if counter < {FAR}
+          rate 3 -> q +1, rate 2 -> q -1 cost counter if counter >= {FAR}"""
+    )
+    assert holds(exactoc.solve(model, objective="time"), inf)
+
+
+def test_min_may_idle_for_nothing_below_a_far_guard():
+    """She must end the run, and each step down costs the lesser of 3 and the counter."""
+    model = oc(
+        f"""min a
+          over: -> b cost 0
+          down: -> a -1 cost counter if counter < {FAR}
+        min b
+          back: 1/2 -> a, 1/2 -> b cost 0
+          down: -> b -1 cost 3"""
+    )
+    assert holds(exactoc.solve(model, objective="time", counter=FAR // 2), 3 * (FAR // 2) - 3)
+
+
+def test_a_threshold_far_from_where_the_search_begins():
+    """To rest takes 11 steps for each counter. Bold play gains 1/2 a step, and overshoots by at most 2."""
+    way_out = "Rmin=? [F c=0 | c>=1000000]"
+    low, high = exactoc.solve("timid-or-bold", counter=[50, 500_000], property=way_out)
+    assert holds(low, 550)
+    assert high.converged and 10**6 <= high.lower <= 10**6 + 4
+
+
 def test_discounted_holding_costs_at_both_ends_of_a_buffer():
     """At load 1 the value is 100·i, plus what the reflection at the nearer end adds or takes."""
     with localcontext(prec=40):

@@ -163,5 +163,7 @@ def _shapes(estimate: Estimate, side: str, frame: TallFrame, steps: Steps) -> It
         return part.cost - part.time * gain - 2 * scale.margin * part.steps if part.steps else ZERO
 
     if any(node in steps for node in frame.tail):
-        yield Shape(TailChain(frame, estimate.tail_moves, int(scale.greatest)).with_slopes(slope))
+        polynomials = TailChain(frame, estimate.tail_moves, int(scale.greatest)).with_slopes(slope)
+        # The constants are left to the nodes' numbers, which are equal round an idle loop.
+        yield Shape({node: own - own[0] for node, own in polynomials.items()})
     yield Shape()

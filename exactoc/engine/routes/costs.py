@@ -1,6 +1,7 @@
 """The route for discounted and average costs, and for time with any costs. `proofs/costs.md`."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import cache, partial
 
 from ...check import InputError, Objective, Proof, Rejected
@@ -73,7 +74,22 @@ def _in_pieces(
     except Unsettled:
         tick()
         if table_is_hopeless(game):
+            if game.objective is Objective.TIME:
+                with suppress(Unsettled):
+                    yield from _avoiding_the_end(solvers, targets)
+                tick()
             raise
+
+
+def _avoiding_the_end(solvers: Solvers, targets: Targets) -> Iterator[Attempt]:
+    """A run that may never end costs ∞. Regions tell quickly whether that chance is worth looking for."""
+    from ..regions import BELOW_ONE
+    from .time import _never_ending
+
+    live = sorted({target for target in targets if target[1]})
+    regions = solvers.swapped(Objective.TERMINATION).regions.settle([BELOW_ONE], live, quick=True)
+    if regions and all(regions[0].holds(*target) for target in live):
+        yield from _never_ending(solvers, solvers.regions.witness([]), live, len(live))
 
 
 def _require_pace(model: Model, frame: Frame) -> None:

@@ -66,3 +66,8 @@ line("wald-lower/end", FALLS, "2", 1, slope="1", base={"q": "1"})
 line("wald-lower/closed", model(q="1 r 0", r="1 r -10"), "5", 2, counter=5, slope="1", base={"q": "0"})
 line("wald-lower/cost-ranks", model(q="1/2 q +1, 1/2 q -1; cost 0"), "1", 0, slope="1", base={"q": "0"})
 line("wald-upper/closed", model(q="1/2 q -1, 1/2 r 0", r="1 r 0"), "2", inf, slope="2", base={"q": "0"})
+# The end is asked of the worst outcome. A fall by 2 from counter 1 overshoots by 1.
+line("wald-upper/end", model(q="1 q -2; cost 2"), "1", 2, slope="1", base={"q": "0"})
+line("wald-upper/end", model(q="1/2 q -3, 1/2 q 0"), "2/3", 2, slope="2/3", base={"q": "0"})
+DEAR = model(q="1/2 a -1, 1/2 q -1", a="1 q 0; cost 10")
+line("wald-lower/end", DEAR, "6", 1, slope="6", base={"q": "0", "a": "10"})

@@ -237,6 +237,31 @@ ONE_REACHED = visits(TWO_CLASSES, TWO_CLASSES, start=("a", 1), homes=[("q", 1), 
 for relation, bound in ("lower", "1"), ("upper", "-1"):
     made = share("a", 1, final=["z"], **{relation: bound})
     case(f"claim/{relation}", model(a="1 q 0", q="1 q 0", z="1 z 0"), ONE_REACHED, made, 0)
+case(  # The zero move begins below the window, so the tail does not account for it.
+    "stationary/upper",
+    at_zero(model(q="1/3 q +1, 2/3 q -1"), q="1 q +3"),
+    visits(side(table(q="1"), rate="0"), side(table(q="1"), rate="0.51")),
+    EMPTY(lower="1"),
+    "1/10",
+)
+case(  # Only the tail has visits to u.
+    "claim/lower",
+    at_zero(model(q="1/3 u +1, 2/3 q -1", u="1 q 0"), q="1 q +1"),
+    visits(
+        side(table(q="1 1.4"), matrices=[[["0.49", "0.333"], ["0", "0"]]]),
+        side(table(q="1 1.6"), matrices=[[["0.52", "0.335"], ["0", "0"]]]),
+        phases=[["q", 0], ["u", 0]],
+    ),
+    share(final=["q"], lower="1"),
+    "4/5",
+)
+case(  # The start is beyond the table, in a state that the tail does not have.
+    "stationary/start",
+    at_zero(model(q="1/3 q +1, 2/3 q -1", u="1 u 0"), q="1 q +1"),
+    visits(BELOW, ABOVE, start=("u", 5)),
+    EMPTY("u", 5, lower="0.2"),
+    0,
+)
 
 
 def queue_with(**moves):
@@ -346,3 +371,13 @@ for q, r in product(range(2), repeat=2):
     high, low = near_r(LESS, (q, r), Fraction(21, 20)), near_r(MORE, (q, r), Fraction(19, 20))
     case("rate-matrix/lower", PHASES, rates(high, near_r(MORE)), entry_of_r(q, r, lower=true * MORE), true)
     case("rate-matrix/upper", PHASES, rates(near_r(LESS), low), entry_of_r(q, r, upper=true * LESS), true)
+# An entry is tested whatever the diagonal holds: a 0, or a null.
+case(
+    "rate-matrix/lower",
+    PHASES,
+    rates([["0", "0.2"], ["0", "0"]], near_r(MORE)),
+    entry_of_r(0, 1, lower="0.4"),
+    "1/5",
+)
+PARTLY = rates(near_r(LESS), [[None, "0.05"], ["0.9", None]], weights=["19", "2"])
+case("rate-matrix/upper", PHASES, PARTLY, entry_of_r(0, 1, upper="0.1"), "1/5")

@@ -64,3 +64,17 @@ def test_the_tilt_of_a_fall_divides_by_the_low_end_of_the_power():
     assert fall > Fraction(1, 3**9)
     document = bounded(model(q=f"{fall} q -9, {1 - fall} up 0", up="1 up +1"), "1/3")
     assert failed_conditions(document) == {"lundberg/step"}
+
+
+@pytest.mark.parametrize(("side", "strict"), [("upper", "below"), ("lower", "above")])
+def test_a_line_is_no_strict_bound_and_none_for_a_state_without_a_base(side, strict):
+    game = model(q="1 q -1", r="1 r -1")
+    witness = [lemma(f"wald-{side}", slope="1", base={"q": "0"})]
+
+    def failed(state, relation):
+        made = claim(state, 3, "time", **{relation: "3"})
+        return failed_conditions(certificate(game, witness, made) | {"version": 2})
+
+    assert failed("q", side) == set()
+    assert failed("q", strict) == {f"claim/{strict}"}
+    assert failed("r", side) == {f"claim/{side}"}

@@ -4,7 +4,7 @@ import random
 from itertools import product
 
 import pytest
-from check.certificate_parts import WALK, always, certificate, claim, failed_conditions, lemma, model
+from check.certificate_parts import RISES, WALK, always, certificate, claim, failed_conditions, lemma, model
 from check.false_regions import DOWN, FLAT, FREE
 
 from exactoc.check import Proof, regions
@@ -23,20 +23,20 @@ def random_schedule(rng, key, entries):
 
 
 def random_region(seed):
-    """Max has a free move and a guarded one in q. The state r is random."""
+    """A player has a free move and a guarded one in q. The state r is random."""
     rng = random.Random(seed)
 
     def move():
         return ", ".join(f"1/2 {r} {rng.randint(-4, 3)}" for r in rng.sample("qr", 2))
 
-    guard = rng.choice(
-        ["min_counter 3", "max_counter 15", "min_counter 2; every 4", "min_counter 6; max_counter 20"]
-    )
-    game = model(q=("max", {"free": move(), "guarded": f"{move()}; {guard}"}), r=move())
+    last = rng.randint(8, 24)
+    guard = rng.choice(["min_counter 3", "min_counter 2; every 4", f"min_counter 4; max_counter {last}"])
+    owner = rng.choice(["max", "min"])
+    game = model(q=(owner, {"free": move(), "guarded": f"{move()}; {guard}"}), r=move())
     fields = {
         "name": "region",
-        "ranks": {q: random_schedule(rng, "rank", [None, 0, 1, 2]) for q in "qr"},
-        "moves": {"q": random_schedule(rng, "play", ["free", "guarded"])},
+        "ranks": {q: random_schedule(rng, "rank", [None, 0, 1, 2]) for q in rng.choice(["qr", "qr", "q"])},
+        "moves": {"q": random_schedule(rng, "play", ["free", "guarded"])} if owner == "max" else {},
         "potential": {q: list("0123"[: rng.choice([1, 1, 4])]) for q in "qr"},
     }
     given = Lemma(Proof(game).game, fields, {}, print, lambda: None)
@@ -55,7 +55,7 @@ def view(region, q, i, move):
 
 def test_every_move_looks_like_a_tested_one_below_it_and_like_one_above_it():
     """A tested move that is marked `onward` needs none above it."""
-    for seed in range(150):
+    for seed in range(250):
         given, region = random_region(seed)
         tested = list(regions.tested_moves(given, region))
         for q, moves in enumerate(region.game.moves):
@@ -102,3 +102,13 @@ def test_luck_is_uniform_if_one_outcome_has_a_fixed_rank(safe):
 def test_a_value_that_is_strictly_below_one_rules_out_an_almost_sure_win():
     witness = lemma("region-below-one", ranks={"q": FREE}, final=["q"])
     assert failed(WALK, witness, claim("q", 1, "almost-surely", final=["q"], upper="0")) == set()
+
+
+def test_an_offset_may_be_a_fraction():
+    witness = lemma("region-endless", ranks={"q": always({"layer": 0, "free": "-1/2"}, "rank")})
+    assert failed(RISES, witness, claim("q", 1, "time", lower="inf")) == set()
+
+
+def test_a_fall_below_0_loses_in_a_state_that_is_not_final():
+    witness = lemma("region-zero", ranks={"q": FLAT}, final=[])
+    assert failed(model(q="1 q -2"), witness, claim("q", 1, "selective", final=[], upper="0")) == set()

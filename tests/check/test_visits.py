@@ -9,7 +9,9 @@ from math import inf, prod
 import pytest
 from check.certificate_parts import IDLES, RISES, at_zero, certificate, claim, failed_conditions, model
 from check.false_stationary import (
+    ABOVE,
     ALONE,
+    BELOW,
     EMPTY,
     LESS,
     MORE,
@@ -68,7 +70,7 @@ def side_of_seasons(factor):
     ("measure", "weight"),
     [
         *(({"counter": c}, lambda i, c=c: i == c) for c in (0, 6, 7, 8, 12, 60)),
-        *(({"tail": c}, lambda i, c=c: i >= c) for c in (2, 7, 8, 9, 11)),
+        *(({"tail": c}, lambda i, c=c: i >= c) for c in (2, 5, 7, 8, 9, 11)),
         *(({"moment": d}, lambda i, d=d: i**d) for d in (1, 3)),
     ],
 )
@@ -83,6 +85,19 @@ def test_each_measure_of_a_tail_in_blocks_is_that_of_the_product_form(measure, w
     assert failed(SEASONS, lemma, share(measure=measure, **near)) == set()
     beyond = share(measure=measure, lower=str(true), upper=str(true))
     assert failed(SEASONS, lemma, beyond) == BOTH_BOUNDS
+
+
+def test_a_fall_below_0_comes_to_counter_0():
+    """The rate solves r = (1 + r^4) / 2, and the share of counter 0 is (1 - r) / (1 + r) = 0.2956."""
+    game = at_zero(model(q="1/2 q +1, 1/2 q -3"), q="1 q +1")
+    lemma = visits(side(table(q="1 1.08"), rate="0.543"), side(table(q="1 1.09"), rate="0.545"))
+    assert failed(game, lemma, EMPTY(lower="0.29", upper="0.3")) == set()
+
+
+@pytest.mark.parametrize("start", [1, 2, 5])
+def test_a_start_that_the_lower_cycle_visits_needs_no_approach(start):
+    lemma = visits(BELOW, ABOVE, start=("q", start))
+    assert failed(QUEUE, lemma, EMPTY(start=start, lower="0.2", upper="0.3")) == set()
 
 
 def test_a_class_within_the_final_states_has_the_whole_share():
@@ -157,6 +172,8 @@ def test_a_null_gets_what_the_lower_matrix_leaves_of_its_column(q, r):
     lemma = rates(lower, upper, weights=["19", "2"])
     assert failed(PHASES, lemma, entry_of_r(q, r, upper=bound * MORE)) == set()
     assert failed(PHASES, lemma, entry_of_r(q, r, upper=bound * LESS)) == {"claim/upper"}
+    lemma["weights"] = ["1", "1"]
+    assert failed(PHASES, lemma, entry_of_r(q, r, lower=0)) == {"rate-matrix/weights"}
 
 
 def test_a_solution_bounds_r_from_above_but_not_from_below():

@@ -208,10 +208,33 @@ def test_random_games_agree_with_a_tall_cut(objective, least):
     assert counts["compared"] >= least and (objective == "discounted" or counts["infinite"] >= 3)
 
 
-def test_bounds_that_stay_apart_say_so():
-    # The counter is a martingale, so the average is the counter at the start. No gain may grow like that.
-    result = average(oc("random q: 1/2 -> q +1, 1/2 -> q -1 cost counter\nzero q\n -> q cost 0"), counter=2)
-    assert not result.converged and result.lower <= 2 <= result.upper and "no closer" in result.reason
+FAIR = "1/2 -> q +1, 1/2 -> q -1"
+ABSORBS = "\nzero q\n -> q cost 1"
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        # A fair walk is absorbed in the end, and keeps the mean of the counter. Its square gains √t by time t.
+        (f"random q: {FAIR} cost 5{ABSORBS}", 1),
+        (f"random q: {FAIR} cost 3*counter + 5{ABSORBS}", 22),
+        (f"random q: {FAIR} cost -counter^2{ABSORBS}", -inf),
+        ("random q: -> q cost counter^2", 49),
+        ("random q: 1/2 -> q +1, 1/2 -> r\nrandom r: -> r cost counter^2", 66),
+        (f"max q\n walk: {FAIR} cost 0\n rest: -> q cost counter{ABSORBS}", 8),
+        (f"max q\n walk: {FAIR} cost 0\n rest: -> q cost counter^2{ABSORBS}", inf),
+        ("min q\n up: -> q +1\n rest: -> q cost -counter", -inf),
+        ("max q\n try: 1/3 -> q +1, 2/3 -> q -1\n rest: -> q cost counter\nzero q\n -> q +1", inf),
+        ("max q\n up: -> q +1 cost 0\n down: -> q -1 cost counter\nzero q\n -> q +1", inf),
+    ],
+)
+def test_averages_that_depend_on_high_counters(text, value):
+    assert holds(average(oc(text), counter=7), value)
+
+
+def test_a_strategy_promises_only_what_it_earns_without_a_climb():
+    result = average(oc("max q\n up: -> q +1\n rest: -> q cost counter"), counter=7)
+    assert result.lower == inf and result.strategy("max").guarantees[0].bound < inf
 
 
 STEPS = "random q: 1/3 -> q +1, 2/3 -> q -1"

@@ -53,6 +53,10 @@ def _for_people(answers: Sequence[Answer]) -> Iterator[str]:
     yield from _goals(model, first)
     if azuma := getattr(first, "details", {}).get("azuma"):
         yield from _azuma(azuma)
+    for side in getattr(first, "details", {}).get("climbs", ()):
+        yield (
+            f"Player {side} gets as far as it likes by waiting for a high counter, and then playing as below."
+        )
     if thresholds := getattr(first, "thresholds", None):
         yield from _thresholds(thresholds, getattr(first, "question", ""))
     yield from first._notes()

@@ -7,24 +7,27 @@ constant by which g has to be lowered. Where the average is infinite, a share an
 """
 
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from math import inf
 
 from ..algebra.linear import Diverges
-from ..finite.attractors import positive_attractor
-from ..finite.components import end_components, graph_of, reachable
+from ..finite.components import graph_of, reachable
 from ..model.arena import ONE, ZERO, Rational
 from .fitting import Fit, safest_tail
-from .floors import floor, rise
-from .frames import Frame
+from .floors import floor, ground, nearest_bias
+from .gains import by_parts, estimated_gain, gain_below
 from .games import Row, leaks, stopping
-from .minorants import minorant
+from .passing import Lasting, lasting
+from .shares import boundless_nodes, infinite_part
 from .sides import (
     SPARE_PLACES,
     Steps,
     answered,
+    charged,
     choices,
     leading_to,
     mended,
+    only,
     rows,
     shortened,
     side_steps,
@@ -34,6 +37,9 @@ from .sides import (
 from .tails import TailClass
 from .witnesses import NodeCurve, Shape, rounded
 
+NOISE = 1000
+"""The estimate of a gain is right to so many units of the last place."""
+
 
 def average_curves(fit: Fit, side: str, starts: Collection[int]) -> Iterator[dict[str, NodeCurve]]:
     """The gain claims nothing where a run from the nodes `starts` cannot come."""
@@ -41,63 +47,76 @@ def average_curves(fit: Fit, side: str, starts: Collection[int]) -> Iterator[dic
     sign = 1 if side == "max" else -1
     steps = side_steps(frame, fit.moves)
     reached = reachable(graph_of(choices(steps)), starts)
-    reached -= leading_to(steps, _boundless(fit, -sign))
+    reached -= leading_to(steps, boundless_nodes(fit, -sign))
     steps = {node: steps[node] for node in sorted(reached)}
 
-    infinite = _infinite_part(fit, frame, steps, sign)
+    infinite = infinite_part(fit, frame, steps, sign)
     share = infinite.get("share", NodeCurve({}))
     boundless = {node for node, value in share.values.items() if value > 0}
-    finite = without(steps, boundless)
     others = dict.fromkeys(frame.live, -inf) | dict.fromkeys(boundless, inf)
+    finite = without(steps, boundless)
+    kept = lasting(frame, finite)
+    for gain, bias in _gains_and_biases(fit, side, finite, kept):
+        crude = ground(frame, finite, gain) if kept.curves else None
+        if kept.curves and not crude:
+            return
+        if below := floor(frame, steps, gain, bias, share, kept.steps, crude):
+            curves = {"gain": NodeCurve(others | gain.values, gain.shape), "bias": bias, "floor": below}
+            curves |= {"ground": crude} if crude else {}
+            yield {key: curve.times(sign) for key, curve in curves.items()} | kept.curves | infinite
 
-    gains = {node: sign * fit.solution.gain[node] for node in finite}
-    for part in fit.chain.classes:
-        gains |= {node: sign * fit.gain(part) for node in part.members if node in finite}
-    first = _gain_below(fit, frame, finite, gains)
+
+def _gains_and_biases(
+    fit: Fit, side: str, steps: Steps, kept: Lasting
+) -> Iterator[tuple[NodeCurve, NodeCurve]]:
+    """The most promising first."""
+    if not steps:
+        yield NodeCurve({}), NodeCurve({})
+        return
+    frame = fit.frame.seen_by(side)
+    estimate = estimated_gain(fit, frame, steps, 1 if side == "max" else -1)
+    earned = by_parts(fit, kept.parts, estimate)
+    # The gain's terms are negative, so leaving them out errs on the safe side.
+    net = charged(frame, kept.steps, estimate.shape)
+    inner = charged(frame, {node: own for part in kept.parts for node, own in part.items()}, estimate.shape)
     # A steep bias would pay for any gain in a class that rises, but no floor does.
-    escaping = [part.node for part in fit.chain.classes if part.escape is not None and part.node in finite]
-    limits = {node: gains[node] - fit.precision.margin for node in escaping}
-    for proposed in _shapes(fit, side):
-        shape = mended(frame, finite, tilted(frame, proposed.times(sign), fit.precision.margin))
-        for gain, bias in _gains_and_biases(fit, frame, finite, first, shape, limits) if shape else ():
-            below = floor(frame, steps, gain, bias, share)
-            if below:
-                gain = NodeCurve(others | gain.values, gain.shape)
-                curves = {"gain": gain, "bias": bias, "floor": below}
-                yield {key: curve.times(sign) for key, curve in curves.items()} | infinite
+    escaping = [part.node for part in fit.chain.classes if part.escape is not None and part.node in steps]
+    limits = {node: estimate.values[node] - fit.precision.margin for node in escaping}
+
+    for shape in _tails(fit, side, net, earned):
+        # With this shape a loop of far moves may lose something in no time.
+        with suppress(Diverges):
+            paid = earned
+            if len(kept.parts) > 1:  # What the shape loses in one end component is no loss in another.
+                game = _charged(rows(inner, shape, lambda step: step.cost), earned)
+                excess = answered(game, fit.moves, fit.precision.rounding).gain
+                lowered = {node: gain + min(ZERO, excess[node]) for node, gain in earned.items()}
+                paid = by_parts(fit, kept.parts, NodeCurve(lowered, estimate.shape))
+            yield from _lowered(fit, net, gain_below(fit, frame, steps, paid, estimate.shape), shape, limits)
 
 
-def _boundless(fit: Fit, sign: int) -> list[int]:
-    """The nodes of the tail's classes in which a run stays, at an infinite average of this sign."""
-    lasting = [part for part in fit.chain.classes if 2 * sign * fit.gain(part) > fit.precision.huge]
-    return [node for part in lasting if part.boundless == sign for node in part.members]
+def _tails(fit: Fit, side: str, steps: Steps, earned: dict[int, Rational]) -> Iterator[Shape]:
+    """Polynomials for the bias, whose slacks have no negative coefficient of t, t², …."""
+    frame = fit.frame.seen_by(side)
+    sign = 1 if side == "max" else -1
+    proposed = []
+    for shape in _shapes(fit, side):
+        shape = tilted(frame, shape.times(sign), fit.precision.margin)
+        proposed.append((shape, mended(frame, steps, shape)))
+        if proposed[-1][1]:
+            yield proposed[-1][1]
 
-
-def _infinite_part(fit: Fit, frame: Frame, steps: Steps, sign: int) -> dict[str, NodeCurve]:
-    """The share and the rise, if the fit has an infinite average in the side's favour."""
-    goal = [node for node in _boundless(fit, sign) if node in steps]
-    if not goal:
-        return {}
-    vast = [node for node in steps if sign * fit.solution.gain[node] > fit.precision.vast]
-    doomed = positive_attractor(choices(steps), lambda node: False, goal + vast).rank
-    share = minorant(fit, frame, steps, {node: ONE if node in doomed else ZERO for node in steps})
-    rising = share and rise(frame, steps, share, [node for node in goal if share.values[node] > 0])
-    return {"share": share, "rise": rising} if share and rising else {}
-
-
-def _gain_below(fit: Fit, frame: Frame, steps: Steps, gains: dict[int, Rational]) -> NodeCurve:
-    """A curve with Δg ≥ 0 that differs from these gains by about a constant."""
-    if not gains or max(gains.values()) - min(gains.values()) <= fit.precision.unit:
-        return NodeCurve(dict.fromkeys(steps, ZERO))
-
-    # Only the end components count, so that the noise at the other nodes leaves Min nothing to choose.
-    payoff = dict.fromkeys(steps, ZERO + max(gains.values()).ceil())
-    for component in end_components(choices(steps)):
-        least = min(gains[node] for node in component)
-        payoff |= dict.fromkeys(
-            component, least if fit.precision.exact else rounded(least, fit.precision.places)
-        )
-    return minorant(fit, frame, steps, payoff) or NodeCurve(dict.fromkeys(steps, ZERO))
+    # The fit's tail suits Min's best moves. Her other loops may need another one.
+    least = min(earned.values(), default=ZERO)
+    safe = {node: earned.get(node, least) - NOISE * fit.precision.unit for node in steps}
+    far = only(steps, lambda step: step.far)
+    shape, lowered = proposed[0]
+    if lowered:
+        game = rows(far, lowered, lambda step: step.cost - step.action.duration * safe[step.node])
+        if stopping(game, dict.fromkeys(game, ZERO)) is not None:
+            return
+    if nearest := nearest_bias(frame, steps, shape, safe):
+        yield nearest
 
 
 def _shapes(fit: Fit, side: str) -> Iterator[Shape]:
@@ -121,35 +140,14 @@ def _shapes(fit: Fit, side: str) -> Iterator[Shape]:
         yield Shape(safest_tail(fit, side))
 
 
-def _gains_and_biases(
-    fit: Fit, frame: Frame, steps: Steps, first: NodeCurve, shape: Shape, limits: dict[int, Rational]
-) -> Iterator[tuple[NodeCurve, NodeCurve]]:
-    """What a constant costs may be due to one end component. So the second try lowers each by its own."""
-    if not steps:
-        yield NodeCurve({}), NodeCurve({})
-        return
-    yield from _lowered(fit, steps, first, shape, limits)
-    parts = end_components(choices(steps))
-    if len(parts) > 1:
-        inner = {node: [steps[node][n] for n in kept] for part in parts for node, kept in part.items()}
-        game = _charged(rows(inner, shape, lambda step: step.cost), first.values)
-        excess = answered(game, fit.moves, fit.precision.rounding).gain
-        gains = {node: first.values[node] + excess[node] for node in inner}
-        yield from _lowered(fit, steps, _gain_below(fit, frame, steps, gains), shape, limits)
-
-
 def _lowered(
     fit: Fit, steps: Steps, first: NodeCurve, shape: Shape, limits: dict[int, Rational]
 ) -> Iterator[tuple[NodeCurve, NodeCurve]]:
     """The first gain plus the greatest constant that the limits and this shape allow, and its bias."""
     margin = fit.precision.margin
     places = fit.precision.rounding
-    # The gain's term is negative, so leaving it out errs on the safe side.
     game = _charged(rows(steps, shape, lambda step: step.cost - margin), first.values)
-    try:
-        solution = answered(game, fit.moves, places)
-    except Diverges:  # With this shape a loop of far moves loses something in no time.
-        return
+    solution = answered(game, fit.moves, places)
     excesses = {*solution.gain.values(), *([ZERO] if leaks(game) else [])}
     constant = min([*excesses, *(limit - first.values[node] for node, limit in limits.items())])
     if places is not None:

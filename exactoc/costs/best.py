@@ -10,6 +10,7 @@ from ..check import Objective
 from ..model.accuracy import Accuracy, gap
 from ..model.arena import fraction
 from .averages import average_curves
+from .climbs import climbing
 from .discounted import discounted_curves
 from .fitting import Fit
 from .paces import pace_of_time
@@ -97,8 +98,13 @@ def _witnesses(fit: Fit, side: str, targets: Targets) -> Iterator[CostWitness]:
     else:
         candidates = average_curves(fit, side, [frame.node(*target) for target in targets])
     pace = pace_of_time(frame)
+
+    def witness(curves: dict[str, NodeCurve]) -> CostWitness:
+        return CostWitness(
+            side, frame, fit.moves, {**curves, "pace": pace} if pace and pace.values else curves
+        )
+
     with suppress(Diverges):
-        for curves in candidates:
-            yield CostWitness(
-                side, frame, fit.moves, ({**curves, "pace": pace} if pace and pace.values else curves)
-            )
+        if objective is Objective.AVERAGE:
+            yield from climbing(fit, side, targets, witness)
+        yield from map(witness, candidates)

@@ -13,8 +13,8 @@ from ..check import Objective
 from ..model.arena import ONE, ZERO, Rational, drift
 from .decay import decay_rates
 from .frames import Frame, Moves
-from .games import Row, Solution, mean, solve
-from .tails import Polynomials, TailChain, TailClass, one_step, successor, tail_row
+from .games import Row, Solution, solve
+from .tails import Polynomials, TailChain, TailClass, after, one_step, successor
 from .witnesses import Precision, Shape, rounded
 
 MOST_TAILS = 30
@@ -30,12 +30,22 @@ class Fit:
     moves: Moves
     chain: TailChain
     solution: Solution
-    rates: dict[
-        int, Rational
-    ]  # Under a discount: the share of the top's excess that is left one counter higher.
+    rates: dict[int, Rational]
+    """Under a discount: the share of the top's excess that is left one counter higher."""
+    top: Moves
+    """The cut's own moves at the nodes of the tail."""
 
     def gain(self, part: TailClass) -> Rational:
-        return self.solution.gain[part.node] if part.escape is None else part.escape
+        """What a class adds to the chain's polynomial gain."""
+        if part.escape is not None:
+            return part.escape
+        return self.solution.gain[part.node] - self.chain.gains[part.node](self.frame.offset(part.node))
+
+    @cached_property
+    def gains(self) -> Polynomials:
+        """The gain at high counters."""
+        constants = self.chain.spread(self.gain)
+        return {node: polynomial + constants[node] for node, polynomial in self.chain.gains.items()}
 
     def slope(self, part: TailClass) -> Rational:
         """What a class adds to the bias for each counter."""
@@ -61,6 +71,8 @@ class Fit:
         """Of the objective's value, if that is finite."""
         node = self.frame.node(state, counter)
         if self.frame.game.objective is Objective.AVERAGE:
+            if self.chain.gains.get(node):
+                return self.gains[node](counter - self.frame.height)
             return self.solution.gain.get(node, ZERO)
         if counter < self.frame.height:
             return self.solution.bias.get(node, ZERO)
@@ -73,7 +85,7 @@ def fits(frame: Frame, precision: Precision, moves: Moves) -> list[Fit]:
     found: list[Fit] = []
     while len(seen) < MOST_TAILS:
         seen.append({node: moves[node] for node in frame.tail})
-        fit = _fit(frame, precision, moves)
+        fit = fitted(frame, precision, moves)
         found = [fit, *found[:1]]
         better = [tail for tail in _better_tails(fit) if tail != seen[-1]]
         if not better:
@@ -96,28 +108,6 @@ def first_moves(frame: Frame, earlier: Fit | None) -> Moves:
     return {node: fastest(node) for node in frame.live}
 
 
-def staying_high(frame: Frame, precision: Precision) -> Moves:
-    """The tail's best moves if the counter stayed very high.
-
-    Improvement alone may miss them: it counts what coming down would cost, which a run that rises or
-    walks for free never pays.
-    """
-
-    def row(node: int, move: int) -> Row:
-        action = frame.actions(node)[move]
-        duration = action.duration or ONE  # A loop without duration falls, so its gain is of no account.
-        # Of equal moves, those that fall and then those that spread bring the counter down.
-        spread = sum([p * k * k for p, k, _ in action.outcomes], ZERO)
-        cost = action.cost(precision.huge) + precision.unit * (
-            drift(action.outcomes) - precision.unit * spread
-        )
-        return tail_row(frame, node, move)._replace(cost=cost, duration=duration)
-
-    game = {node: [row(node, move) for move in frame.available(node)] for node in frame.tail}
-    choice = solve(game, {node for node in game if frame.owner(node) == "max"}).choice
-    return {node: game[node][choice[node]].move for node in game}
-
-
 def _toll(frame: Frame, precision: Precision) -> Rational:
     """A run that never ends has an infinite time, even if its moves are free.
 
@@ -126,7 +116,8 @@ def _toll(frame: Frame, precision: Precision) -> Rational:
     return precision.unit if frame.game.objective is Objective.TIME else ZERO
 
 
-def _fit(frame: Frame, precision: Precision, moves: Moves) -> Fit:
+def fitted(frame: Frame, precision: Precision, moves: Moves) -> Fit:
+    """The best table for this tail."""
     chain = TailChain(frame, moves, precision.huge)
     rates = {}
     if frame.game.objective is Objective.DISCOUNTED:
@@ -143,21 +134,21 @@ def _fit(frame: Frame, precision: Precision, moves: Moves) -> Fit:
     places = 2 * precision.places if toll else precision.places + len(str(max(times.values()).ceil()))
     solution = solve(game, maximisers, start, None if precision.exact else places)
     table = {node: game[node][solution.choice[node]].move for node in frame.live if node < frame.tail.start}
-    return Fit(frame, precision, moves | table, chain, solution, rates)
+    top = {node: game[node][solution.choice[node]].move for node in frame.tail}
+    return Fit(frame, precision, moves | table, chain, solution, rates, top)
 
 
 def _cut(
     chain: TailChain, rates: dict[int, Rational], times: dict[int, Rational], toll: Rational
 ) -> dict[int, list[Row]]:
-    """The game on the table and one period. Each class from which a run may escape has one more node."""
+    """The game on the table and one period, with one more node for each gain with which a run may escape."""
     frame = chain.frame
     polynomials = chain.with_slopes(lambda part: part.cost)
-    game: dict[int, list[Row]] = {}
-    escapes: dict[int, int] = {}
-    for beyond, part in enumerate(chain.classes, frame.tail.stop):
-        if part.escape is not None:
-            game[beyond] = [Row(part.escape, ONE, [(ONE, beyond)])]
-            escapes |= dict.fromkeys(part.members, beyond)
+    class_of = {node: part for part in chain.classes for node in part.members}
+    escapes: dict[Rational, int] = {}
+
+    def escape(gain: Rational) -> int:
+        return escapes.setdefault(gain, frame.tail.stop + len(escapes))
 
     def row(node: int, move: int) -> Row:
         action = frame.actions(node)[move]
@@ -171,10 +162,16 @@ def _cut(
             j = counter + k - frame.height
             if j >= frame.period:
                 cost += weight * polynomials[target](j)
-                if target in escapes:
-                    outcomes.append((weight, escapes[target]))
+                part = class_of.get(target)
+                if part and part.escape is not None:
+                    outcomes.append((weight, escape(part.escape + chain.gains[target](j))))
                     continue
                 top = frame.offset(target)
+                if part and (slope := chain.gains[target][1]):
+                    # A tiny chance of a huge gain gives back what the cut takes from a fair walk's mean.
+                    chance = weight * min(ONE / 2, abs(slope) * (j - top) / chain.huge)
+                    outcomes.append((chance, escape(ZERO + part.boundless * chain.huge)))
+                    weight = weight - chance
                 duration += weight * (j - top) * times[target]
                 if rates.get(target, ONE) != 1:
                     weight = weight * rates[target] ** (j - top)
@@ -183,20 +180,20 @@ def _cut(
             outcomes.append((weight, target))
         return Row(cost, duration, outcomes, leaks, move)
 
-    return game | {node: [row(node, move) for move in frame.available(node)] for node in frame.live}
+    game = {node: [row(node, move) for move in frame.available(node)] for node in frame.live}
+    return game | {node: [Row(gain, ONE, [(ONE, node)])] for gain, node in escapes.items()}
 
 
 def _better_tails(fit: Fit) -> Iterator[Moves]:
     """The tail with Min's moves improved, and then the one with Max's."""
     frame = fit.frame
     shape = fit.shape
-    gains = fit.chain.spread(fit.gain)
+    gains = fit.gains
     degree = max(frame.game.degree, *(polynomial.degree() for polynomial in shape.polynomials.values()))
     noise = 10 * fit.precision.unit
-    tolerances = [noise] * (degree + 3)
+    gain_powers = range(max(0, *(gain.degree() for gain in gains.values())), -1, -1)
     boundless = any(part.boundless for part in fit.chain.classes)
-    if boundless:
-        tolerances.insert(1, ZERO + fit.precision.vast)
+    tolerances = [noise] * len(gain_powers) + [ZERO + fit.precision.vast] * boundless + [noise] * (degree + 2)
 
     def scores(node: int, move: int) -> list[Rational]:
         """The gain, an infinite constant, the step by falling powers of j, and its term."""
@@ -204,8 +201,14 @@ def _better_tails(fit: Fit) -> Iterator[Moves]:
         step = one_step(frame, node, action, shape.polynomials) - action.duration * gains[node]
         j = frame.game.largest_fall
         term = sum([p * shape.term(successor(frame, node, k, r), j + k) for p, k, r in action.outcomes], ZERO)
-        gain = mean(tail_row(frame, node, move), gains)
-        return [gain, *[step[0]] * boundless, *(step[power] for power in reversed(range(degree + 1))), term]
+        gain = after(frame, node, action, gains)
+        by_gain = [gain[power] for power in gain_powers]
+        return [
+            *by_gain,
+            *[step[0]] * boundless,
+            *(step[power] for power in reversed(range(degree + 1))),
+            term,
+        ]
 
     for side, sign in [("min", -1), ("max", 1)]:
         tail = {node: fit.moves[node] for node in frame.tail}

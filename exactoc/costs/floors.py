@@ -4,17 +4,19 @@ A polynomial with a positive leading coefficient has only positive coefficients 
 what the checker asks of leading coefficients becomes a linear program, where no simple choice will do.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from fractions import Fraction
 from math import comb
+from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from ..model.arena import ZERO, Rational, fraction, rational
+from ..model.arena import ONE, ZERO, Rational, fraction, rational
 from .frames import Frame
 from .games import stopping
-from .sides import Step, Steps, far_steps, rows, slack
-from .witnesses import NodeCurve, Shape, shifted
+from .sides import Step, Steps, far_steps, rows, slack, without
+from .tails import after
+from .witnesses import NOTHING, NodeCurve, Shape, bounded_below, shifted
 
 ORIGIN = 1000
 """The origin lies so many times beyond the table and the largest cost."""
@@ -23,48 +25,97 @@ LIFTS = (0, 10**3, 10**12, 10**50)
 """A square about so far an origin is steep enough to pay for the stays in the table."""
 
 
-def floor(frame: Frame, steps: Steps, gain: NodeCurve, bias: NodeCurve, share: NodeCurve) -> NodeCurve | None:
+class _Need(NamedTuple):
+    """What is asked of cost + Δb at a far step: to be 0 or rising, or else bounded below, of a degree."""
+
+    step: Step
+    cost: fmpq_poly  # In j.
+    signed: bool
+    degree: int = 0
+
+
+_Caps = list[tuple[int, fmpq_poly]]
+"""Nodes, each with a polynomial that the curve may exceed by no more than a constant."""
+
+
+def floor(
+    frame: Frame,
+    steps: Steps,
+    gain: NodeCurve,
+    bias: NodeCurve,
+    share: NodeCurve,
+    lasting: Steps | None = None,
+    above: NodeCurve | None = None,
+) -> NodeCurve | None:
     """The bias itself if that is bounded above, or 0 if the costs grow.
 
-    `gain` has the nodes where it is finite.
+    `gain` has the nodes where it is finite. If some moves pass, `lasting` has the others and `above` the
+    ground.
     """
-    far = far_steps(steps)
-    tail = {
-        node: bias.shape.polynomial(node) + bias.values[node] for node in frame.tail if node in bias.values
-    }
+    finite = without(steps, steps.keys() - gain.values.keys()) if lasting is None else lasting
+    needs, caps = _paying(frame, finite, gain, signed=True)
+    for step in far_steps(steps) if share.values else ():
+        degree = int((step.action.duration * share.polynomial(step.node)).degree()) + 1
+        needs.append(_Need(step, shifted(step.action.cost, frame.height), False, degree))
+    nodes = [node for node in frame.tail if node in steps]
+    caps += [(node, above.polynomial(node)) for node in nodes] if above else []
+    guesses = [Shape(), Shape({node: bias.polynomial(node) for node in nodes if node in bias.values})]
+    return _bounded_above(frame, nodes, needs, caps, guesses)
 
-    def charge(step: Step) -> Rational | None:
-        """τ·g at a finite move."""
-        infinite = any(
-            node in steps and node not in gain.values for _, node in [(0, step.node), *step.outcomes]
-        )
-        return None if infinite else step.action.duration * gain.values[step.node]
 
-    def must_grow(step: Step) -> bool:
-        return bool(step.action.duration and share.values.get(step.node))
+def ground(frame: Frame, steps: Steps, gain: NodeCurve) -> NodeCurve | None:
+    """A floor that may lose a constant at each move. These steps are the finite ones."""
+    needs, caps = _paying(frame, steps, gain, signed=False)
+    return _bounded_above(frame, [node for node in frame.tail if node in steps], needs, caps, [Shape()])
 
-    def suits(shape: Shape, step: Step) -> bool:
-        polynomial = slack(frame, step, shape)
-        if polynomial.degree() > 0:
-            return bool(polynomial.leading_coefficient() > 0)
-        owed = charge(step)
-        return not must_grow(step) and (owed is None or polynomial[0] >= owed)
 
-    bounded = all(own.degree() < 1 or own.leading_coefficient() < 0 for own in tail.values())
-    for shape in [Shape(), Shape(tail)][: 1 + bounded]:
-        if all(suits(shape, step) for step in far):
+def _paying(frame: Frame, steps: Steps, gain: NodeCurve, signed: bool) -> tuple[list[_Need], _Caps]:
+    """The conditions for c - τ·g. The one for the last move follows from them unless the gain grows."""
+    needs = []
+    caps = []
+    for step in far_steps(steps):
+        cost = shifted(step.action.cost, frame.height)
+        owed = step.action.duration * gain.polynomial(step.node)
+        needs.append(_Need(step, cost - owed, signed))
+        if owed.degree() > 0:
+            caps.append((step.node, cost))
+    return needs, caps
+
+
+def _bounded_above(
+    frame: Frame, nodes: list[int], needs: list[_Need], caps: _Caps, guesses: list[Shape]
+) -> NodeCurve | None:
+    """The first guess that meets the needs, or else a solution of the linear program."""
+    caps = caps + [(node, NOTHING) for node in nodes]
+
+    def meets(shape: Shape, need: _Need) -> bool:
+        node = need.step.node
+        total = need.cost + after(frame, node, need.step.action, shape.polynomials) - shape.polynomial(node)
+        if need.signed:
+            return bool(total.leading_coefficient() >= 0)
+        return bounded_below(total) and max(0, total.degree()) >= need.degree
+
+    for shape in guesses:
+        capped = all(bounded_below(cap - shape.polynomial(node)) for node, cap in caps)
+        if capped and all(meets(shape, need) for need in needs):
             return NodeCurve({}, shape)
 
-    sizes = [abs(x) for step in far for x in (*step.action.cost.coeffs(), charge(step) or ZERO)]
-    origin = ORIGIN * (frame.height + int(max(sizes).ceil()))
-    tails = _TailProgram([node for node in frame.tail if node in steps], frame.game.degree + 1, most=0)
+    polynomials = [need.cost for need in needs] + [cap for _, cap in caps]
+    origin = ORIGIN * (
+        frame.height + int(max([ZERO, *(abs(x) for own in polynomials for x in own.coeffs())]).ceil())
+    )
+    tails = _TailProgram(nodes, frame.game.degree + 1)
     growth = tails.program.variable(lower=0, upper=1)
-    for step in far:
-        owed = charge(step)
-        cost = shifted(step.action.cost, frame.height + origin) - (owed or ZERO)
-        for power in range(owed is None, tails.degree + 1):
-            more = [(growth, Fraction(-1))] if power == 1 and must_grow(step) else []
-            tails.program.require(tails.change(step, power) + more, ">=", fraction(-cost[power]))
+    for need in needs:
+        cost = shifted(need.cost, origin)
+        for power in range(not need.signed, tails.degree + 1):
+            more = [(growth, Fraction(-1))] if 0 < power == need.degree else []
+            tails.program.require(tails.change(need.step, power) + more, ">=", fraction(-cost[power]))
+    for node, cap in caps:
+        for power in range(1, tails.degree + 1):
+            tails.program.require(
+                {tails.variables[node][power]: 1}, "<=", fraction(shifted(cap, origin)[power])
+            )
     found = tails.solved(growth)
     if found is None:
         return None
@@ -72,17 +123,19 @@ def floor(frame: Frame, steps: Steps, gain: NodeCurve, bias: NodeCurve, share: N
 
 
 def rise(frame: Frame, steps: Steps, share: NodeCurve, goal: Collection[int]) -> NodeCurve | None:
-    """A curve with Δf ≥ τ·p. At the nodes `goal`, where the counter does not fall, it is quadratic."""
-    tails = _TailProgram([node for node in frame.tail if node in steps], 2)
+    """A curve with Δf ≥ τ·p. At the nodes `goal`, where the counter does not fall, it is convex."""
+    degrees = {node: max(0, share.polynomial(node).degree()) + 2 for node in frame.tail if node in steps}
+    tails = _TailProgram(list(degrees), max(degrees.values()))
     for node, variables in tails.variables.items():
-        tails.program.require({variables[2]: 1}, ">=", int(node in goal))
+        tails.program.require({variables[degrees[node]]: 1}, ">=", int(node in goal))
 
     def owed(step: Step) -> Rational:
-        return step.action.duration * share.values[step.node]
+        return step.action.duration * share.polynomial(step.node)(step.counter - frame.height)
 
     for step in far_steps(steps):
-        for power in range(3):
-            tails.program.require(tails.change(step, power), ">=", 0 if power else fraction(2 * owed(step)))
+        twice = 2 * step.action.duration * shifted(share.polynomial(step.node), frame.game.largest_fall)
+        for power in range(tails.degree + 1):
+            tails.program.require(tails.change(step, power), ">=", fraction(max(ZERO, twice[power])))
     found = tails.solved()
     for lift in LIFTS if found else ():
         shape = Shape({node: shifted(own, lift) - own(lift) for node, own in (found or {}).items()})
@@ -92,39 +145,65 @@ def rise(frame: Frame, steps: Steps, share: NodeCurve, goal: Collection[int]) ->
     return None
 
 
+def nearest_bias(frame: Frame, steps: Steps, shape: Shape, gain: Mapping[int, Rational]) -> Shape | None:
+    """The tail that differs least from the shape, among those that pay this gain at every far step."""
+    far = far_steps(steps)
+    degree = max(frame.game.degree + 1, 2, *(own.degree() for own in shape.polynomials.values()))
+    tails = _TailProgram([node for node in frame.tail if node in steps], degree)
+    for step in far:
+        j = step.counter - frame.height
+        short = step.action.duration * gain[step.node] - slack(frame, step, shape)
+        for power in range(degree + 1):
+            tails.program.require(tails.change(step, power, j), ">=", fraction(short[power]))
+    found = tails.least()
+    if found is None:
+        return None
+    return Shape({node: shape.polynomial(node) + own for node, own in found.items()})
+
+
 class _TailProgram:
-    """A linear program with a polynomial for each of some tail nodes.
+    """A linear program with a polynomial for each of some tail nodes."""
 
-    `most` bounds all but their constants.
-    """
-
-    def __init__(self, nodes: list[int], degree: int, most: int | None = None) -> None:
+    def __init__(self, nodes: list[int], degree: int) -> None:
         from ..algebra.programs import Program  # Late, since most models need no program and it loads slowly.
 
         self.program = Program()
         self.degree = degree
-        self.variables = {
-            node: [self.program.variable(upper=most if power else None) for power in range(degree + 1)]
-            for node in nodes
-        }
+        self.variables = {node: [self.program.variable() for _ in range(degree + 1)] for node in nodes}
 
-    def change(self, step: Step, power: int) -> list[tuple[int, Fraction]]:
-        """The coefficient of this power in Δf."""
-        terms = [(self.variables[step.node][power], Fraction(-1))]
-        for (p, k, _), (_, node) in zip(step.action.outcomes, step.outcomes, strict=True):
-            for higher in range(power, self.degree + 1):
-                terms.append(
-                    (self.variables[node][higher], fraction(p * comb(higher, power) * k ** (higher - power)))
-                )
-        return terms
+    def change(self, step: Step, power: int, origin: int = 0) -> list[tuple[int, Fraction]]:
+        """The coefficient of this power in Δf, about an origin."""
+        ends = zip(step.action.outcomes, step.outcomes, strict=True)
+        summands = [(-ONE, 0, step.node), *((p, k, node) for (p, k, _), (_, node) in ends)]
+        return [
+            (
+                self.variables[node][higher],
+                fraction(p * comb(higher, power) * (origin + k) ** (higher - power)),
+            )
+            for p, k, node in summands
+            for higher in range(power, self.degree + 1)
+        ]
 
     def solved(self, positive: int | None = None) -> dict[int, fmpq_poly] | None:
         """Any solution, in which the variable `positive` is so."""
+        point = self._best({} if positive is None else {positive: 1})
+        return self._polynomials(point) if point and (positive is None or point[positive] > 0) else None
+
+    def least(self) -> dict[int, fmpq_poly] | None:
+        """The solution with the least sum of absolute coefficients, constants apart."""
+        sizes = []
+        for variable in (x for own in self.variables.values() for x in own[1:]):
+            sizes.append(self.program.variable())
+            for sign in (1, -1):
+                self.program.require({sizes[-1]: 1, variable: sign}, ">=", 0)
+        point = self._best(dict.fromkeys(sizes, -1))
+        return self._polynomials(point) if point else None
+
+    def _best(self, objective: dict[int, int]) -> Sequence[Fraction] | None:
         from ..algebra.programs import Optimum
 
-        best = self.program.maximize({} if positive is None else {positive: 1})
-        if not isinstance(best, Optimum) or (positive is not None and best.value <= 0):
-            return None
-        return {
-            node: fmpq_poly([rational(best.point[x]) for x in own]) for node, own in self.variables.items()
-        }
+        best = self.program.maximize(objective)
+        return best.point if isinstance(best, Optimum) else None
+
+    def _polynomials(self, point: Sequence[Fraction]) -> dict[int, fmpq_poly]:
+        return {node: fmpq_poly([rational(point[x]) for x in own]) for node, own in self.variables.items()}

@@ -6,52 +6,63 @@ for ever. Where the counter rises, no flat tail can lie above the table, so the 
     g(q, i) = γ(q) - A·W(q)·ρ^i,        W ≥ 1 + E[ρ^k·W]    for all her moves.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
 from ..algebra.linear import Diverges
 from ..finite.components import graph_of, reachable
 from ..model.arena import ONE, ZERO, Rational
-from .fitting import Fit
 from .frames import Frame
 from .games import Row, leaks, solve, stopping
-from .paces import only
-from .sides import Steps, choices, rows
-from .witnesses import NodeCurve, Shape
+from .sides import Steps, choices, only, rows
+from .witnesses import FLAT, NodeCurve, Shape
 
 HALVINGS = 12
 """The rate is a multiple of 2**-12. A slower one would need a table of more than 80,000 levels."""
 
 
-def minorant(fit: Fit, frame: Frame, steps: Steps, payoff: Mapping[int, Rational]) -> NodeCurve | None:
-    game = rows(steps, Shape(), lambda step: ZERO)
+def minorant(
+    frame: Frame,
+    steps: Steps,
+    payoff: Mapping[int, Rational],
+    rising: Iterable[int],
+    shape: Shape = FLAT,
+    since: int = 0,
+) -> NodeCurve | None:
+    """`rising` has a node of each class in which the counter may rise. The tail adds the `shape`.
+
+    From the counter `since` on, and beyond the guards, the table does as well there as the tail's moves.
+    """
+    game = rows(steps, shape, lambda step: ZERO)
     least = min([*payoff.values(), *([ZERO] if leaks(game) else [])])
-    if least == max(payoff.values()):
+    if least == max(payoff.values()) and not shape.polynomials:
         return NodeCurve(dict(payoff))
     flat = stopping(game, payoff)
-    assert flat is not None, "no loop of cost 0 has a negative mean"
+    if flat is None:
+        return None
+    least = min(least, *flat.values())
 
     far = only(steps, lambda step: step.far)
     graph = graph_of(choices(far))
     limits: dict[int, Rational] = {}
     terms: dict[int, tuple[Rational, Rational]] = {}
-    for part in fit.chain.classes:
-        if part.escape is not None and part.node in steps and flat[part.node] < payoff[part.node]:
-            region = reachable(graph, [part.node])
+    for node in rising:
+        if node in steps and flat[node] < payoff[node]:
+            region = reachable(graph, [node])
             limit = min(payoff[node] for node in region)
-            found = _terms(frame, {node: far[node] for node in region}, limit - least)
+            found = _terms(frame, {node: far[node] for node in region}, limit - least, since)
             if found.keys().isdisjoint(terms):
                 terms |= found
                 limits |= dict.fromkeys(found, limit)
     if not terms:
-        return NodeCurve(flat)
-    shape = Shape(terms=terms)
-    game = rows(steps, shape, lambda step: ZERO) | {node: [] for node in limits}
+        return NodeCurve(flat, shape)
+    lifted = Shape(shape.polynomials, terms)
+    game = rows(steps, lifted, lambda step: ZERO) | {node: [] for node in limits}
     values = stopping(game, {**payoff, **limits})
-    return NodeCurve(values, shape) if values else NodeCurve(flat)
+    return NodeCurve(values, lifted) if values else NodeCurve(flat, shape)
 
 
-def _terms(frame: Frame, far: Steps, depth: Rational) -> dict[int, tuple[Rational, Rational]]:
+def _terms(frame: Frame, far: Steps, depth: Rational, since: int) -> dict[int, tuple[Rational, Rational]]:
     """Terms that are below -depth where the tail's moves do not hold, and above half of that in the tail."""
     best = None
     slowest = ONE
@@ -66,7 +77,7 @@ def _terms(frame: Frame, far: Steps, depth: Rational) -> dict[int, tuple[Rationa
     if best is None:
         return {}
     rate, weights = best
-    fading = rate ** (frame.height - frame.game.settled - frame.game.largest_fall)
+    fading = rate ** (frame.height - max(since, frame.game.settled) - frame.game.largest_fall)
     factor = fading / min(weights.values())
     if 2 * factor * max(weights.values()) > 1:
         return {}

@@ -3,8 +3,6 @@
 A pace is Z = counter + z, with ΔZ ≤ -η at each such move (Lemma H2 and Theorem H8 of `proofs/costs.md`).
 """
 
-from collections.abc import Callable
-
 from flint import fmpq_poly
 
 from ..finite.attractors import positive_attractor
@@ -12,7 +10,8 @@ from ..finite.components import end_components
 from ..model.arena import ONE, ZERO, Rational
 from .frames import Frame
 from .games import stopping
-from .sides import Step, Steps, choices, rows, steps_of
+from .loops import closed_parts
+from .sides import Step, Steps, choices, only, rows, steps_of
 from .witnesses import NodeCurve, Shape
 
 FALL_DIGITS = (1, 10, 100)
@@ -20,10 +19,6 @@ FALL_DIGITS = (1, 10, 100)
 
 The short ones are tried first.
 """
-
-
-def only(steps: Steps, wanted: Callable[[Step], bool]) -> Steps:
-    return {node: list(filter(wanted, own)) for node, own in steps.items()}
 
 
 def pace(frame: Frame, steps: Steps, fall: Rational = ZERO) -> NodeCurve | None:
@@ -51,8 +46,7 @@ def pace_of_time(frame: Frame) -> NodeCurve | None:
 def standstill(frame: Frame) -> Step:
     """A move of a loop that has no pace."""
     steps = instant_steps(frame)
-    parts = end_components(choices(steps))
-    loops = [{node: [steps[node][n] for n in kept] for node, kept in part.items()} for part in parts]
+    loops = closed_parts(steps)
     stuck = next((loop for loop in loops if not pace(frame, loop, ONE / 10 ** FALL_DIGITS[-1])), loops[0])
     return stuck[min(stuck)][0]
 

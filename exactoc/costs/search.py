@@ -15,7 +15,8 @@ from ..model.accuracy import Accuracy, gap
 from ..model.errors import Unsettled
 from ..model.numbers import magnitude
 from .best import FAR_APART, PROGRESS, Best, Judge, Targets
-from .fitting import Fit, first_moves, fits, staying_high
+from .detours import other_fits
+from .fitting import Fit, first_moves, fits
 from .frames import CostGame, Frame
 from .witnesses import CostWitness, Precision
 
@@ -109,10 +110,11 @@ def _improve(
     before = best.gap()
     found = fits(frame, precision, first_moves(frame, earlier))
     best.improve(found, accepted)
-    if earlier and frame.game.objective is not Objective.DISCOUNTED and 0 < before <= 2 * best.gap():
-        moves = found[0].moves | staying_high(frame, precision)
-        if moves != found[0].moves:
-            best.improve(fits(frame, precision, moves), accepted)
+    if earlier and frame.game.objective is not Objective.DISCOUNTED and 0 < before <= 5 * best.gap():
+        for others in other_fits(found[0]):
+            best.improve(others, accepted)
+            if not best.gap():
+                break
     return found[0]
 
 

@@ -93,6 +93,24 @@ def without(steps: Steps, nodes: Collection[int]) -> Steps:
     return {u: [s for s in own if not any(v in nodes for _, v in s.outcomes)] for u, own in kept.items()}
 
 
+def only(steps: Steps, wanted: Callable[[Step], bool]) -> Steps:
+    return {node: list(filter(wanted, own)) for node, own in steps.items()}
+
+
+def unpriced(steps: Steps) -> Steps:
+    return {u: [s._replace(action=s.action._replace(cost=NOTHING)) for s in own] for u, own in steps.items()}
+
+
+def charged(frame: Frame, steps: Steps, shape: Shape) -> Steps:
+    """Each cost of the tail, less the duration times the polynomials of the gain."""
+
+    def net(step: Step) -> Step:
+        owed = step.action.duration * shifted(shape.polynomial(step.node), -frame.height)
+        return step._replace(action=step.action._replace(cost=step.action.cost - owed))
+
+    return {**steps, **{node: list(map(net, steps[node])) for node in shape.polynomials if node in steps}}
+
+
 def choices(steps: Steps) -> dict[int, list[list[int]]]:
     return {node: [[target for _, target in step.outcomes] for step in own] for node, own in steps.items()}
 

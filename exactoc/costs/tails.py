@@ -6,6 +6,10 @@ Comparing the powers of j gives a Poisson equation of the finite chain for each.
 has no discount, P has one degree more than c: that the next equation can be solved fixes a constant in each
 power. A class that does not fall has no such tail. It is given a stand-in, which makes every strategy
 comparable.
+
+The gain g is a polynomial too, with g = E g. A class that *idles*, by keeping the counter within bounds,
+earns what its level costs. A *fair walk* keeps the mean of the counter even after most runs have left it, so
+a linear cost gives its slope to the gain, and any faster one makes the gain infinite.
 """
 
 from collections.abc import Callable, Mapping
@@ -43,7 +47,12 @@ def successor(frame: Frame, node: int, change: int, state: int) -> int:
 
 def one_step(frame: Frame, node: int, action: Action, polynomials: Mapping[int, fmpq_poly]) -> fmpq_poly:
     """c + β·E P, as a polynomial in j."""
-    total = shifted(action.cost, frame.height)
+    return shifted(action.cost, frame.height) + after(frame, node, action, polynomials)
+
+
+def after(frame: Frame, node: int, action: Action, polynomials: Mapping[int, fmpq_poly]) -> fmpq_poly:
+    """β·E P."""
+    total = NOTHING
     for p, k, r in action.outcomes:
         total = total + shifted(polynomials.get(successor(frame, node, k, r), NOTHING), k) * p
     return total
@@ -59,7 +68,7 @@ class TailClass:
     time: Rational = ZERO
     steps: Rational = ZERO  # 0 if the class does not fall.
     boundless: int = 0  # The sign of its average or its time, if that is infinite.
-    escape: Rational | None = None  # The gain of a run that leaves the table for good, if it may.
+    escape: Rational | None = None  # The gain's constant, if a run may stay above the table for good.
 
 
 class TailChain:
@@ -75,31 +84,55 @@ class TailChain:
         self.ones = self.chain.filled(1)
         self.lengths = self.chain.cycles(self.ones)
 
+        self.drifts = self._means(objects([drift(action.outcomes) for action in self.actions]))
+        self.times = self._means(self.durations)
+        self.signs = [0] * len(self.drifts)  # Of the costs that grow, where the counter does not stay low.
+        self.gains: Polynomials = dict.fromkeys(frame.tail, NOTHING)  # Each class adds a constant.
         self.growing: Polynomials = dict.fromkeys(frame.tail, NOTHING)  # What the costs that grow ask for.
-        drifts = self._means(objects([drift(action.outcomes) for action in self.actions]))
-        signs = [0] * len(drifts)
         for power in range(max(action.cost.degree() for action in self.actions), 0, -1):
-            leading = [ZERO] * len(drifts)
-            for n, rate in enumerate(self._means(self._residuals(self.growing, power))):
-                if drifts[n] < 0:
-                    leading[n] = rate / -drifts[n] / (power + 1)
-                elif rate and not signs[n]:
-                    signs[n] = 1 if rate > 0 else -1
-            self.growing = self._plus(self.growing, self.chain.spread(objects(leading)), power + 1)
-            self.growing = self._completed(self.growing, power)
-
+            self._match(power)
+        self._level_gains(0)
         costs = self._means(self._residuals(self.growing, 0))
-        times = self._means(self.durations)
-        self.classes = list(map(self._class, range(len(drifts)), drifts, costs, times, signs))
+        self.classes = list(map(self._class, range(len(costs)), costs))
+
+    def _match(self, power: int) -> None:
+        """Each class pays for this power of its cost with its fall, or else with its gain."""
+        self._level_gains(power)
+        leading = [ZERO] * len(self.drifts)
+        earned = [ZERO] * len(self.drifts)
+        for n, rate in enumerate(self._means(self._residuals(self.growing, power))):
+            has_gain = self.frame.game.objective is Objective.AVERAGE and self.drifts[n] == 0
+            if self.drifts[n] < 0:
+                leading[n] = rate / -self.drifts[n] / (power + 1)
+            elif has_gain and not self._period(n):
+                earned[n] = rate / self.times[n]
+            else:
+                if has_gain and power == 1:
+                    earned[n] = ZERO + self.signs[n] * self.huge or rate / self.times[n]
+                self.signs[n] = self.signs[n] or (rate > 0) - (rate < 0)
+        if any(earned):
+            self.gains = self._plus(self.gains, self.chain.spread(objects(earned)), power)
+        self.growing = self._plus(self.growing, self.chain.spread(objects(leading)), power + 1)
+        self.growing = self._completed(self.growing, power)
+
+    def _level_gains(self, power: int) -> None:
+        """Make g = E g hold in this power."""
+        if any(self.gains.values()):
+            steps = zip(self.frame.tail, self.actions, strict=True)
+            changes = [(after(self.frame, u, a, self.gains) - self.gains[u])[power] for u, a in steps]
+            self.gains = self._plus(self.gains, self.chain.evaluate(objects(changes), self.ones)[1], power)
 
     def _means(self, values: Array) -> Array:
         """For each class, the long-run mean per step."""
         return np.asarray(self.chain.cycles(values) / self.lengths)
 
     def _residuals(self, known: Polynomials, power: int) -> Array:
-        """The coefficient of this power of j in c + β·E P - P."""
-        steps = zip(self.frame.tail, self.actions, strict=True)
-        return objects([(one_step(self.frame, u, action, known) - known[u])[power] for u, action in steps])
+        """The coefficient of this power of j in c - τ·g + β·E P - P."""
+        residuals = [
+            one_step(self.frame, u, action, known) - known[u] - action.duration * self.gains[u]
+            for u, action in zip(self.frame.tail, self.actions, strict=True)
+        ]
+        return objects([residual[power] for residual in residuals])
 
     def _plus(self, known: Polynomials, coefficients: Array, power: int) -> Polynomials:
         pairs = zip(self.frame.tail, coefficients, strict=True)
@@ -113,12 +146,15 @@ class TailChain:
     @property
     def _clock(self) -> Array:
         """A gain is per unit of time. Under a discount there is none, and a class may take no time."""
-        if self.frame.game.objective is Objective.AVERAGE and self._means(self.durations).all():
+        if self.frame.game.objective is Objective.AVERAGE and self.times.all():
             return self.durations
         return self.ones
 
-    def _class(self, n: int, change: Rational, cost: Rational, time: Rational, sign: int) -> TailClass:
-        """From the class's means per step, and the `sign` of the costs that grow."""
+    def _class(self, n: int, cost: Rational) -> TailClass:
+        """From the class's means per step."""
+        change = self.drifts[n]
+        time = self.times[n]
+        sign = self.signs[n]
         tail = self.frame.tail
         made = partial(TailClass, tail[self.chain.references[n]], [tail[u] for u in self.chain.classes[n]])
         huge = ZERO + self.huge
@@ -134,6 +170,8 @@ class TailChain:
         average = sign * huge if sign else cost / time
         if change > 0:
             return made((average * time - cost) / change, boundless=sign, escape=average)
+        if not sign and self.gains[tail[self.chain.references[n]]]:
+            return made(ZERO, escape=average)
         return made(average * huge, huge, boundless=sign)  # As if it fell very slowly.
 
     def _period(self, n: int) -> int:

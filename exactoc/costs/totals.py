@@ -16,8 +16,21 @@ from ..model.arena import ONE, ZERO, Rational
 from .fitting import Fit, safest_tail
 from .frames import Frame
 from .games import Row, stopping
-from .paces import component_ranks, only, pace, progress_ranks
-from .sides import Step, Steps, answered, choices, leading_to, mended, rows, shortened, side_steps, without
+from .paces import component_ranks, pace, progress_ranks
+from .sides import (
+    Step,
+    Steps,
+    answered,
+    choices,
+    leading_to,
+    mended,
+    only,
+    rows,
+    shortened,
+    side_steps,
+    unpriced,
+    without,
+)
 from .tails import TailClass
 from .witnesses import NodeCurve, Shape
 
@@ -108,10 +121,9 @@ def _growth(fit: Fit, steps: Steps) -> NodeCurve:
     if not any(fit.solution.gain.values()):
         return NodeCurve({})
     slopes = fit.chain.spread(lambda part: ZERO + part.boundless)
-    unpriced = {
-        u: [s._replace(action=s.action._replace(cost=fmpq_poly())) for s in own] for u, own in steps.items()
-    }
-    sloped = mended(frame, unpriced, Shape({node: fmpq_poly([0, slope]) for node, slope in slopes.items()}))
+    sloped = mended(
+        frame, unpriced(steps), Shape({node: fmpq_poly([0, slope]) for node, slope in slopes.items()})
+    )
     ceiling = dict.fromkeys(steps, ZERO + CEILING * frame.height)
 
     def lead(step: Step) -> Rational:

@@ -49,6 +49,9 @@ class Shape:
         )
 
 
+FLAT = Shape()
+
+
 @dataclass(frozen=True)
 class NodeCurve:
     """A number for each node, to which the tail adds a shape.
@@ -67,6 +70,10 @@ class NodeCurve:
                 for q, own in self.pieces.items()
             }
         return NodeCurve({node: sign * x for node, x in self.values.items()}, self.shape.times(sign), pieces)
+
+    def polynomial(self, node: int) -> fmpq_poly:
+        """The polynomial part, at a node whose number is finite."""
+        return self.shape.polynomial(node) + self.values.get(node, ZERO)
 
     def at(self, frame: Frame, state: int, counter: int) -> Any:
         node = frame.node(state, counter)
@@ -123,13 +130,20 @@ class CostWitness:
     moves: Moves
     curves: dict[str, NodeCurve]
     named: dict[int, list[Turns[int]]] = field(default_factory=dict)
+    climb: "CostWitness | None" = None  # A lemma that cites this one, and makes some averages infinite.
 
     def bound(self, state: int, counter: int) -> Any:
+        if self.climb and self.climb.curves["share"].at(self.frame, state, counter) > 0:
+            return inf if self.side == "max" else -inf
         return next(iter(self.curves.values())).at(self.frame, state, counter)
 
 
 def is_infinite(value: Any) -> bool:
     return isinstance(value, float) and abs(value) == inf
+
+
+def bounded_below(polynomial: fmpq_poly) -> bool:
+    return bool(polynomial.degree() < 1 or polynomial.leading_coefficient() > 0)
 
 
 def shifted(polynomial: fmpq_poly, offset: int) -> fmpq_poly:

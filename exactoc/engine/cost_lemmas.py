@@ -1,5 +1,6 @@
 """Witnesses about costs, spelled as the lemmas of `certificates/costs.md` and as strategies."""
 
+from collections.abc import Collection
 from typing import Any
 
 from ..check import MAX_PRECISION, Objective, Query
@@ -19,7 +20,17 @@ SHORT_BITS = 40
 """A number below this size is written as the fraction that it is."""
 
 
-def cost_lemma(model: Model, query: Query, witness: CostWitness) -> Lemma:
+def cost_lemmas(model: Model, query: Query, witnesses: Collection[CostWitness]) -> list[Lemma]:
+    """The climbs come last, so that the lemmas before them say what the strategies achieve."""
+    lemmas = [_lemma(model, query, own) for own in witnesses]
+    for own, cited in zip(witnesses, list(lemmas), strict=True):
+        if own.climb:
+            head = {"name": f"climb of {own.side}", "rule": "average-climb", "then": cited["name"]}
+            lemmas.append(_lemma(model, query, own.climb) | head)
+    return lemmas
+
+
+def _lemma(model: Model, query: Query, witness: CostWitness) -> Lemma:
     frame = witness.frame
     lemma: Lemma = {"name": "curve from below" if witness.side == "max" else "curve from above"}
     if query.objective is Objective.TIME:

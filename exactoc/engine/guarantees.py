@@ -36,6 +36,7 @@ def rounded_bounds(driver: Driver, question: Question, accuracy: Accuracy) -> Li
 def guaranteed(driver: Driver, reported: Iterable[Limits]) -> dict[str, Strategy]:
     """Min's strategy attains each upper bound. Max's attains each lower one, less the loss of its switch."""
     witness = driver.witness
+    climbers = witness.details.get("climbs", ())
     promises: dict[str, list[Guarantee]] = {"max": [], "min": []}
     complement = False
     for question, lower, upper in dict.fromkeys(reported):
@@ -45,6 +46,9 @@ def guaranteed(driver: Driver, reported: Iterable[Limits]) -> dict[str, Strategy
             lower, upper = 1 - upper, 1 - lower
         place = question.objective.value, driver.model.states[question.state], question.counter
         (least, strictly_above), (most, strictly_below) = driver.proof.bounds(question)
+        if climbers:  # No one height is enough, so a strategy achieves only what holds without the climb.
+            (least, _), (most, _) = driver.proof.first(len(witness.lemmas) - len(climbers)).bounds(question)
+            lower, upper = min(lower, least), max(upper, most)
         relation = "more_than" if strictly_above and witness.qualitative else "at_least"
         promises["max"].append(Guarantee(*place, relation, _attained(witness, question, lower, least)))
         relation = "less_than" if strictly_below and upper == most else "at_most"

@@ -3,10 +3,22 @@
 from fractions import Fraction
 from math import inf
 
-from check.certificate_parts import FALLS, IDLES, RISES, always, at_zero, certificate, claim, lemma, model
+from check.certificate_parts import (
+    FAIR,
+    FALLS,
+    IDLES,
+    RISES,
+    WALK,
+    always,
+    at_zero,
+    certificate,
+    claim,
+    lemma,
+    model,
+)
 from check.false_certificates import Case
 
-FALSE_CLAIMS, TRUE_CLAIMS = [], []
+FALSE_CLAIMS = []
 
 UNDEFINED = {"model/cost": "negative", "discounted/pace": "stand still", "average/pace": "stand still"}
 """The conditions that fail where a value is not defined, and what the solver says of such a model."""
@@ -69,17 +81,12 @@ discounted("step", priced(IDLES, q={"cost": "0", "lump": "1"}), "max", tail("2")
 
 
 # Averages
-def average(condition, game, side, gain, value, counter=1, among=FALSE_CLAIMS, **fields):
-    witness = [lemma("average", **{"side": side, "height": 1} | fields, gain=tail(gain))]
-    bound = gain if isinstance(gain, str) else gain["q"]
-    case(
-        f"average/{condition}",
-        game,
-        witness,
-        claim("q", counter, "average", **{END[side]: bound}),
-        value,
-        among,
-    )
+def average(condition, game, side, gain, value, counter=1, **fields):
+    """`gain` is a cost curve, or the base of one."""
+    gain = gain if "base" in gain else tail(gain)
+    witness = [lemma("average", **{"side": side, "height": 1} | fields, gain=gain)]
+    made = claim("q", counter, "average", **{END[side]: gain["base"]["q"]})
+    case(f"average/{condition}", game, witness, made, value)
 
 
 RETIRES = model(q="1 b 0", b="1 b 0; cost 0")
@@ -93,7 +100,9 @@ average("bias", at_zero(FALLS, q="1 q 0; cost 0"), "max", "1", 0)
 average("bias", at_zero(FALLS, q="1 q 0; cost 2"), "min", "1", 2)
 REFILLS = at_zero(priced(FALLS, q=HOLDING), q="1 q +5; cost 0")
 average("bias", REFILLS, "max", "3", "5/2", bias=tail("-2", "2", table={"q": ["0"]}))
-average("floor-bounded", DRIFTS, "max", "1", 0, bias=COUNTER, floor=COUNTER)
+OUTRUNS = {"floor": tail("1", "2", "1"), "share": tail("1"), "rise": COUNTER}
+average("ground-bounded", RISES, "max", "inf", 1, **OUTRUNS)
+average("ground-floor", RISES, "max", "inf", 1, ground=tail("0"), **OUTRUNS)
 average("floor", DRIFTS, "max", "1", 0, bias=COUNTER)
 # Every cost that takes time grows, but the moves between them pay it back.
 REFUNDS = priced(model(q="1 b 0", b="1 q +1"), q={"cost": ["0", "-1"], "duration": "0"}, b=HOLDING)
@@ -105,13 +114,74 @@ UPWARDS = {"moves": {"q": always("up")}, "zero_moves": {"q": "go"}}
 average(
     "floor", EITHER, "max", "1", 0, bias=COUNTER | {"table": {"q": ["0"]}}, floor=tail("0", "-1"), **UPWARDS
 )
+# The costs per unit of time cancel, but the longer move is paid in advance. Min stops at a height H with a
+# chance of about H^(-3/2), and is then ahead by about t^(3/2) at time t.
+ADVANCES = priced(
+    model(q=("min", {"up": "1 q +1; cost 0", "stop": "1/2 a 0, 1/2 b 0; cost 0"}), a="1 a 0", b="1 b 0"),
+    a={"cost": ["0", "0", "1"]},
+    b={"cost": ["0", "0", "-2"], "duration": "2"},
+)
+SQUARES = tail(*({"q": "0", "a": n, "b": f"-{n}"} for n in "121"))
+average("last", ADVANCES, "max", SQUARES, -inf)
+
+# Only the move from b back to q passes, and it would have to be the one that costs less.
+TURNS = model(q="1 b 0", b="1 q 0; cost 0")
+ONES = {"q": "1", "b": "1"}
+average("ranks", TURNS, "max", ONES, "1/2", ranks=tail({"b": "1"}))
+average("descent", TURNS, "max", ONES, "1/2", descent=tail({"b": "1"}))
+average("descent-bounded", DRIFTS, "max", "1", 0, descent=tail("-1", "-1"))
+# The walk passes, and yet its cost counts: the counter keeps its mean.
+ABSORBED = at_zero(priced(FAIR, q={"cost": ["0", "-1"]}), q="1 q 0; cost 0")
+HEIGHT = tail("1", "1", table={"q": ["0"]})
+average("ground", ABSORBED, "max", "0", -1, descent=HEIGHT, floor=tail("-1", "-1"))
 
 average("infinite", IDLES, "max", "inf", 1)
 average("growth", RISES, "max", "inf", 1, share=tail("1"), rise=COUNTER)
 average("rise", priced(IDLES, q=HOLDING), "max", "inf", 1, share=tail("1"))
 LEAVES = priced(RETIRES, q=HOLDING)
 average("share", LEAVES, "max", {"q": "inf", "b": "0"}, 0, share=tail("1"), rise=tail({"b": "1"}))
-average("share-nonnegative", IDLES, "max", "1", 1, among=TRUE_CLAIMS, share=tail("-1"))
+
+
+# Climbs
+def climb(condition, game, later, bound, value, counter=1, height=1, then=None, **fields):
+    """Max plays `up`, and then `rest`, which earns the gain `later`."""
+    owned = game["states"]["q"] == "max"
+    lemmas = [
+        lemma("average", gain=later, moves={"q": always("rest")} if owned else {}) | (then or {}),
+        lemma("average-climb", then="average", moves={"q": always("up")} if owned else {}) | fields,
+    ]
+    witness = [{"side": "max", "height": height} | own for own in lemmas]
+    case(f"average-climb/{condition}", game, witness, claim("q", counter, "average", lower=bound), value)
+
+
+def hill(up, rest=("0", "1"), **others):
+    return priced(
+        model(q=("max", {"up": f"{up}; cost 0", "rest": "1 q 0"}), **others), rest={"cost": list(rest)}
+    )
+
+
+ENDLESS = {"gain": tail("0"), "share": tail("1"), "rise": COUNTER}
+FROM_TWO = tail("2", "1", table={"q": ["0", "1"]})
+climb(
+    "available", hill("1 q +1; min_counter 2"), FROM_TWO, "inf", 1, height=2, **ENDLESS | {"rise": FROM_TWO}
+)
+climb("then", hill("1 q +1", rest="0"), tail("-inf"), "5", 0, gain=tail("5"))
+climb("rise", hill("1 q 0"), COUNTER, "inf", 1, **ENDLESS)
+# Half of the climbers fall into a pit at each step, so resting at once is the best.
+PIT = hill("1/2 q +1, 1/2 b 0", b="1 b 0; cost 0")
+climb("share", PIT, COUNTER, "inf", 1, **ENDLESS)
+climb("gain", PIT, COUNTER, "5", 1, gain=tail("5"), rise=COUNTER)
+climb("closed", PIT, COUNTER, "5", 1, gain=tail({"q": "5", "b": "-inf"}), rise=COUNTER)
+# Only counter 0 pays, and half of the runs get lost on their way there.
+LOST = at_zero(priced(WALK, q={"cost": "0"}), q="1 q 0; cost 5")
+DEPTH = tail("-1", "-1", table={"q": ["0"]})
+climb("pace", LOST, tail("0", table={"q": ["5"]}), "5", "5/2", gain=tail("5"), rise=DEPTH)
+FREE_WALK = model(q="1/2 q +1, 1/2 q -1; cost 0")
+climb("bounded", at_zero(FREE_WALK, q="1 q +1; cost 0"), tail("0"), "inf", 0, **ENDLESS | {"rise": HEIGHT})
+climb("bounded", ABSORBED, DEPTH, "0", -1, then={"floor": tail("-1", "-1")}, gain=tail("0"), rise=DEPTH)
+# The gain grows, but no faster than the chance of getting there falls.
+KEPT = at_zero(priced(FAIR, q=HOLDING), q="1 q 0; cost 0")
+climb("bounded", KEPT, HEIGHT, "inf", 1, gain=tail("0"), share=HEIGHT, rise=DEPTH)
 
 
 # Time
@@ -152,7 +222,6 @@ BARGAIN = priced(
 total("cost-lower/step", BARGAIN, tail("20", "20"), 20, "400", 289)
 # Time ends at counter 0, whatever a zero move would go on to cost.
 total("cost-lower/step", at_zero(FALLS, q="1 q 0"), tail("6", "1", table={"q": ["5"]}), 1, "6", 1)
-FREE_WALK = model(q="1/2 q +1, 1/2 q -1; cost 0")
 total("cost-lower/free", FREE_WALK, COUNTER, 1, "1", 0)
 total("cost-lower/free", FREE_WALK, tail("1", "2", "1"), 1, "1", 0)
 total("cost-lower/free", FREE_WALK, tail("inf"), 1, "inf", 0, growth=COUNTER)

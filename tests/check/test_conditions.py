@@ -17,7 +17,7 @@ from check.certificate_parts import (
 )
 from check.every_case import FALSE_CLAIMS, NOT_GAMES, TRUE_CLAIMS
 from check.false_certificates import EXACT
-from check.false_costs import REFUNDS, UNDEFINED
+from check.false_costs import ADVANCES, REFUNDS, UNDEFINED
 
 import exactoc
 from exactoc.check.certificate import require_expected, verify
@@ -69,11 +69,12 @@ def solve(case):
     )
 
 
-@each([case for case in SOLVABLE if case.condition not in UNDEFINED and case.document["model"] != REFUNDS])
+@each([case for case in SOLVABLE if case.condition not in UNDEFINED])
 def test_the_solver_agrees_with_the_closed_form(case):
-    """No floor proves the average of `REFUNDS`, whose growing costs cancel."""
+    """No rule proves the average of the two models whose growing costs cancel."""
     result = solve(case)
-    assert result.lower <= case.value <= result.upper <= result.lower + 1e-8
+    assert result.lower <= case.value <= result.upper
+    assert result.upper <= result.lower + 1e-8 or case.document["model"] in (REFUNDS, ADVANCES)
 
 
 @each([case for case in SOLVABLE if case.condition in UNDEFINED])

@@ -54,7 +54,8 @@ MORE = {  # The optional fields of the rules, by a part of their names.
 }
 COST_CURVES = {
     "discounted": ["values", "pace"],
-    "average": ["gain", "bias", "floor", "share", "rise"],
+    "average": ["gain", "bias", "floor", "ground", "ranks", "descent", "share", "rise"],
+    "average-climb": ["gain", "share", "rise", "pace"],
     "cost-lower": ["values", "ranks", "growth"],
     "cost-upper": ["values", "ranks", "pace"],
 }

@@ -38,12 +38,21 @@ PACE = Kind("base table", counted=True)
 
 def read_framed(lemma: Lemma, side: str, kinds: Mapping[str, Kind], zero_rules: bool = True) -> Framed:
     """The curves are the fields in `kinds`. Without `zero_rules`, every run ends at counter 0."""
+    check_guards(lemma, lemma.game, *read_sizes(lemma))
+    return read_cost_curves(lemma, side, kinds, zero_rules)
+
+
+def read_sizes(lemma: Lemma) -> tuple[int, int]:
+    """The height and the period."""
+    return integer(*lemma.get("height"), 1), integer(*lemma.get("period", 1), 1)
+
+
+def read_cost_curves(lemma: Lemma, side: str, kinds: Mapping[str, Kind], zero_rules: bool = True) -> Framed:
+    """As `read_framed`, for a height and a period that are known to suit the guards."""
     game = lemma.game
-    height = integer(*lemma.get("height"), 1)
-    period = integer(*lemma.get("period", 1), 1)
+    height, period = read_sizes(lemma)
     in_pieces = any(_has_pieces(lemma.fields.get(key)) for key in kinds)
     require_room(game, 1 if in_pieces else height, period, lemma.get("height")[1])
-    check_guards(lemma, game, height, period)
 
     given = {key: _read_numbers(lemma, key, kind, height, period) for key, kind in kinds.items()}
     entries = [x for numbers in given.values() for x in _entries(numbers)]

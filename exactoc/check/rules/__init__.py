@@ -12,6 +12,7 @@ from ..objectives import Objective
 from . import (
     almost_sure,
     azuma,
+    climbs,
     far,
     inferences,
     limits,
@@ -93,6 +94,7 @@ RULES = {
     "cost-upper": Rule(totals.cost_upper, since=2),
     "discounted": Rule(long_run.discounted, since=2),
     "average": Rule(long_run.average, since=2),
+    "average-climb": Rule(climbs.average_climb, since=2),
     "stationary": Rule(stationary.stationary, since=2),
     "unstable": Rule(unstable.unstable, since=2),
     "rate-matrix": Rule(rate_matrix.rate_matrix, since=2),

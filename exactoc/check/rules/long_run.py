@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from ..cost_curves.expressions import Summands, add_up, bounded_above, bounded_below, rising
 from ..cost_curves.frame import Framed, Place
-from ..cost_curves.reading import PACE, Kind, read_framed
+from ..cost_curves.reading import PACE, PLAIN, Kind, read_framed
 from ..costs import discounting, read_discount
 from ..facts import Fact
 from ..game import Move
@@ -17,10 +17,13 @@ from ..work import product_steps
 
 _FRAME = "period precision zero_moves pace"
 _AVERAGE = {
-    "gain": Kind("base terms table", ("inf", "-inf")),
+    "gain": Kind(infinities=("inf", "-inf")),
     "bias": Kind(),
     "floor": Kind("base powers"),
-    "share": Kind("base terms table"),
+    "ranks": PLAIN,
+    "descent": Kind("base powers table"),
+    "ground": Kind("base powers"),
+    "share": Kind(),
     "rise": Kind(),
     "pace": PACE,
 }
@@ -49,8 +52,10 @@ def discounted(lemma: Lemma) -> Fact:
 
 def average(lemma: Lemma) -> Fact:
     """The gain cannot move against the side, and the bias shows that each move earns it."""
-    lemma.expect("side height moves gain", f"{_FRAME} bias floor share rise")
+    lemma.expect("side height moves gain", f"{_FRAME} bias floor ranks descent ground share rise")
     framed = read_framed(lemma, _side(lemma), _AVERAGE)
+    if "ground" not in lemma.fields:
+        framed.curves["ground"] = framed.curves["floor"]
     frame = framed.frame
     gain = framed.curves["gain"]
     void = -frame.sign
@@ -94,14 +99,17 @@ def _check_pace(lemma: Lemma, framed: Framed, place: Place) -> None:
 def _check_place(lemma: Lemma, framed: Framed, place: Place) -> None:
     frame, curves = framed
     site = place.site()
-    if place.far and not bounded_above(add_up(curves["floor"].here(place, frame.sign)).polynomial):
-        lemma.fail("floor-bounded", site, "the floor grows without bound in the side's favour")
-    share = curves["share"].here(place)
+    if place.far:
+        ground = curves["ground"].here(place, frame.sign)
+        if not bounded_above(add_up(ground).polynomial):
+            lemma.fail("ground-bounded", site, "the ground grows without bound in the side's favour")
+        if not bounded_below(add_up(ground + curves["floor"].here(place, -frame.sign)).polynomial):
+            lemma.fail("ground-floor", site, "the floor outgrows the ground in the side's favour")
+        if not bounded_below(add_up(curves["descent"].here(place)).polynomial):
+            lemma.fail("descent-bounded", site, "the descent has no lower bound")
     boundless = curves["gain"].infinite(place.state, place.counter)
-    if boundless and not frame.holds(lemma, "infinite", site, share, strictly=True):
+    if boundless and not frame.holds(lemma, "infinite", site, curves["share"].here(place), strictly=True):
         lemma.fail("infinite", site, "the gain is infinite, but the share is not positive")
-    if "share" in lemma.fields and not frame.holds(lemma, "share-nonnegative", site, share):
-        lemma.fail("share-nonnegative", site, frame.shortfall("the share", site, share))
 
 
 def _check_finite_move(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None:
@@ -112,14 +120,46 @@ def _check_finite_move(lemma: Lemma, framed: Framed, place: Place, move: Move) -
     if not frame.holds(lemma, "gain", site, change):
         lemma.fail("gain", site, frame.shortfall("the slack of the gain", site, change))
 
-    excess = frame.cost(place, move, move.polynomial, sign) + _timed(framed, "gain", place, move, -sign)
-    slack = excess + curves["bias"].change(place, move, sign)
-    if not frame.holds(lemma, "bias", site, slack):
-        lemma.fail("bias", site, frame.shortfall("the slack of the bias", site, slack))
-    if place.far:
-        polynomial = add_up(excess + curves["floor"].change(place, move, sign)).polynomial
-        if polynomial and not rising(polynomial):
-            lemma.fail("floor", site, "the slack of the floor is negative at high counters")
+    cost = frame.cost(place, move, move.polynomial, sign)
+    excess = cost + _timed(framed, "gain", place, move, -sign)
+
+    def slack(key: str) -> Summands:
+        return excess + curves[key].change(place, move, sign)
+
+    passing = ("ranks" in lemma.fields or "descent" in lemma.fields) and _is_passing(
+        lemma, framed, place, move
+    )
+    if not passing and not frame.holds(lemma, "bias", site, slack("bias")):
+        lemma.fail("bias", site, frame.shortfall("the slack of the bias", site, slack("bias")))
+    if not place.far:
+        return
+    if not passing and (polynomial := add_up(slack("floor")).polynomial) and not rising(polynomial):
+        lemma.fail("floor", site, "the slack of the floor is negative at high counters")
+    if (passing or "ground" in lemma.fields) and not bounded_below(add_up(slack("ground")).polynomial):
+        lemma.fail("ground", site, "the slack of the ground has no lower bound")
+    # A move that is under way at the horizon is paid in full.
+    lead = cost + curves["ground"].here(place, -sign * move.total)
+    if move.duration and not bounded_below(add_up(lead).polynomial):
+        lemma.fail("last", site, "the cost falls ever further behind the ground")
+
+
+def _is_passing(lemma: Lemma, framed: Framed, place: Place, move: Move) -> bool:
+    """Whether the move may lower the rank or the descent, which no run does infinitely often."""
+    frame, curves = framed
+    site = place.site(move)
+
+    def falls(key: str, factor: int = 1) -> list[Summands]:
+        here = curves[key].here(place, factor)
+        return [[*here, (-factor, curves[key].read(place, k, r))] for _, k, r in move.outcomes]
+
+    if any(frame.passes(place, fall, strictly=True) for fall in falls("ranks")):
+        return True
+    if not all(frame.passes(place, fall) for fall in falls("ranks") + falls("ranks", -1)):
+        lemma.fail("ranks", site, "the move may change the rank, and cannot lower it")
+    change = curves["descent"].change(place, move, -1)
+    if not frame.holds(lemma, "descent", site, change):
+        lemma.fail("descent", site, frame.shortfall("the mean fall of the descent", site, change))
+    return any(frame.passes(place, fall, strictly=True) for fall in falls("descent"))
 
 
 def _check_share(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None:
@@ -134,8 +174,8 @@ def _check_share(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None
     if place.far:
         cost = frame.cost(place, move, move.polynomial, frame.sign)
         polynomial = add_up(cost + curves["floor"].change(place, move, frame.sign)).polynomial
-        must_grow = move.duration > 0 and curves["share"].at(place.state, place.counter).constant > 0
-        if not bounded_below(polynomial) or (must_grow and len(polynomial) <= 1):
+        owed = add_up(_timed(framed, "share", place, move, 1)).polynomial
+        if not bounded_below(polynomial) or (owed and len(polynomial) <= len(owed)):
             lemma.fail("growth", site, "the cost does not grow with the counter as the share needs")
 
 

@@ -15,7 +15,7 @@ from ...model.accuracy import Accuracy
 from ...model.clock import tick
 from ...model.errors import Unsettled, quoted
 from ...model.model import Model
-from ..cost_lemmas import cost_lemma, cost_strategy
+from ..cost_lemmas import cost_lemmas, cost_strategy
 from ..driver import Attempt, Witness
 from ..request import Targets
 from ..solvers import Solvers
@@ -27,16 +27,20 @@ def attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Iterator
     game = CostGame.of(model, query)
 
     def witness(sides: dict[str, CostWitness]) -> Witness:
-        lemmas = [cost_lemma(model, query, own) for own in sides.values()]
-        return Witness(lemmas, {side: cost_strategy(model, own) for side, own in sides.items()})
+        lemmas = cost_lemmas(model, query, sides.values())
+        strategies = {side: cost_strategy(model, own) for side, own in sides.items()}
+        climbers = [side for side, own in sides.items() if own.climb]
+        return Witness(lemmas, strategies, details={"climbs": climbers} if climbers else {})
 
     @cache
     def empty_proof() -> Proof:
         return Proof(model.to_json(), tick=tick)
 
     def accepted(own: CostWitness) -> bool:
+        proof = empty_proof().first(0)
         try:
-            empty_proof().first(0).add(cost_lemma(model, query, own))
+            for lemma in cost_lemmas(model, query, [own]):
+                proof.add(lemma)
         except Rejected:
             return False
         return True

@@ -17,6 +17,7 @@ from ..sides import Voice
 from .pieces import WHY_RANGES, piece_blocks
 
 _LETTERS = {"gain": "g", "bias": "h", "floor": "b", "share": "p", "rise": "f", "growth": "F", "pace": "z"}
+_LETTERS |= {"ground": "u", "ranks": "rank", "descent": "Y"}
 
 _FAR = (
     " High counters are covered all at once: there the slack, the distance between the two sides, is a "
@@ -195,7 +196,7 @@ def read_average(lemma: CheckedLemma) -> Reading:
     c = _curves(lemma)
     gain = c.curves["gain"].numbers
     is_constant = (
-        not (gain.terms or gain.table or gain.pieces)
+        not (gain.terms or gain.table or gain.pieces or gain.powers)
         and len({x for own in gain.base.values() for x in own}) <= 1
     )
     is_constant &= len(c.frame.zero_moves) == len(gain.base) == len(lemma.game.names)
@@ -212,7 +213,7 @@ def read_average(lemma: CheckedLemma) -> Reading:
             "Each move, of duration τ, costs the gain up to a change of the bias",
             formula(f"cost + E[h(r, i + k)] {c.wanted} τ·g(q, i) + h(q, i)"),
             c.step("bias", c.wanted, _plain_cost, due="gain"),
-            also="floor floor-bounded",
+            also="floor ground ground-bounded ground-floor last",
         ),
         *c.pace(_TIME_PASSES, "<"),
     ]
@@ -241,7 +242,28 @@ def read_average(lemma: CheckedLemma) -> Reading:
         conditions,
         pictures=("strategy", "bounds"),
     )
-    return c.reading([step, *([_share_step(c)] if "share" in lemma.fields else [])])
+    passing = [_passing_step(c)] if {"ranks", "descent"} & lemma.fields.keys() else []
+    return c.reading([step, *passing, *([_share_step(c)] if "share" in lemma.fields else [])])
+
+
+def _passing_step(c: _Curves) -> Step:
+    return Step(
+        "Moves that do not count in the long run",
+        "A move that may lower the rank or Y is made only finitely often, and is asked for no bias.",
+        "Every other move keeps the rank, so the rank comes to rest. From then on Y does not rise on "
+        "average. It is bounded below, so it converges, and no longer falls by a fixed amount. Until then "
+        "the ground u, which is the floor unless it is shown, bounds what a move can lose.",
+        c.tables("ranks", "descent", "ground"),
+        [
+            Condition(
+                "descent",
+                "Where the rank stays, Y does not rise",
+                formula("E[Y(r, i + k)] ≤ Y(q, i)"),
+                c.step("descent", "≤"),
+                also="ranks descent-bounded",
+            )
+        ],
+    )
 
 
 def _share_step(c: _Curves) -> Step:
@@ -255,7 +277,6 @@ def _share_step(c: _Curves) -> Step:
         c.tables("share", "rise"),
         [
             Condition("infinite", "Where the gain is infinite, p is positive", show=_slack),
-            Condition("share-nonnegative", show=_slack),
             Condition("share", "p does not fall", formula("E[p(r, i + k)] ≥ p(q, i)"), c.step("share", "≥")),
             Condition(
                 "rise",
@@ -266,6 +287,40 @@ def _share_step(c: _Curves) -> Step:
             ),
         ],
     )
+
+
+def read_climb(lemma: CheckedLemma) -> Reading:
+    c = _curves(lemma)
+    infinity = m.digits(INF if c.lower else -INF)
+    conditions = [
+        Condition(
+            "gain",
+            "During the climb, g does not move the wrong way",
+            formula(f"E[g(r, i + k)] {c.wanted} g(q, i)"),
+            c.step("gain", c.wanted),
+            also="closed then",
+        ),
+        Condition("share", "p does not fall", formula("E[p(r, i + k)] ≥ p(q, i)"), c.step("share", "≥")),
+        Condition("rise", "Some outcome raises f, so the climb cannot stall", show=_slack),
+        Condition(
+            "pace",
+            "Where height is of no use, the counter does not drift up",
+            formula("E[Z′] ≤ Z, for Z = i + z(q, i)"),
+            c.step("pace", "≤"),
+            also="bounded",
+        ),
+    ]
+    step = Step(
+        "Climbing first",
+        f"Where p is positive, the average is {infinity}. Elsewhere this g bounds it from {c.end}.",
+        "The earlier lemma's gain gets ever better at high counters, and finitely many moves do not change "
+        "an average. So pick any number a, and play these moves until that gain is better than this g by "
+        "a·p. Almost surely that moment comes, and until then neither g nor p is lost on average." + _FAR,
+        c.strategy() + c.tables("gain", "share", "rise", "pace"),
+        conditions,
+        pictures=("strategy",),
+    )
+    return c.reading([step])
 
 
 def read_cost(lemma: CheckedLemma) -> Reading:

@@ -1,0 +1,187 @@
+"""Averages that are infinite because Max can wait for as high a counter as he likes: `average-climb`.
+
+    Δp ≥ 0,        f < the greatest f after the move
+
+The *summits* are the nodes of the tail whose gain grows with the counter. The share p is the chance of
+getting to a summit of any height, and the rise f shows the way. He gets there in a class that rises, on a
+fair walk, or by trying again and again.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
+from math import inf
+from typing import NamedTuple
+
+from flint import fmpq_poly
+
+from ..finite.components import bottom_components, graph_of, reachable
+from ..model.arena import ONE, ZERO, Rational
+from .averages import average_curves
+from .fitting import Fit
+from .frames import Frame, Moves
+from .games import Row, solve
+from .loops import Loop, all_steps, by_move, lasting_moves, loops
+from .minorants import minorant
+from .paces import pace
+from .shares import counter_from
+from .sides import Step, Steps, choices, only, steps_of
+from .witnesses import FLAT, CostWitness, NodeCurve, Shape, bounded_below, is_infinite
+
+SLOPE = 10**6
+"""Each move adds 1 to the rise, and one counter pays for so many moves."""
+
+
+class _Plan(NamedTuple):
+    """The moves to which Max keeps at some nodes, and the summits among which he climbs."""
+
+    moves: Mapping[int, Sequence[int]]
+    high: set[int]
+    rising: Sequence[int] = ()  # A node of each class in which the counter rises.
+    share: Shape = FLAT
+
+
+def climbing(
+    fit: Fit,
+    side: str,
+    targets: Sequence[tuple[int, int]],
+    witness: Callable[[dict[str, NodeCurve]], CostWitness],
+) -> Iterator[CostWitness]:
+    """Witnesses whose climb makes the average infinite at one more of the targets."""
+    frame = fit.frame.seen_by(side)
+    sign = 1 if side == "max" else -1
+    if "max" not in frame.game.owners or all(
+        sign * g.leading_coefficient() <= 0 for g in fit.chain.gains.values()
+    ):
+        return
+    starts = [frame.node(*target) for target in targets]
+    anywhere = reachable(graph_of(choices(steps_of(frame, frame.available))), starts)
+    for curves in islice(average_curves(fit, side, anywhere), 1):
+        first = witness(curves)
+        for moves, own in _climbs(frame, curves["gain"].times(sign)):
+            climb = CostWitness(side, fit.frame, fit.moves | moves, own | {"gain": own["gain"].times(sign)})
+            both = replace(first, climb=climb)
+            if any(both.bound(*target) != first.bound(*target) for target in targets):
+                yield both
+
+
+def _climbs(frame: Frame, gain: NodeCurve) -> Iterator[tuple[Moves, dict[str, NodeCurve]]]:
+    """Moves and curves that lead up to this gain of Max."""
+    growing = (node for node in frame.tail if gain.shape.polynomial(node).degree() > 0)
+    tops = {u for u in growing if not is_infinite(gain.values[u]) and bounded_below(gain.shape.polynomial(u))}
+    if not tops:
+        return
+    steps = _safe_steps(frame, gain)
+    least = min(gain.polynomial(u)(0) - abs(gain.shape.term(u, 0)) for u in steps if gain.values[u] != inf)
+    ground = NodeCurve(dict.fromkeys(frame.live, -inf) | dict.fromkeys(steps, ZERO + least.floor()))
+    for plan in _plans(frame, steps, tops, gain):
+        planned = only(
+            steps,
+            lambda s, plan=plan: frame.owner(s.node) != "max" or s.move in plan.moves.get(s.node, [s.move]),
+        )
+        moves, rise = _ascent(frame, planned, plan.high, tops)
+        played = only(planned, lambda s, moves=moves: s.node in moves and moves[s.node] in (None, s.move))
+        payoff = {node: ONE if node in moves else ZERO for node in steps}
+        share = minorant(frame, played, payoff, plan.rising, plan.share, since=_halfway(frame))
+        z = pace(frame, only(played, lambda step: step.far and step.node not in tops))
+        if share and z:
+            named = {node: move for node, move in moves.items() if move is not None}
+            yield named, {"gain": ground, "share": share, "rise": rise, "pace": z}
+
+
+def _halfway(frame: Frame) -> int:
+    """From this counter on, the table of a rising class has the moves of its tail."""
+    return max(frame.game.settled, frame.height // 2)
+
+
+def _safe_steps(frame: Frame, gain: NodeCurve) -> Steps:
+    """The steps that keep to nodes whose gain is bounded below. Min must have no others."""
+    safe = {u for u in frame.live if gain.values[u] != -inf and bounded_below(gain.shape.polynomial(u))}
+    steps = steps_of(frame, lambda node: frame.available(node) if node in safe else [])
+    risky = {
+        (s.node, s.move) for s in all_steps(steps) if any(v in steps and v not in safe for _, v in s.outcomes)
+    }
+    escaped = {node for node, _ in risky if frame.owner(node) != "max"}
+    kept = only(steps, lambda step: (step.node, step.move) not in risky and step.node not in escaped)
+    return {node: kept[node] for node in sorted(safe)}
+
+
+def _plans(frame: Frame, steps: Steps, tops: set[int], gain: NodeCurve) -> Iterator[_Plan]:
+    for part in lasting_moves(steps):
+        inside = only(steps, lambda step, part=part: step.far and step.move in part.get(step.node, ()))
+        if high := _on_rising_cycles(inside, tops & part.keys()):
+            yield _Plan(part, high)
+    for loop in loops({node: steps[node] for node in tops}):
+        if loop.drift > 0:
+            yield _rising_plan(frame, loop)
+        for walk in loop.fair_walks():
+            if all(gain.shape.polynomial(node).degree() > 1 for node in walk):
+                moves = {node: list(own) for node, own in by_move(walk).items()}
+                yield _Plan(moves, set(walk), share=counter_from(frame, walk, walk))
+
+
+def _rising_plan(frame: Frame, loop: Loop) -> _Plan:
+    moves = {}
+    for node, step in loop.fastest.items():
+        state, top = frame.configuration(node)
+        counters = range(top, _halfway(frame) - 1, -frame.period)
+        moves |= {frame.node(state, counter): [step.move] for counter in counters}
+    classes = bottom_components(graph_of(choices({node: [step] for node, step in loop.fastest.items()})))
+    return _Plan(moves, set(loop.fastest), [part[0] for part in classes])
+
+
+def _on_rising_cycles(far: Steps, nodes: set[int]) -> set[int]:
+    """Those from which some outcomes, among these nodes, raise the counter without end."""
+    game = {node: [Row(ZERO, ONE, ())] for node in nodes}
+    for step in all_steps({node: far[node] for node in nodes}):
+        ends = zip(step.action.outcomes, step.outcomes, strict=True)
+        game[step.node] += [Row(ZERO + k, ONE, [(ONE, v)]) for (_, k, _), (_, v) in ends if v in nodes]
+    return {node for node, gain in solve(game, maximisers=game).gain.items() if gain > 0}
+
+
+def _ascent(
+    frame: Frame, steps: Steps, high: set[int], tops: set[int]
+) -> tuple[dict[int, int | None], NodeCurve]:
+    """The rise, and the nodes at which it works, each with its move if it is Max's.
+
+    The rise is the value of a game. The owner picks a move, Min picks a counter or stops for 0, and Max picks
+    an outcome. Away from the summits chance picks it, so that the counter falls on average.
+    """
+    slopes = {node: fmpq_poly([0, SLOPE if node in high else -SLOPE]) for node in frame.tail}
+    shape = Shape(slopes)
+    game: dict[int, list[Row]] = {}
+    maximisers = {node for node in steps if frame.owner(node) == "max"}
+
+    def new(rows: list[Row]) -> int:
+        """With no row to pick, the node is lost."""
+        node = frame.tail.stop + len(game)
+        game[node] = rows or [Row(-ONE, ONE, [(ONE, node)])]
+        return node
+
+    def to(node: int, cost: Rational = ZERO, move: int = 0) -> Row:
+        return Row(cost, ONE, [(ONE, node)], move=move)
+
+    def outcome(step: Step) -> int:
+        j = step.counter - frame.height
+        here = shape.polynomial(step.node)(j) + 1
+        ends = zip(step.action.outcomes, step.outcomes, strict=True)
+        gains = [(p, v, shape.polynomial(v)(j + k) - here) for (p, k, _), (_, v) in ends if v in steps]
+        if step.far and step.node not in tops:
+            return new([Row(sum([p * gain for p, _, gain in gains], ZERO), ONE, step.outcomes)])
+        keeps_high = step.far and step.node in high
+        picked = new([to(v, gain) for _, v, gain in gains if v in high or not keeps_high])
+        maximisers.add(picked)
+        return picked
+
+    lost = new([])
+    for node, own in steps.items():
+        rows = []
+        for move in dict.fromkeys(step.move for step in own):
+            counters = [to(outcome(step)) for step in own if step.move == move]
+            rows.append(to(new([Row(ZERO, ONE, ()), *counters]), move=move))
+        game[node] = rows or [to(lost)]
+    solution = solve(game, maximisers)
+    working = [node for node in steps if solution.gain[node] == 0]
+    moves = {u: game[u][solution.choice[u]].move if frame.owner(u) == "max" else None for u in working}
+    values = {node: solution.bias[node] for node in working}
+    return moves, NodeCurve(values, Shape({node: slopes[node] for node in working if node in slopes}))

@@ -1,0 +1,45 @@
+"""The gain of an average's witness: a curve with Δg ≥ 0 below what each end component earns."""
+
+from collections.abc import Sequence
+
+from ..model.arena import ZERO, Rational
+from .fitting import Fit
+from .frames import Frame
+from .minorants import minorant
+from .sides import Steps, mended, unpriced
+from .witnesses import NodeCurve, Shape, rounded
+
+
+def estimated_gain(fit: Fit, frame: Frame, steps: Steps, sign: int) -> NodeCurve:
+    """The gain of the fit, as the side sees it. Its shape has Δg ≥ 0 in the powers of j."""
+    gains = {node: sign * fit.solution.gain[node] for node in steps}
+    for part in fit.chain.classes:
+        gains |= {node: sign * fit.gain(part) for node in part.members if node in steps}
+    growing = {node: sign * own for node, own in fit.chain.gains.items() if own and node in steps}
+    if not growing:
+        return NodeCurve(gains)
+    gains |= {node: sign * fit.gains[node][0] - own[0] for node, own in growing.items()}
+    return NodeCurve(gains, mended(frame, unpriced(steps), Shape(growing)) or Shape())
+
+
+def by_parts(fit: Fit, parts: Sequence[Steps], estimate: NodeCurve) -> dict[int, Rational]:
+    """The estimate's numbers in the end components, each of which has one gain unless that grows."""
+    gains = {}
+    for part in parts:
+        own = {node: estimate.values[node] for node in part}
+        grows = any(estimate.shape.polynomial(node).degree() > 0 for node in part)
+        gains |= own if grows else dict.fromkeys(part, min(own.values()))
+    places = fit.precision.rounding
+    return gains if places is None else {node: rounded(gain, places) for node, gain in gains.items()}
+
+
+def gain_below(fit: Fit, frame: Frame, steps: Steps, earned: dict[int, Rational], shape: Shape) -> NodeCurve:
+    """Only end components have a payoff, so that the noise elsewhere leaves Min nothing to choose."""
+    least = min(earned.values(), default=ZERO)
+    most = max(earned.values(), default=ZERO)
+    flat = NodeCurve(dict.fromkeys(steps, least))
+    if most - least <= fit.precision.unit and not shape.polynomials:
+        return flat
+    ceiling = fit.precision.vast if shape.polynomials else most.ceil()
+    rising = [part.node for part in fit.chain.classes if part.escape is not None]
+    return minorant(frame, steps, dict.fromkeys(steps, ZERO + ceiling) | earned, rising, shape) or flat

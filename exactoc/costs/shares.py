@@ -1,0 +1,56 @@
+"""Infinite averages, for Theorem H7 of `proofs/costs.md`: a share p and its rise f.
+
+    Δp ≥ 0,        Δf ≥ τ·p
+
+The share is the chance of staying in a class of the tail whose costs grow. A fair walk that is absorbed has
+no such chance, and its share is the counter itself, whose mean it keeps.
+"""
+
+from collections.abc import Collection
+
+from flint import fmpq_poly
+
+from ..finite.attractors import positive_attractor
+from ..finite.components import graph_of, reachable
+from ..model.arena import ONE, ZERO
+from .fitting import Fit
+from .floors import rise
+from .frames import Frame
+from .minorants import minorant
+from .sides import Steps, choices, only
+from .witnesses import NodeCurve, Shape
+
+FLATNESS = 10**6
+"""A share that grows stays below 1 up to so many times the height of the table."""
+
+
+def boundless_nodes(fit: Fit, sign: int) -> list[int]:
+    """The nodes of the tail's classes that make the average infinite, with this sign."""
+    parts = [part for part in fit.chain.classes if part.boundless == sign]
+    gains = [fit.solution.gain[part.node] if part.escape is None else part.escape for part in parts]
+    lasting = [part for part, gain in zip(parts, gains, strict=True) if sign * gain > fit.precision.vast]
+    return [node for part in lasting for node in part.members]
+
+
+def infinite_part(fit: Fit, frame: Frame, steps: Steps, sign: int) -> dict[str, NodeCurve]:
+    """The share and the rise, if the fit has an infinite average in the side's favour."""
+    goal = [node for node in boundless_nodes(fit, sign) if node in steps]
+    if not goal:
+        return {}
+    vast = [node for node in steps if sign * fit.solution.gain[node] > fit.precision.vast]
+    doomed = positive_attractor(choices(steps), lambda node: False, goal + vast).rank
+    payoff = {node: ONE if node in doomed else ZERO for node in steps}
+    rising = [part.node for part in fit.chain.classes if part.escape is not None]
+    share = minorant(frame, steps, payoff, rising)
+    # The slope of the gain is huge where the cost of a fair walk grows faster than the counter.
+    steep = [node for node in goal if sign * fit.chain.gains[node][1] > fit.precision.vast]
+    if share and (absorbed := [node for node in steep if share.values[node] <= 0]):
+        share = minorant(frame, steps, payoff, rising, counter_from(frame, steps, absorbed)) or share
+    curve = share and rise(frame, steps, share, [node for node in goal if share.values[node] > 0])
+    return {"share": share, "rise": curve} if share and curve else {}
+
+
+def counter_from(frame: Frame, steps: Steps, nodes: Collection[int]) -> Shape:
+    """A share that grows with the counter, wherever the tail can lead from these nodes."""
+    region = reachable(graph_of(choices(only(steps, lambda step: step.far))), nodes)
+    return Shape(dict.fromkeys(region, fmpq_poly([0, ONE / (FLATNESS * frame.height)])))

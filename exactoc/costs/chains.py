@@ -10,25 +10,18 @@ back to it. The numbers are floats, `Decimal` in the precision in force, or exac
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from decimal import Decimal, getcontext, localcontext
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from ..algebra.floats import Array, factor
-from ..algebra.linear import Diverges, Elimination
-from ..finite.equations import Equations, Policy, objects
-from ..model.clock import tick
-
-Solver = Callable[[Array], Array]
-
-SPARE_DIGITS = 4
-"""A residual cannot be computed to the last digits of the precision."""
-
-LEAST_PROGRESS = 100
-"""Floats are given up when a round of refinement does not shrink the residual by this factor."""
+from ..algebra.floats import Array, Solver, factor
+from ..algebra.linear import Diverges
+from ..finite.equations import Equations, Policy
+from ..finite.improvement import eliminated
+from ..finite.refinement import refining
 
 FORGETTING = 1e-10
 """A chain that stops with this chance in each step visits its nodes about as often as in the long run."""
@@ -136,58 +129,5 @@ def _solver(size: int, node: Array, column: Array, weight: Array, rough: Array) 
     if weight.dtype == float:
         return factor(size, node, column, weight)
     if isinstance(weight[0], Decimal):
-        return _Refinement(size, node, column, weight, rough)
-    return _eliminating(size, node, column, weight)
-
-
-def _eliminating(size: int, node: Array, column: Array, weight: Array) -> Solver:
-    rows: list[dict[int, Any]] = [{} for _ in range(size)]
-    for u, v, a in zip(node.tolist(), column.tolist(), weight.tolist(), strict=True):
-        if a:
-            rows[u][v] = rows[u][v] + a if v in rows[u] else a
-    elimination = Elimination(rows)
-    return lambda constants: objects(elimination.solve(constants.tolist()))
-
-
-class _Refinement:
-    """Floats solve for corrections, and decimals compute the residuals.
-
-    If that stalls, decimals eliminate.
-    """
-
-    def __init__(self, size: int, node: Array, column: Array, weight: Array, rough: Array) -> None:
-        self.matrix = size, node, column, weight
-        self.first = np.flatnonzero(np.diff(node, prepend=-1))
-        self.rough: Solver | None = None
-        self.direct: Solver | None = None
-        with suppress(Diverges):
-            self.rough = factor(size, node, column, rough)
-
-    def __call__(self, constants: Array) -> Array:
-        if self.rough and not self.direct:
-            with suppress(Diverges), np.errstate(all="ignore"):
-                return self._refined(self.rough, constants)
-        # Floats fail where the run takes very long to leave, and there elimination cancels many digits too.
-        with localcontext(prec=2 * getcontext().prec):
-            self.direct = self.direct or _eliminating(*self.matrix)
-            return self.direct(constants)
-
-    def _refined(self, rough: Solver, constants: Array) -> Array:
-        _, _, column, weight = self.matrix
-        x = constants * 0
-        residual = constants
-        size = np.abs(residual).max()
-        while size > np.abs(x).max().scaleb(SPARE_DIGITS - getcontext().prec):
-            tick()
-            with localcontext(prec=17):  # Decimals become floats by way of text, so they are shortened first.
-                scaled = (residual * (1 / size)).astype(float)
-            correction = rough(scaled)
-            if not np.isfinite(correction).all():
-                raise Diverges
-            x = x + objects(list(map(Decimal, correction.tolist()))) * size
-            residual = constants + np.add.reduceat(weight * x[column], self.first) - x
-            previous = size
-            size = np.abs(residual).max()
-            if size * LEAST_PROGRESS > previous:
-                raise Diverges
-        return np.asarray(x)
+        return refining(size, node, column, weight, rough)
+    return eliminated(size, node, column, weight)

@@ -46,12 +46,18 @@ class _Comparison(NamedTuple):
     slack: Any
 
 
-def _eliminate(nodes: Array, columns: Array, weights: Array, constants: Array) -> Array:
-    rows: list[linear.Row] = [{} for _ in constants]
+def eliminated(size: int, nodes: Array, columns: Array, weights: Array) -> floats.Solver:
+    """A function from b to the solution of x = b + A x, in rationals or in decimals."""
+    rows: list[linear.Row] = [{} for _ in range(size)]
     for u, v, weight in zip(nodes.tolist(), columns.tolist(), weights.tolist(), strict=True):
         if weight:
             rows[u][v] = rows[u][v] + weight if v in rows[u] else weight
-    return objects(linear.solve(rows, constants.tolist()))
+    elimination = linear.Elimination(rows)
+    return lambda constants: objects(elimination.solve(constants.tolist()))
+
+
+def _eliminate(nodes: Array, columns: Array, weights: Array, constants: Array) -> Array:
+    return eliminated(len(constants), nodes, columns, weights)(constants)
 
 
 def eliminating(equations: Equations, solve: Callable[..., Array] = _eliminate) -> Evaluate:

@@ -5,23 +5,24 @@ Given an approximation x, the correction d = (solution − x) solves the same ga
     d = max(−x, the best of (residual + weights·d)),    residual = (that row of T) x − x.
 
 Long decimals compute the residuals, and floats solve for d, which gains about ten digits each time. Each
-entry of the result is accurate relative to its own size.
+entry of the result is accurate relative to its own size. A linear system whose solution has both signs is
+refined in the same way, relative to its largest entry.
 """
 
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
-from functools import partial
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, getcontext, localcontext
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from ..algebra.floats import Array, noise_floor
+from ..algebra.floats import Array, Solver, factor, noise_floor
 from ..algebra.linear import Diverges
 from ..model.arena import Rational, rational
 from ..model.clock import tick
 from .equations import Equations, Policy, objects
-from .improvement import FLOAT_TOLERANCE, Tolerance, eliminating, factoring, improve
+from .improvement import FLOAT_TOLERANCE, Tolerance, eliminated, eliminating, factoring, improve
 
 ZERO: Any = Decimal(0)  # NumPy's stubs do not know that arrays may hold decimals.
 
@@ -45,6 +46,9 @@ NEGLIGIBLE_RESIDUAL = 1000
 LEAST_PROGRESS = 100
 MOST_STALLS = 3
 """Floats are given up once so many corrections have failed to shrink the residuals by that factor."""
+
+SPARE_DIGITS = 4
+"""A residual cannot be computed to the last digits of the precision."""
 
 CANCELLED = 10**9
 """A number that a correction shrinks by this factor has only the correction's error left, and is 0."""
@@ -205,6 +209,45 @@ class _Refinement:
         if self.fix_min:
             best = np.where(equations.maximises, best, policy.row)
         return residual, best, self.tolerance / 4 * sizes[best]
+
+
+def refining(size: int, nodes: Array, columns: Array, weights: Array, rough: Array) -> Solver:
+    """A function from b to the solution of x = b + A x, in the precision in force.
+
+    Each node has a term, and `rough` has the weights in floats.
+    """
+    first_terms = np.flatnonzero(np.diff(nodes, prepend=-1))
+    in_floats = cache(partial(factor, size, nodes, columns, rough))
+    direct: Solver | None = None
+
+    def refined(constants: Array) -> Array:
+        x = constants * 0
+        residual = constants
+        scale = np.abs(residual).max()
+        while scale > np.abs(x).max().scaleb(SPARE_DIGITS - getcontext().prec):
+            tick()
+            correction = in_floats()(_in_floats(residual, scale))
+            if not np.isfinite(correction).all():
+                raise Diverges
+            x = x + _in_decimals(correction, scale)
+            residual = constants + np.add.reduceat(weights * x[columns], first_terms) - x
+            previous = scale
+            scale = np.abs(residual).max()
+            if scale * LEAST_PROGRESS > previous:
+                raise Diverges
+        return np.asarray(x)
+
+    def solve(constants: Array) -> Array:
+        nonlocal direct
+        if not direct:
+            with suppress(Diverges), np.errstate(all="ignore"):
+                return refined(constants)
+        # Floats fail where the run takes very long to leave, and there elimination cancels many digits too.
+        with localcontext(prec=2 * getcontext().prec):
+            direct = direct or eliminated(size, nodes, columns, weights)
+            return direct(constants)
+
+    return solve
 
 
 def _in_floats(numbers: Array, scale: Decimal) -> Array:

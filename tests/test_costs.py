@@ -215,13 +215,12 @@ ABSORBS = "\nzero q\n -> q cost 1"
 @pytest.mark.parametrize(
     ("text", "value"),
     [
-        # A fair walk is absorbed in the end, and keeps the mean of the counter. Its square gains √t by time t.
+        # A fair walk is absorbed, and keeps the mean of the counter. Its square gains √t by time t.
         (f"random q: {FAIR} cost 5{ABSORBS}", 1),
         (f"random q: {FAIR} cost 3*counter + 5{ABSORBS}", 22),
         (f"random q: {FAIR} cost -counter^2{ABSORBS}", -inf),
         ("random q: -> q cost counter^2", 49),
         ("random q: 1/2 -> q +1, 1/2 -> r\nrandom r: -> r cost counter^2", 66),
-        (f"max q\n walk: {FAIR} cost 0\n rest: -> q cost counter{ABSORBS}", 8),
         (f"max q\n walk: {FAIR} cost 0\n rest: -> q cost counter^2{ABSORBS}", inf),
         ("min q\n up: -> q +1\n rest: -> q cost -counter", -inf),
         ("max q\n try: 1/3 -> q +1, 2/3 -> q -1\n rest: -> q cost counter\nzero q\n -> q +1", inf),

@@ -25,7 +25,7 @@ from .loops import Loop, all_steps, by_move, lasting_moves, loops
 from .minorants import minorant
 from .paces import pace
 from .shares import counter_from
-from .sides import Step, Steps, choices, only, steps_of
+from .sides import Step, Steps, choices, keeping_to, only, steps_of
 from .witnesses import FLAT, CostWitness, NodeCurve, Shape, bounded_below, is_infinite
 
 SLOPE = 10**6
@@ -75,17 +75,16 @@ def _climbs(frame: Frame, gain: NodeCurve) -> Iterator[tuple[Moves, dict[str, No
     least = min(gain.polynomial(u)(0) - abs(gain.shape.term(u, 0)) for u in steps if gain.values[u] != inf)
     ground = NodeCurve(dict.fromkeys(frame.live, -inf) | dict.fromkeys(steps, ZERO + least.floor()))
     for plan in _plans(frame, steps, tops, gain):
-        planned = only(
-            steps,
-            lambda s, plan=plan: frame.owner(s.node) != "max" or s.move in plan.moves.get(s.node, [s.move]),
-        )
+        planned = keeping_to(steps, {u: own for u, own in plan.moves.items() if frame.owner(u) == "max"})
         moves, rise = _ascent(frame, planned, plan.high, tops)
-        played = only(planned, lambda s, moves=moves: s.node in moves and moves[s.node] in (None, s.move))
+        named = {node: move for node, move in moves.items() if move is not None}
+        played = keeping_to(
+            planned, {u: [named[u]] if u in named else [] for u in steps if moves.get(u, 0) is not None}
+        )
         payoff = {node: ONE if node in moves else ZERO for node in steps}
         share = minorant(frame, played, payoff, plan.rising, plan.share, since=_halfway(frame))
         z = pace(frame, only(played, lambda step: step.far and step.node not in tops))
         if share and z:
-            named = {node: move for node, move in moves.items() if move is not None}
             yield named, {"gain": ground, "share": share, "rise": rise, "pace": z}
 
 
@@ -108,7 +107,7 @@ def _safe_steps(frame: Frame, gain: NodeCurve) -> Steps:
 
 def _plans(frame: Frame, steps: Steps, tops: set[int], gain: NodeCurve) -> Iterator[_Plan]:
     for part in lasting_moves(steps):
-        inside = only(steps, lambda step, part=part: step.far and step.move in part.get(step.node, ()))
+        inside = only(keeping_to(steps, part), lambda step: step.far)
         if high := _on_rising_cycles(inside, tops & part.keys()):
             yield _Plan(part, high)
     for loop in loops({node: steps[node] for node in tops}):
@@ -121,7 +120,7 @@ def _plans(frame: Frame, steps: Steps, tops: set[int], gain: NodeCurve) -> Itera
 
 
 def _rising_plan(frame: Frame, loop: Loop) -> _Plan:
-    moves = {}
+    moves: dict[int, list[int]] = {}
     for node, step in loop.fastest.items():
         state, top = frame.configuration(node)
         counters = range(top, _halfway(frame) - 1, -frame.period)

@@ -24,7 +24,7 @@ def estimated_gain(fit: Fit, frame: Frame, steps: Steps, sign: int) -> NodeCurve
 
 def by_parts(fit: Fit, parts: Sequence[Steps], estimate: NodeCurve) -> dict[int, Rational]:
     """The estimate's numbers in the end components, each of which has one gain unless that grows."""
-    gains = {}
+    gains: dict[int, Rational] = {}
     for part in parts:
         own = {node: estimate.values[node] for node in part}
         grows = any(estimate.shape.polynomial(node).degree() > 0 for node in part)

@@ -13,6 +13,7 @@ from .frames import Frame
 from .loops import closed_parts, loops
 from .paces import component_ranks
 from .sides import Steps, only
+from .tails import Polynomials
 from .witnesses import NodeCurve, Shape
 
 
@@ -31,7 +32,7 @@ def lasting(frame: Frame, steps: Steps) -> Lasting:
         return Lasting(steps, parts, {})
 
     kept = {node: own for part in parts for node, own in part.items()}
-    descent = {}
+    descent: Polynomials = {}
     for loop in (loop for part in parts if min(part) in frame.tail for loop in loops(part)):
         if loop.drift <= 0:
             descent |= {node: fmpq_poly([offset, 1]) for node, offset in loop.offsets.items()}

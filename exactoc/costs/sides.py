@@ -97,6 +97,11 @@ def only(steps: Steps, wanted: Callable[[Step], bool]) -> Steps:
     return {node: list(filter(wanted, own)) for node, own in steps.items()}
 
 
+def keeping_to(steps: Steps, moves: Mapping[int, Collection[int]]) -> Steps:
+    """At some nodes, only these moves."""
+    return only(steps, lambda step: step.node not in moves or step.move in moves[step.node])
+
+
 def unpriced(steps: Steps) -> Steps:
     return {u: [s._replace(action=s.action._replace(cost=NOTHING)) for s in own] for u, own in steps.items()}
 

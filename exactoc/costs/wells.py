@@ -42,7 +42,9 @@ def wells(fit: Fit, side: str) -> Iterator[tuple[Frame, Moves]]:
 
     for loop in loops(steps_of(frame, allowed)):
         ways = _ways(loop, fit.precision.huge, fit.precision.vast) if loop.drift > 0 else None
-        for down in WAYS_DOWN if ways else ():
+        if not ways:
+            continue
+        for down in WAYS_DOWN:
             for up in WAYS_UP:
                 longer, moves = _pattern(fit, [ways[0]] * down + [ways[1]] * up)
                 means = _means(longer.seen_by(side), moves, fit, loop)

@@ -333,11 +333,12 @@ def test_every_accepted_bound_is_true():
 
 
 # The rules for stationary distributions are mutated against their own oracle, in tests/test_stationary.py.
-# No oracle judges a model whose value is not defined.
+# No oracle judges a model whose value is not defined, and no cut shows what only a heavy tail of heights does.
 WITH_ORACLE = [
     case
     for case in FALSE_CLAIMS
-    if case not in false_stationary.FALSE_CLAIMS and case.condition not in false_costs.UNDEFINED
+    if case not in false_stationary.FALSE_CLAIMS
+    and case.condition not in [*false_costs.UNDEFINED, "average/last"]
 ]
 
 

@@ -333,7 +333,7 @@ def test_every_accepted_bound_is_true():
 
 
 # The rules for stationary distributions are mutated against their own oracle, in tests/test_stationary.py.
-# No oracle judges a model whose value is not defined, and no cut shows what only a heavy tail of heights does.
+# No oracle judges a model whose value is not defined, and no cut shows what a heavy tail of heights does.
 WITH_ORACLE = [
     case
     for case in FALSE_CLAIMS

@@ -53,10 +53,6 @@ def _for_people(answers: Sequence[Answer]) -> Iterator[str]:
     yield from _goals(model, first)
     if azuma := getattr(first, "details", {}).get("azuma"):
         yield from _azuma(azuma)
-    for side in getattr(first, "details", {}).get("climbs", ()):
-        yield (
-            f"Player {side} gets as far as it likes by waiting for a high counter, and then playing as below."
-        )
     if thresholds := getattr(first, "thresholds", None):
         yield from _thresholds(thresholds, getattr(first, "question", ""))
     yield from first._notes()
@@ -67,6 +63,9 @@ def _for_people(answers: Sequence[Answer]) -> Iterator[str]:
             lines = _real_choices(model, strategy).lines(MOST_LINES)
             counted = OBJECTIVES[Objective(first.objective)].counted
             yield from (f"  {line if counted else line.removesuffix(' at every counter')}" for line in lines)
+    for side, approach in getattr(first, "details", {}).get("approaches", {}).items():
+        yield ""
+        yield from _approach(side, approach)
     yield ""
     yield accepted(first.certificate)
     if any(getattr(row, "answer", None) is False and not getattr(row, "certified", 1) for row in answers):
@@ -94,6 +93,17 @@ def _goals(model: Model, answer: Answer) -> Iterator[str]:
         if wishes
         else "Nobody has a choice: the model is a Markov chain."
     )
+
+
+def _approach(side: str, moves: Mapping[str, list[str]]) -> Iterator[str]:
+    if "climb" in moves:
+        yield f"To come as close to the value as it likes, {side} first waits for a high counter, with"
+        yield from (f"  {line}" for line in moves["climb"][:MOST_LINES])
+        return
+    yield f"To come as close to the value as it likes, {side} takes a high barrier that rises slowly."
+    for where, lines in moves.items():
+        yield f"  {where} it:"
+        yield from (f"    {line}" for line in lines[:MOST_LINES])
 
 
 def _azuma(details: Mapping[str, Any]) -> Iterator[str]:

@@ -15,8 +15,9 @@ from ..finite.components import graph_of, reachable
 from ..model.arena import ONE, ZERO, Rational
 from .fitting import Fit, safest_tail
 from .floors import floor, ground, nearest_bias
-from .gains import by_parts, estimated_gain, gain_below
+from .gains import by_parts, estimated_gain, gain_below, true_parts
 from .games import Row, leaks, stopping
+from .paces import witness_of
 from .passing import Lasting, lasting
 from .shares import boundless_nodes, infinite_part
 from .sides import (
@@ -35,13 +36,13 @@ from .sides import (
     without,
 )
 from .tails import TailClass
-from .witnesses import NodeCurve, Shape, rounded
+from .witnesses import CostWitness, NodeCurve, Shape, rounded
 
 NOISE = 1000
 """The estimate of a gain is right to so many units of the last place."""
 
 
-def average_curves(fit: Fit, side: str, starts: Collection[int]) -> Iterator[dict[str, NodeCurve]]:
+def average_witnesses(fit: Fit, side: str, starts: Collection[int]) -> Iterator[CostWitness]:
     """The gain claims nothing where a run from the nodes `starts` cannot come."""
     frame = fit.frame.seen_by(side)
     sign = 1 if side == "max" else -1
@@ -63,7 +64,8 @@ def average_curves(fit: Fit, side: str, starts: Collection[int]) -> Iterator[dic
         if below := floor(frame, steps, gain, bias, share, kept.steps, crude):
             curves = {"gain": NodeCurve(others | gain.values, gain.shape), "bias": bias, "floor": below}
             curves |= {"ground": crude} if crude else {}
-            yield {key: curve.times(sign) for key, curve in curves.items()} | kept.curves | infinite
+            signed = {key: curve.times(sign) for key, curve in curves.items()}
+            yield witness_of(fit, side, signed | kept.curves | infinite)
 
 
 def _gains_and_biases(
@@ -75,10 +77,11 @@ def _gains_and_biases(
         return
     frame = fit.frame.seen_by(side)
     estimate = estimated_gain(fit, frame, steps, 1 if side == "max" else -1)
-    earned = by_parts(fit, kept.parts, estimate)
+    parts = true_parts(fit, kept.parts, estimate)
+    earned = by_parts(fit, parts, estimate)
     # The gain's terms are negative, so leaving them out errs on the safe side.
     net = charged(frame, kept.steps, estimate.shape)
-    inner = charged(frame, {node: own for part in kept.parts for node, own in part.items()}, estimate.shape)
+    inner = charged(frame, {node: own for part in parts for node, own in part.items()}, estimate.shape)
     # A steep bias would pay for any gain in a class that rises, but no floor does.
     escaping = [part.node for part in fit.chain.classes if part.escape is not None and part.node in steps]
     limits = {node: estimate.values[node] - fit.precision.margin for node in escaping}
@@ -87,12 +90,12 @@ def _gains_and_biases(
         # With this shape a loop of far moves may lose something in no time.
         with suppress(Diverges):
             paid = earned
-            if len(kept.parts) > 1:  # What the shape loses in one end component is no loss in another.
+            if len(parts) > 1:  # What the shape loses in one end component is no loss in another.
                 game = _charged(rows(inner, shape, lambda step: step.cost), earned)
                 excess = answered(game, fit.moves, fit.precision.rounding).gain
                 lowered = {node: gain + min(ZERO, excess[node]) for node, gain in earned.items()}
-                paid = by_parts(fit, kept.parts, NodeCurve(lowered, estimate.shape))
-            yield from _lowered(fit, net, gain_below(fit, frame, steps, paid, estimate.shape), shape, limits)
+                paid = by_parts(fit, parts, NodeCurve(lowered, estimate.shape))
+            yield from with_bias(fit, net, gain_below(fit, frame, steps, paid, estimate.shape), shape, limits)
 
 
 def _tails(fit: Fit, side: str, steps: Steps, earned: dict[int, Rational]) -> Iterator[Shape]:
@@ -131,6 +134,8 @@ def _shapes(fit: Fit, side: str) -> Iterator[Shape]:
 
         return Shape(fit.chain.with_slopes(slope))
 
+    if fit.chain.mixed:
+        yield Shape(fit.chain.with_slopes(fit.slope))
     # Where the counter rises, a steep bias pays for any cheap stay in the table, unless Min can also fall.
     if any(part.escape is not None and not part.boundless for part in fit.chain.classes):
         yield tail(rising=10**fit.precision.places)
@@ -140,7 +145,7 @@ def _shapes(fit: Fit, side: str) -> Iterator[Shape]:
         yield Shape(safest_tail(fit, side))
 
 
-def _lowered(
+def with_bias(
     fit: Fit, steps: Steps, first: NodeCurve, shape: Shape, limits: dict[int, Rational]
 ) -> Iterator[tuple[NodeCurve, NodeCurve]]:
     """The first gain plus the greatest constant that the limits and this shape allow, and its bias."""

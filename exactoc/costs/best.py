@@ -1,7 +1,8 @@
 """Each side's best witness so far, among those that the fits suggest."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from math import inf
 from typing import Any
 
@@ -9,13 +10,15 @@ from ..algebra.linear import Diverges
 from ..check import Objective
 from ..model.accuracy import Accuracy, gap
 from ..model.arena import fraction
-from .averages import average_curves
-from .climbs import climbing
+from ..model.model import OTHER
+from .approaches import with_endless_climbs, with_finite_climbs
+from .averages import average_witnesses
+from .barriers import barriers, mixing
 from .discounted import discounted_curves
 from .fitting import Fit
-from .paces import pace_of_time
+from .paces import witness_of
 from .totals import lower_curves, upper_curves
-from .witnesses import CostWitness, NodeCurve, is_infinite
+from .witnesses import CostWitness, is_infinite
 
 Targets = Sequence[tuple[int, int]]
 Judge = Callable[[CostWitness], bool]
@@ -50,31 +53,23 @@ class Best:
             return bool(lower >= upper)
         return bool(share * (upper - lower) <= self.accuracy.width(min(lower, upper, key=abs)))
 
-    def improve(self, found: list[Fit], accepted: Judge | None) -> None:
+    def improve(self, found: list[Fit], accepted: Judge | None, detour: bool = False) -> None:
+        """On a `detour`, a side passes over the fits that promise it no more than it has."""
         for side in self.bounds:
-            self._improve_side(side, found, accepted)
+            self._improve_side(side, found, accepted, detour)
 
-    def _improve_side(self, side: str, found: list[Fit], accepted: Judge | None) -> None:
+    def _improve_side(self, side: str, found: list[Fit], accepted: Judge | None, detour: bool) -> None:
         """Try the side's witnesses, until one comes close to the fit's own estimates."""
         sign = 1 if side == "max" else -1
-
-        def worth(bounds: list[Any]) -> tuple[int, Any]:
-            finite = [bound for bound in bounds if not is_infinite(bound)]
-            return sign * (bounds.count(inf) - bounds.count(-inf)), sign * sum(finite)
-
         for fit in found:
             estimates = [fraction(fit.estimate(*target)) for target in self.targets]
-            for witness in _witnesses(fit, side, self.targets):
-                exact = [witness.bound(*target) for target in self.targets]
-                bounds = [bound if is_infinite(bound) else fraction(bound) for bound in exact]
-                if worth(bounds) < worth(self.bounds[side]):
-                    continue
-                if accepted and not accepted(witness):
-                    self.refused = True
-                    continue
+            if detour and _worth(side, estimates) <= _worth(side, self.bounds[side]):
+                continue
+            for witness in _witnesses(fit, side, self._starts(fit)):
                 before = _distance(self.bounds[side], estimates)
-                self.witnesses[side] = witness
-                self.bounds[side] = bounds
+                if not self._take(witness, accepted):
+                    continue
+                bounds = self.bounds[side]
                 pairs = zip(bounds, estimates, strict=True)
                 if all(self._close(sign * bound, sign * estimate, share=4) for bound, estimate in pairs):
                     return
@@ -82,29 +77,64 @@ class Best:
                 if not accepted and PROGRESS * _distance(bounds, estimates) < before:
                     return
 
+    def approach(self, fit: Fit, accepted: Judge) -> None:
+        """Try the lemmas for finite averages that the fit's strategies do not attain."""
+        starts = self._starts(fit)
+        for side in (side for side in self.bounds if side in fit.frame.game.owners):
+            with suppress(Diverges):
+                for witness in with_finite_climbs(fit, side, starts):
+                    self._take(witness, accepted)
+                if self.gap() and side in self.witnesses and (found := mixing(fit, side)):
+                    mixed_fit, mixed = found
+                    self._improve_side(OTHER[side], [mixed_fit], accepted, detour=True)
+                    for barrier in barriers(mixed_fit, mixed, side, starts):
+                        self._take(replace(self.witnesses[side], approach=barrier), accepted)
+
+    def approaches(self) -> bool:
+        return any(witness.approach for witness in self.witnesses.values())
+
+    def _starts(self, fit: Fit) -> list[int]:
+        return [fit.frame.node(*target) for target in self.targets]
+
+    def _take(self, witness: CostWitness, accepted: Judge | None) -> bool:
+        """Keep the witness, unless it is worse than its side's best or is refused."""
+        side = witness.side
+        bounds = self._bounds_of(witness)
+        worth = _worth(side, bounds)
+        if worth < _worth(side, self.bounds[side]):
+            return False
+        if witness.approach and bounds == self._bounds_of(replace(witness, approach=None)):
+            return False
+        if accepted and not accepted(witness):
+            self.refused = True
+            return False
+        self.witnesses[side] = witness
+        self.bounds[side] = bounds
+        return True
+
+    def _bounds_of(self, witness: CostWitness) -> list[Any]:
+        exact = [witness.bound(*target) for target in self.targets]
+        return [bound if is_infinite(bound) else fraction(bound) for bound in exact]
+
+
+def _worth(side: str, bounds: list[Any]) -> tuple[int, Any]:
+    sign = 1 if side == "max" else -1
+    finite = [bound for bound in bounds if not is_infinite(bound)]
+    return sign * (bounds.count(inf) - bounds.count(-inf)), sign * sum(finite)
+
 
 def _distance(bounds: list[Any], estimates: list[Any]) -> Any:
     return sum(FAR_APART if is_infinite(x) else abs(x - y) for x, y in zip(bounds, estimates, strict=True))
 
 
-def _witnesses(fit: Fit, side: str, targets: Targets) -> Iterator[CostWitness]:
-    frame = fit.frame
-    objective = frame.game.objective
-    candidates: Iterable[dict[str, NodeCurve]]
-    if objective is Objective.TIME:
-        candidates = lower_curves(fit) if side == "max" else upper_curves(fit)
-    elif objective is Objective.DISCOUNTED:
-        candidates = discounted_curves(fit, side)
-    else:
-        candidates = average_curves(fit, side, [frame.node(*target) for target in targets])
-    pace = pace_of_time(frame)
-
-    def witness(curves: dict[str, NodeCurve]) -> CostWitness:
-        return CostWitness(
-            side, frame, fit.moves, {**curves, "pace": pace} if pace and pace.values else curves
-        )
-
+def _witnesses(fit: Fit, side: str, starts: list[int]) -> Iterator[CostWitness]:
+    objective = fit.frame.game.objective
     with suppress(Diverges):
         if objective is Objective.AVERAGE:
-            yield from climbing(fit, side, targets, witness)
-        yield from map(witness, candidates)
+            yield from with_endless_climbs(fit, side, starts)
+            yield from average_witnesses(fit, side, starts)
+        elif objective is Objective.DISCOUNTED:
+            yield from (witness_of(fit, side, curves) for curves in discounted_curves(fit, side))
+        else:
+            candidates = lower_curves(fit) if side == "max" else upper_curves(fit)
+            yield from (witness_of(fit, side, curves) for curves in candidates)

@@ -7,29 +7,27 @@ getting to a summit of any height, and the rise f shows the way. He gets there i
 fair walk, or by trying again and again.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import replace
-from itertools import islice
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from ..finite.components import bottom_components, graph_of, reachable
 from ..model.arena import ONE, ZERO, Rational
-from .averages import average_curves
-from .fitting import Fit
+from .fitting import lowered
 from .frames import Frame, Moves
 from .games import Row, solve
 from .loops import Loop, all_steps, by_move, lasting_moves, loops
 from .minorants import minorant
 from .paces import pace
 from .shares import counter_from
-from .sides import Step, Steps, choices, keeping_to, only, steps_of
-from .witnesses import FLAT, CostWitness, NodeCurve, Shape, bounded_below, is_infinite
+from .sides import Step, Steps, keeping_to, only, steps_of
+from .witnesses import FLAT, NodeCurve, Shape, bounded_below, is_infinite
 
 SLOPE = 10**6
 """Each move adds 1 to the rise, and one counter pays for so many moves."""
+
+Climb = tuple[Moves, dict[str, NodeCurve]]
 
 
 class _Plan(NamedTuple):
@@ -37,35 +35,10 @@ class _Plan(NamedTuple):
 
     moves: Mapping[int, Sequence[int]]
     high: set[int]
-    rising: Sequence[int] = ()  # A node of each class in which the counter rises.
     share: Shape = FLAT
 
 
-def climbing(
-    fit: Fit,
-    side: str,
-    targets: Sequence[tuple[int, int]],
-    witness: Callable[[dict[str, NodeCurve]], CostWitness],
-) -> Iterator[CostWitness]:
-    """Witnesses whose climb makes the average infinite at one more of the targets."""
-    frame = fit.frame.seen_by(side)
-    sign = 1 if side == "max" else -1
-    if "max" not in frame.game.owners or all(
-        sign * g.leading_coefficient() <= 0 for g in fit.chain.gains.values()
-    ):
-        return
-    starts = [frame.node(*target) for target in targets]
-    anywhere = reachable(graph_of(choices(steps_of(frame, frame.available))), starts)
-    for curves in islice(average_curves(fit, side, anywhere), 1):
-        first = witness(curves)
-        for moves, own in _climbs(frame, curves["gain"].times(sign)):
-            climb = CostWitness(side, fit.frame, fit.moves | moves, own | {"gain": own["gain"].times(sign)})
-            both = replace(first, climb=climb)
-            if any(both.bound(*target) != first.bound(*target) for target in targets):
-                yield both
-
-
-def _climbs(frame: Frame, gain: NodeCurve) -> Iterator[tuple[Moves, dict[str, NodeCurve]]]:
+def endless_climbs(frame: Frame, gain: NodeCurve) -> Iterator[Climb]:
     """Moves and curves that lead up to this gain of Max."""
     growing = (node for node in frame.tail if gain.shape.polynomial(node).degree() > 0)
     tops = {u for u in growing if not is_infinite(gain.values[u]) and bounded_below(gain.shape.polynomial(u))}
@@ -76,21 +49,16 @@ def _climbs(frame: Frame, gain: NodeCurve) -> Iterator[tuple[Moves, dict[str, No
     ground = NodeCurve(dict.fromkeys(frame.live, -inf) | dict.fromkeys(steps, ZERO + least.floor()))
     for plan in _plans(frame, steps, tops, gain):
         planned = keeping_to(steps, {u: own for u, own in plan.moves.items() if frame.owner(u) == "max"})
-        moves, rise = _ascent(frame, planned, plan.high, tops)
+        moves, rise = ascent(frame, planned, plan.high, tops)
         named = {node: move for node, move in moves.items() if move is not None}
         played = keeping_to(
             planned, {u: [named[u]] if u in named else [] for u in steps if moves.get(u, 0) is not None}
         )
         payoff = {node: ONE if node in moves else ZERO for node in steps}
-        share = minorant(frame, played, payoff, plan.rising, plan.share, since=_halfway(frame))
+        share = minorant(frame, played, payoff, plan.share, since=frame.halfway)
         z = pace(frame, only(played, lambda step: step.far and step.node not in tops))
         if share and z:
             yield named, {"gain": ground, "share": share, "rise": rise, "pace": z}
-
-
-def _halfway(frame: Frame) -> int:
-    """From this counter on, the table of a rising class has the moves of its tail."""
-    return max(frame.game.settled, frame.height // 2)
 
 
 def _safe_steps(frame: Frame, gain: NodeCurve) -> Steps:
@@ -120,13 +88,8 @@ def _plans(frame: Frame, steps: Steps, tops: set[int], gain: NodeCurve) -> Itera
 
 
 def _rising_plan(frame: Frame, loop: Loop) -> _Plan:
-    moves: dict[int, list[int]] = {}
-    for node, step in loop.fastest.items():
-        state, top = frame.configuration(node)
-        counters = range(top, _halfway(frame) - 1, -frame.period)
-        moves |= {frame.node(state, counter): [step.move] for counter in counters}
-    classes = bottom_components(graph_of(choices({node: [step] for node, step in loop.fastest.items()})))
-    return _Plan(moves, set(loop.fastest), [part[0] for part in classes])
+    moves = lowered(frame, {node: step.move for node, step in loop.fastest.items()}, frame.halfway)
+    return _Plan({node: [move] for node, move in moves.items()}, set(loop.fastest))
 
 
 def _on_rising_cycles(far: Steps, nodes: set[int]) -> set[int]:
@@ -138,8 +101,8 @@ def _on_rising_cycles(far: Steps, nodes: set[int]) -> set[int]:
     return {node for node, gain in solve(game, maximisers=game).gain.items() if gain > 0}
 
 
-def _ascent(
-    frame: Frame, steps: Steps, high: set[int], tops: set[int]
+def ascent(
+    frame: Frame, steps: Steps, high: Collection[int], tops: Collection[int], settled: Collection[int] = ()
 ) -> tuple[dict[int, int | None], NodeCurve]:
     """The rise, and the nodes at which it works, each with its move if it is Max's.
 
@@ -178,7 +141,7 @@ def _ascent(
         for move in dict.fromkeys(step.move for step in own):
             counters = [to(outcome(step)) for step in own if step.move == move]
             rows.append(to(new([Row(ZERO, ONE, ()), *counters]), move=move))
-        game[node] = rows or [to(lost)]
+        game[node] = [Row(ZERO, ONE, ())] if node in settled else rows or [to(lost)]
     solution = solve(game, maximisers)
     working = [node for node in steps if solution.gain[node] == 0]
     moves = {u: game[u][solution.choice[u]].move if frame.owner(u) == "max" else None for u in working}

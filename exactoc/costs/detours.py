@@ -32,7 +32,7 @@ def other_fits(fit: Fit) -> Iterator[list[Fit]]:
 def _halfway(fit: Fit) -> Moves:
     """The moves in the middle of the table, which are the best for holding the counter between its ends."""
     frame = fit.frame
-    drop = (frame.height - frame.game.settled) // 2 // frame.period * frame.period * len(frame.game)
+    drop = (frame.height - frame.halfway) // frame.period * frame.period * len(frame.game)
     return {node: fit.moves[node - drop] for node in frame.tail}
 
 

@@ -14,7 +14,7 @@ from ..model.arena import ONE, ZERO, Rational, drift
 from .decay import decay_rates
 from .frames import Frame, Moves
 from .games import Row, Solution, solve
-from .tails import Polynomials, TailChain, TailClass, after, one_step, successor
+from .tails import Averages, Polynomials, TailChain, TailClass, after, one_step, successor
 from .witnesses import Precision, Shape, rounded
 
 MOST_TAILS = 30
@@ -79,13 +79,16 @@ class Fit:
         return self.shape.at(node, counter - self.frame.height)
 
 
-def fits(frame: Frame, precision: Precision, moves: Moves) -> list[Fit]:
-    """The fit whose tail cannot be improved, or else the last two of a circle of fits."""
+def fits(frame: Frame, precision: Precision, moves: Moves, mixed: Averages | None = None) -> list[Fit]:
+    """The fit whose tail cannot be improved, or else the last two of a circle of fits.
+
+    The tail nodes of `mixed` keep their moves, and have that average.
+    """
     seen: list[Moves] = []
     found: list[Fit] = []
     while len(seen) < MOST_TAILS:
         seen.append({node: moves[node] for node in frame.tail})
-        fit = fitted(frame, precision, moves)
+        fit = fitted(frame, precision, moves, mixed)
         found = [fit, *found[:1]]
         better = [tail for tail in _better_tails(fit) if tail != seen[-1]]
         if not better:
@@ -108,6 +111,15 @@ def first_moves(frame: Frame, earlier: Fit | None) -> Moves:
     return {node: fastest(node) for node in frame.live}
 
 
+def lowered(frame: Frame, tail: Moves, since: int) -> Moves:
+    """These moves of the tail, played from that counter on."""
+    moves = {}
+    for node, move in tail.items():
+        state, top = frame.configuration(node)
+        moves |= {frame.node(state, i): move for i in range(top, max(since, 1) - 1, -frame.period)}
+    return moves
+
+
 def _toll(frame: Frame, precision: Precision) -> Rational:
     """A run that never ends has an infinite time, even if its moves are free.
 
@@ -116,9 +128,9 @@ def _toll(frame: Frame, precision: Precision) -> Rational:
     return precision.unit if frame.game.objective is Objective.TIME else ZERO
 
 
-def fitted(frame: Frame, precision: Precision, moves: Moves) -> Fit:
+def fitted(frame: Frame, precision: Precision, moves: Moves, mixed: Averages | None = None) -> Fit:
     """The best table for this tail."""
-    chain = TailChain(frame, moves, precision.huge)
+    chain = TailChain(frame, moves, precision.huge, mixed)
     rates = {}
     if frame.game.objective is Objective.DISCOUNTED:
         # Where moves that take no time can go on to the bottom, nothing of the excess fades.
@@ -213,7 +225,7 @@ def _better_tails(fit: Fit) -> Iterator[Moves]:
     for side, sign in [("min", -1), ("max", 1)]:
         tail = {node: fit.moves[node] for node in frame.tail}
         for node in frame.tail:
-            if frame.owner(node) == side:
+            if frame.owner(node) == side and node not in fit.chain.mixed:
                 rivals = {move: [sign * x for x in scores(node, move)] for move in frame.available(node)}
                 tail[node] = _best(rivals, tolerances, tail[node])
         yield tail

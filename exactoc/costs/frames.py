@@ -132,6 +132,11 @@ class Frame:
         states = len(self.game)
         return [q for q in range(states) if self.game.zero_actions[q]] + list(range(states, self.tail.stop))
 
+    @property
+    def halfway(self) -> int:
+        """A counter beyond the guards that is far from both ends of the table."""
+        return (self.game.settled + self.height) // 2
+
     def node(self, state: int, counter: int) -> int:
         if counter >= self.height:
             counter = self.height + counter % self.period

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from ..model.arena import ZERO, Rational
 from .fitting import Fit
 from .frames import Frame
+from .loops import closed_parts, loops
 from .minorants import minorant
 from .sides import Steps, mended, unpriced
 from .witnesses import NodeCurve, Shape, rounded
@@ -20,6 +21,20 @@ def estimated_gain(fit: Fit, frame: Frame, steps: Steps, sign: int) -> NodeCurve
         return NodeCurve(gains)
     gains |= {node: sign * fit.gains[node][0] - own[0] for node, own in growing.items()}
     return NodeCurve(gains, mended(frame, unpriced(steps), Shape(growing)) or Shape())
+
+
+def true_parts(fit: Fit, parts: Sequence[Steps], estimate: NodeCurve) -> list[Steps]:
+    """The end components, less the ways down from a tail that only rises: a run need not find those."""
+    found = []
+    for part in parts:
+        gains = [estimate.values[node] for node in part]
+        if max(gains) - min(gains) <= fit.precision.unit:
+            found.append(part)
+        else:
+            rising = {u: own for loop in loops(part) if loop.only_rises() for u, own in loop.steps.items()}
+            far = {node: [step for step in part[node] if step.far] for node in rising}
+            found += closed_parts({**part, **far})
+    return found
 
 
 def by_parts(fit: Fit, parts: Sequence[Steps], estimate: NodeCurve) -> dict[int, Rational]:
@@ -41,5 +56,4 @@ def gain_below(fit: Fit, frame: Frame, steps: Steps, earned: dict[int, Rational]
     if most - least <= fit.precision.unit and not shape.polynomials:
         return flat
     ceiling = fit.precision.vast if shape.polynomials else most.ceil()
-    rising = [part.node for part in fit.chain.classes if part.escape is not None]
-    return minorant(frame, steps, dict.fromkeys(steps, ZERO + ceiling) | earned, rising, shape) or flat
+    return minorant(frame, steps, dict.fromkeys(steps, ZERO + ceiling) | earned, shape) or flat

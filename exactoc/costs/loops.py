@@ -28,10 +28,27 @@ class Loop(NamedTuple):
         return [(p, k + self.offsets[node] - self.offsets[step.node]) for (p, k, _), (_, node) in outcomes]
 
     def fair_walks(self) -> list[Steps]:
+        """Those that attain the greatest drift."""
         if self.drift:
             return []
         level = only(self.steps, lambda step: not sum(p * change for p, change in self.changes(step)))
         return [part for part in closed_parts(level) if not all(map(self.idles, all_steps(part)))]
+
+    def mirrored(self) -> "Loop":
+        """The loop with every change negated, whose greatest drift is minus the least one of this."""
+
+        def mirror(step: Step) -> Step:
+            outcomes = [(p, -k, r) for p, k, r in step.action.outcomes]
+            return step._replace(action=step.action._replace(outcomes=outcomes))
+
+        return _loop({node: list(map(mirror, own)) for node, own in self.steps.items()})
+
+    def only_rises(self) -> bool:
+        """Whether some moves rise, and none bring the counter down for sure."""
+        if self.drift <= 0:
+            return False
+        downwards = self.mirrored()
+        return bool(downwards.drift <= 0 and not downwards.fair_walks())
 
     def idles(self, step: Step) -> bool:
         return not any(change for _, change in self.changes(step))
@@ -48,13 +65,14 @@ def closed_parts(steps: Steps) -> list[Steps]:
 
 
 def loops(steps: Steps) -> list[Loop]:
-    found = []
-    for part in closed_parts(only(steps, lambda step: step.far)):
-        game = {u: [Row(drift(s.action.outcomes), ONE, s.outcomes) for s in own] for u, own in part.items()}
-        best = solve(game, maximisers=game)
-        fastest = {node: own[best.choice[node]] for node, own in part.items()}
-        found.append(Loop(part, best.gain[min(part)], best.bias, fastest))
-    return found
+    return list(map(_loop, closed_parts(only(steps, lambda step: step.far))))
+
+
+def _loop(part: Steps) -> Loop:
+    game = {u: [Row(drift(s.action.outcomes), ONE, s.outcomes) for s in own] for u, own in part.items()}
+    best = solve(game, maximisers=game)
+    fastest = {node: own[best.choice[node]] for node, own in part.items()}
+    return Loop(part, best.gain[min(part)], best.bias, fastest)
 
 
 def by_move(steps: Steps) -> dict[int, dict[int, list[int]]]:

@@ -3,18 +3,18 @@
 It is the value of Min's stopping game, and is solved exactly, since no margin is possible where she can stay
 for ever. Where the counter rises, no flat tail can lie above the table, so the tail there is
 
-    g(q, i) = γ(q) - A·W(q)·ρ^i,        W ≥ 1 + E[ρ^k·W]    for all her moves.
+    g(q, i) = γ(q) - A·W(q)·ρ^i,        W ≥ 1,  W ≥ E[ρ^k·W]    for all her moves.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 
 from ..algebra.linear import Diverges
-from ..finite.components import graph_of, reachable
 from ..model.arena import ONE, ZERO, Rational
 from .frames import Frame
 from .games import Row, leaks, solve, stopping
-from .sides import Steps, choices, only, rows
+from .loops import loops
+from .sides import Steps, rows
 from .witnesses import FLAT, NodeCurve, Shape
 
 HALVINGS = 12
@@ -22,16 +22,11 @@ HALVINGS = 12
 
 
 def minorant(
-    frame: Frame,
-    steps: Steps,
-    payoff: Mapping[int, Rational],
-    rising: Iterable[int],
-    shape: Shape = FLAT,
-    since: int = 0,
+    frame: Frame, steps: Steps, payoff: Mapping[int, Rational], shape: Shape = FLAT, since: int = 0
 ) -> NodeCurve | None:
-    """`rising` has a node of each class in which the counter may rise. The tail adds the `shape`.
+    """The tail adds the `shape`.
 
-    From the counter `since` on, and beyond the guards, the table does as well there as the tail's moves.
+    From the counter `since` on, and beyond the guards, the table does as well as the moves of a rising tail.
     """
     game = rows(steps, shape, lambda step: ZERO)
     least = min([*payoff.values(), *([ZERO] if leaks(game) else [])])
@@ -42,27 +37,19 @@ def minorant(
         return None
     least = min(least, *flat.values())
 
-    far = only(steps, lambda step: step.far)
-    graph = graph_of(choices(far))
-    limits: dict[int, Rational] = {}
     terms: dict[int, tuple[Rational, Rational]] = {}
-    for node in rising:
-        if node in steps and flat[node] < payoff[node]:
-            region = reachable(graph, [node])
-            limit = min(payoff[node] for node in region)
-            found = _terms(frame, {node: far[node] for node in region}, limit - least, since)
-            if found.keys().isdisjoint(terms):
-                terms |= found
-                limits |= dict.fromkeys(found, limit)
-    if not terms:
-        return NodeCurve(flat, shape)
+    for loop in loops(steps):
+        limit = min(payoff[node] for node in loop.steps)
+        if flat[min(loop.steps)] < limit and loop.only_rises():
+            terms |= fading_terms(frame, loop.steps, limit - least, since)
     lifted = Shape(shape.polynomials, terms)
-    game = rows(steps, lifted, lambda step: ZERO) | {node: [] for node in limits}
-    values = stopping(game, {**payoff, **limits})
+    values = stopping(rows(steps, lifted, lambda step: ZERO), payoff) if terms else None
     return NodeCurve(values, lifted) if values else NodeCurve(flat, shape)
 
 
-def _terms(frame: Frame, far: Steps, depth: Rational, since: int) -> dict[int, tuple[Rational, Rational]]:
+def fading_terms(
+    frame: Frame, far: Steps, depth: Rational, since: int = 0
+) -> dict[int, tuple[Rational, Rational]]:
     """Terms that are below -depth where the tail's moves do not hold, and above half of that in the tail."""
     best = None
     slowest = ONE
@@ -89,9 +76,8 @@ def _weights(far: Steps, rate: Rational) -> dict[int, Rational] | None:
     game = {}
     for node, own in far.items():
         ends = [zip(step.action.outcomes, step.outcomes, strict=True) for step in own]
-        game[node] = [
-            Row(ONE, ONE, [(p * rate**k, v) for (p, k, _), (_, v) in pairs], True) for pairs in ends
-        ]
+        tilted = [[(p * rate**k, v) for (p, k, _), (_, v) in pairs] for pairs in ends]
+        game[node] = [Row(ONE, ONE, ()), *(Row(ZERO, ONE, outcomes, True) for outcomes in tilted)]
     with suppress(Diverges):
         return solve(game, maximisers=game).bias
     return None

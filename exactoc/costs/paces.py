@@ -8,11 +8,12 @@ from flint import fmpq_poly
 from ..finite.attractors import positive_attractor
 from ..finite.components import end_components
 from ..model.arena import ONE, ZERO, Rational
+from .fitting import Fit
 from .frames import Frame
 from .games import stopping
 from .loops import closed_parts
 from .sides import Step, Steps, choices, only, rows, steps_of
-from .witnesses import NodeCurve, Shape
+from .witnesses import CostWitness, NodeCurve, Shape
 
 FALL_DIGITS = (1, 10, 100)
 """A fall η = 10**-digits will do if it is less than the drift of every loop.
@@ -41,6 +42,12 @@ def pace_of_time(frame: Frame) -> NodeCurve | None:
     steps = instant_steps(frame)
     paces = (pace(frame, steps, ONE / 10**digits) for digits in FALL_DIGITS)
     return next(filter(None, paces), None)
+
+
+def witness_of(fit: Fit, side: str, curves: dict[str, NodeCurve]) -> CostWitness:
+    """The fit's moves and these curves, with the pace of time if one is needed."""
+    z = pace_of_time(fit.frame)
+    return CostWitness(side, fit.frame, fit.moves, curves | {"pace": z} if z and z.values else curves)
 
 
 def standstill(frame: Frame) -> Step:

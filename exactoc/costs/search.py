@@ -33,6 +33,9 @@ MOST_GROWTH = 8
 SPARE_DIGITS = 1.5
 """A table is made as tall as the gaps so far predict for so many digits more, within these factors."""
 
+SLOW = 5
+"""If a round does not divide the gap by this, other tails and other rules are tried."""
+
 PATIENCE = 4
 PATIENT_NODES = 500
 """The search ends when so many rounds have not halved the gap, and the table has so many nodes."""
@@ -82,7 +85,7 @@ def proposals(
         small = len(frame.live) <= EXACT_NODES
         precision = Precision(places, exact=small or not floats)
         with working(3 * places), suppress(Diverges):
-            fit = _improve(best, frame, precision, fit, accepted if small or refused else None)
+            fit = _improve(best, frame, precision, fit, accepted, ask=small or refused)
         refused = refused or best.refused
         open_bounds = best.open_bounds()
         rounds.append(_Round(frame.height, best.gap()))
@@ -104,17 +107,24 @@ def proposals(
 
 
 def _improve(
-    best: Best, frame: Frame, precision: Precision, earlier: Fit | None, accepted: Judge | None
+    best: Best, frame: Frame, precision: Precision, earlier: Fit | None, judge: Judge, ask: bool
 ) -> Fit:
-    """One round. It returns the fit from which the next one starts."""
+    """One round. It returns the fit from which the next one starts. Rare lemmas always go to the judge."""
+    accepted = judge if ask else None
     before = best.gap()
     found = fits(frame, precision, first_moves(frame, earlier))
     best.improve(found, accepted)
-    if earlier and frame.game.objective is not Objective.DISCOUNTED and 0 < before <= 5 * best.gap():
+
+    def is_slow() -> bool:
+        return bool(earlier and 0 < before <= SLOW * best.gap())
+
+    if frame.game.objective is not Objective.DISCOUNTED and is_slow():
         for others in other_fits(found[0]):
-            best.improve(others, accepted)
+            best.improve(others, accepted, detour=True)
             if not best.gap():
                 break
+    if frame.game.objective is Objective.AVERAGE and (is_slow() or best.approaches()):
+        best.approach(found[0], judge)
     return found[0]
 
 

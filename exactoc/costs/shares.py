@@ -40,12 +40,11 @@ def infinite_part(fit: Fit, frame: Frame, steps: Steps, sign: int) -> dict[str, 
     vast = [node for node in steps if sign * fit.solution.gain[node] > fit.precision.vast]
     doomed = positive_attractor(choices(steps), lambda node: False, goal + vast).rank
     payoff = {node: ONE if node in doomed else ZERO for node in steps}
-    rising = [part.node for part in fit.chain.classes if part.escape is not None]
-    share = minorant(frame, steps, payoff, rising)
+    share = minorant(frame, steps, payoff)
     # The slope of the gain is huge where the cost of a fair walk grows faster than the counter.
     steep = [node for node in goal if sign * fit.chain.gains[node][1] > fit.precision.vast]
     if share and (absorbed := [node for node in steep if share.values[node] <= 0]):
-        share = minorant(frame, steps, payoff, rising, counter_from(frame, steps, absorbed)) or share
+        share = minorant(frame, steps, payoff, counter_from(frame, steps, absorbed)) or share
     curve = share and rise(frame, steps, share, [node for node in goal if share.values[node] > 0])
     return {"share": share, "rise": curve} if share and curve else {}
 

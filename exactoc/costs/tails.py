@@ -30,6 +30,7 @@ from .games import Row, assembled
 from .witnesses import NOTHING, shifted
 
 Polynomials = dict[int, fmpq_poly]
+Averages = Mapping[int, Rational]
 
 
 def tail_row(frame: Frame, node: int, move: int) -> Row:
@@ -72,9 +73,13 @@ class TailClass:
 
 
 class TailChain:
-    """The chain on states and phases under one move for each. `huge` stands for an infinite cost or time."""
+    """The chain on states and phases under one move for each. `huge` stands for an infinite cost or time.
 
-    def __init__(self, frame: Frame, moves: Moves, huge: int) -> None:
+    At the nodes of `mixed` a rising class is taken to have that average, which it gets below a barrier.
+    """
+
+    def __init__(self, frame: Frame, moves: Moves, huge: int, mixed: Averages | None = None) -> None:
+        self.mixed = mixed or {}
         self.frame = frame
         self.huge = huge
         self.actions = [frame.actions(node)[moves[node]] for node in frame.tail]
@@ -169,6 +174,7 @@ class TailChain:
             return made(cost / -change, time / -change, -1 / change)
         average = sign * huge if sign else cost / time
         if change > 0:
+            average = self.mixed.get(tail[self.chain.references[n]], average)
             return made((average * time - cost) / change, boundless=sign, escape=average)
         if not sign and self.gains[tail[self.chain.references[n]]]:
             return made(ZERO, escape=average)

@@ -1,22 +1,18 @@
 """A periodic strategy for an average that is infinite because climbing is cheap and coming down pays.
 
-    gain + h = max (c + α·drift + E h),        with the costs c of a very high counter
-
-For the right price α of a counter, the best moves include a way up and a way down, and any mixture of them
-that does not fall earns the gain. A strategy cannot toss coins here, so it takes the way down in a few phases
-of a long period. That makes a well in each period, and the run leaves it upwards more often than downwards.
+A strategy cannot toss coins here, so for a mixture it takes the way down in a few phases of a long period.
+That makes a well in each period, and the run leaves it upwards more often than downwards.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from ..finite.components import bottom_components
-from ..model.arena import ONE, ZERO, Rational, drift
+from ..model.arena import Rational, drift
 from .fitting import Fit
 from .frames import Frame, Moves
-from .games import Row, Solution, mean, solve
-from .loops import Loop, loops
-from .sides import Step, Steps, steps_of
+from .games import solve
+from .mixtures import mixtures
 from .tails import tail_row
 
 WAYS_DOWN = (1, 2, 4, 8, 16, 32)
@@ -33,78 +29,19 @@ class _Mean(NamedTuple):
 
 def wells(fit: Fit, side: str) -> Iterator[tuple[Frame, Moves]]:
     """A longer period and moves for it, for each end component in which they earn without bound."""
-    frame = fit.frame.seen_by(side)
-
-    def allowed(node: int) -> list[int]:
-        if node not in frame.tail:
-            return []
-        return frame.available(node) if frame.owner(node) == "max" else [fit.moves[node]]
-
-    for loop in loops(steps_of(frame, allowed)):
-        ways = _ways(loop, fit.precision.huge, fit.precision.vast) if loop.drift > 0 else None
-        if not ways:
+    for up, down, gain in mixtures(fit, side):
+        if gain <= fit.precision.vast:
             continue
-        for down in WAYS_DOWN:
-            for up in WAYS_UP:
-                longer, moves = _pattern(fit, [ways[0]] * down + [ways[1]] * up)
-                means = _means(longer.seen_by(side), moves, fit, loop)
+        way_up = up.moves if down.drift else down.moves  # A way of drift 0 needs no help.
+        for downs in WAYS_DOWN:
+            for ups in WAYS_UP:
+                longer, moves = _pattern(fit, [down.moves] * downs + [way_up] * ups)
+                means = _means(longer.seen_by(side), moves, fit, up.moves)
                 if lasting := [own for own in means if own.drift >= 0]:
                     break
             if any(own.cost > fit.precision.vast for own in lasting):
                 yield longer, moves
                 break
-
-
-def _best(
-    steps: Steps, cost: Rational | int, price: Rational | int, height: int
-) -> tuple[dict[int, list[Row]], Solution]:
-    """The greatest mean of cost·c + price·drift."""
-
-    def row(step: Step) -> Row:
-        return Row(cost * step.action.cost(height) + price * drift(step.action.outcomes), ONE, step.outcomes)
-
-    game = {node: list(map(row, own)) for node, own in steps.items()}
-    return game, solve(game, maximisers=game)
-
-
-def _ways(loop: Loop, height: int, least: int) -> tuple[Moves, Moves] | None:
-    """The way down and the way up, if their mixture of drift 0 earns more than `least`."""
-
-    def extreme(steps: Steps, sign: int) -> tuple[Moves, _Mean]:
-        """The moves that rise fastest, or fall fastest."""
-        fastest = _best(steps, 0, sign, height)[1]
-        chosen = {node: [own[fastest.choice[node]]] for node, own in steps.items()}
-        node = max(steps, key=fastest.gain.__getitem__)
-        means = _Mean(sign * fastest.gain[node], _best(chosen, 1, 0, height)[1].gain[node])
-        return {node: step.move for node, (step,) in chosen.items()}, means
-
-    rising = extreme(loop.steps, 1)[1]
-    falling = None
-    price = ZERO
-    while True:
-        game, best = _best(loop.steps, 1, price, height)
-        gain = best.gain[min(game)]
-        if gain <= least:
-            return None
-        tight = {
-            u: [
-                s
-                for s, row in zip(own, game[u], strict=True)
-                if row.cost + mean(row, best.bias) == gain + best.bias[u]
-            ]
-            for u, own in loop.steps.items()
-        }
-        way_down, slowest = extreme(tight, -1)
-        way_up, fastest = extreme(tight, 1)
-        if slowest.drift < 0 < fastest.drift:
-            return way_down, way_up
-        if slowest.drift < 0 and fastest.drift < 0:
-            falling = fastest
-        elif falling and slowest.drift > 0:
-            rising = slowest
-        else:  # Some moves of drift 0 or more are the best by themselves.
-            return way_up, way_up
-        price = (falling.cost - rising.cost) / (rising.drift - falling.drift)
 
 
 def _pattern(fit: Fit, ways: list[Moves]) -> tuple[Frame, Moves]:
@@ -122,9 +59,9 @@ def _pattern(fit: Fit, ways: list[Moves]) -> tuple[Frame, Moves]:
     return longer, moves
 
 
-def _means(frame: Frame, moves: Moves, fit: Fit, loop: Loop) -> list[_Mean]:
+def _means(frame: Frame, moves: Moves, fit: Fit, loop: Collection[int]) -> list[_Mean]:
     """Those of the classes of the tail that lie in the loop."""
-    inside = [node for node in frame.tail if fit.frame.node(*frame.configuration(node)) in loop.steps]
+    inside = [node for node in frame.tail if fit.frame.node(*frame.configuration(node)) in loop]
     rows = {node: tail_row(frame, node, moves[node]) for node in inside}
     actions = {node: frame.actions(node)[moves[node]] for node in inside}
     drifts = solve({u: [rows[u]._replace(cost=drift(actions[u].outcomes))] for u in inside}).gain

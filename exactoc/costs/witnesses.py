@@ -130,12 +130,30 @@ class CostWitness:
     moves: Moves
     curves: dict[str, NodeCurve]
     named: dict[int, list[Turns[int]]] = field(default_factory=dict)
-    climb: "CostWitness | None" = None  # A lemma that cites this one, and makes some averages infinite.
+    approach: "Approach | None" = None
 
     def bound(self, state: int, counter: int) -> Any:
-        if self.climb and self.climb.curves["share"].at(self.frame, state, counter) > 0:
-            return inf if self.side == "max" else -inf
-        return next(iter(self.curves.values())).at(self.frame, state, counter)
+        bounds = [next(iter(self.curves.values())).at(self.frame, state, counter)]
+        if self.approach:
+            bounds.append(self.approach.bound(state, counter))
+        return max(bounds) if self.side == "max" else min(bounds)
+
+
+@dataclass(frozen=True)
+class Approach:
+    """A further lemma, for an average that a side comes close to only with strategies that watch the time.
+
+    It is a barrier if it has `high_moves`. Otherwise it is a climb, and cites the witness that has it.
+    """
+
+    lemma: CostWitness
+    high_moves: Moves | None = None
+
+    def bound(self, state: int, counter: int) -> Any:
+        lemma = self.lemma
+        if "share" in lemma.curves and lemma.curves["share"].at(lemma.frame, state, counter) > 0:
+            return inf if lemma.side == "max" else -inf
+        return lemma.bound(state, counter)
 
 
 def is_infinite(value: Any) -> bool:

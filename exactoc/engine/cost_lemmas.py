@@ -1,16 +1,19 @@
 """Witnesses about costs, spelled as the lemmas of `certificates/costs.md` and as strategies."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 from ..check import MAX_PRECISION, Objective, Query
-from ..costs.frames import Frame
-from ..costs.witnesses import CostWitness, NodeCurve
+from ..costs.fitting import lowered
+from ..costs.frames import Frame, Moves
+from ..costs.witnesses import Approach, CostWitness, NodeCurve
 from ..model.arena import ZERO, Rational, fraction
 from ..model.model import Model
 from ..model.numbers import spelled
 from ..model.strategy import Interval, Strategy
 from .driver import discount_fields
+from .guarantees import divided_moves
 from .lemmas import Lemma, Rules, filled, pieces_field, text
 from .schedules import Run, runs, spelled_runs, tidied
 
@@ -21,13 +24,34 @@ SHORT_BITS = 40
 
 
 def cost_lemmas(model: Model, query: Query, witnesses: Collection[CostWitness]) -> list[Lemma]:
-    """The climbs come last, so that the lemmas before them say what the strategies achieve."""
+    """The approaches come last, so that the lemmas before them say what the strategies achieve."""
     lemmas = [_lemma(model, query, own) for own in witnesses]
-    for own, cited in zip(witnesses, list(lemmas), strict=True):
-        if own.climb:
-            head = {"name": f"climb of {own.side}", "rule": "average-climb", "then": cited["name"]}
-            lemmas.append(_lemma(model, query, own.climb) | head)
+    for own, plain in zip(witnesses, list(lemmas), strict=True):
+        if own.approach is None:
+            continue
+        lemma = _lemma(model, query, own.approach.lemma)
+        if own.approach.high_moves is None:
+            lemma |= {"name": f"climb of {own.side}", "rule": "average-climb", "then": plain["name"]}
+        else:
+            high = _moves_field(model, replace(own.approach.lemma, moves=own.approach.high_moves))
+            lemma |= {"name": f"barrier of {own.side}", "rule": "average-barrier", "high_moves": high}
+        lemmas.append(lemma)
     return lemmas
+
+
+def cost_approach(model: Model, approach: Approach) -> dict[str, list[str]]:
+    """In words: the moves of a `climb`, or those `below` and `above` a barrier."""
+
+    def lines(moves: Moves) -> list[str]:
+        strategy = cost_strategy(model, replace(approach.lemma, moves=moves))
+        return replace(strategy, actions=divided_moves(model)).lines()
+
+    lemma = approach.lemma
+    if approach.high_moves is None:
+        return {"climb": lines(lemma.moves)}
+    high = {node: approach.high_moves[node] for node in lemma.frame.tail}
+    above = lemma.moves | lowered(lemma.frame, high, lemma.frame.game.settled)
+    return {"below": lines(lemma.moves), "above": lines(above)}
 
 
 def _lemma(model: Model, query: Query, witness: CostWitness) -> Lemma:
@@ -42,7 +66,7 @@ def _lemma(model: Model, query: Query, witness: CostWitness) -> Lemma:
     )
 
     named = _named_moves(model, witness)
-    lemma["moves"] = {q: spelled_runs(own, "play") for q, (_, own) in named.items()}
+    lemma["moves"] = _moves_field(model, witness)
     lemma |= filled(zero_moves={q: first for q, (first, _) in named.items() if first is not None})
     (bound, values), *others = ((key, _curve(model, frame, curve)) for key, curve in witness.curves.items())
     return lemma | {bound: values} | filled(**dict(others))
@@ -54,6 +78,10 @@ def cost_strategy(model: Model, witness: CostWitness) -> Strategy:
         at_zero = [] if first is None else [Interval(0, 0, (first,))]
         moves[state] = (*at_zero, *(Interval(*run) for run in own))
     return Strategy(witness.side, moves)
+
+
+def _moves_field(model: Model, witness: CostWitness) -> dict[str, Any]:
+    return {q: spelled_runs(own, "play") for q, (_, own) in _named_moves(model, witness).items()}
 
 
 def _named_moves(model: Model, witness: CostWitness) -> dict[str, tuple[str | None, list[Run[str]]]]:

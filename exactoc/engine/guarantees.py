@@ -36,7 +36,7 @@ def rounded_bounds(driver: Driver, question: Question, accuracy: Accuracy) -> Li
 def guaranteed(driver: Driver, reported: Iterable[Limits]) -> dict[str, Strategy]:
     """Min's strategy attains each upper bound. Max's attains each lower one, less the loss of its switch."""
     witness = driver.witness
-    climbers = witness.details.get("climbs", ())
+    approaches = witness.details.get("approaches", ())
     promises: dict[str, list[Guarantee]] = {"max": [], "min": []}
     complement = False
     for question, lower, upper in dict.fromkeys(reported):
@@ -46,15 +46,15 @@ def guaranteed(driver: Driver, reported: Iterable[Limits]) -> dict[str, Strategy
             lower, upper = 1 - upper, 1 - lower
         place = question.objective.value, driver.model.states[question.state], question.counter
         (least, strictly_above), (most, strictly_below) = driver.proof.bounds(question)
-        if climbers:  # No one height is enough, so a strategy achieves only what holds without the climb.
-            (least, _), (most, _) = driver.proof.first(len(witness.lemmas) - len(climbers)).bounds(question)
+        if approaches:  # A strategy by the counter alone achieves only what holds without these lemmas.
+            (least, _), (most, _) = driver.proof.first(len(witness.lemmas) - len(approaches)).bounds(question)
             lower, upper = min(lower, least), max(upper, most)
         relation = "more_than" if strictly_above and witness.qualitative else "at_least"
         promises["max"].append(Guarantee(*place, relation, _attained(witness, question, lower, least)))
         relation = "less_than" if strictly_below and upper == most else "at_most"
         promises["min"].append(Guarantee(*place, relation, upper))
     strategies = [
-        replace(own, guarantees=tuple(promises[side]), actions=_divided_moves(driver.model))
+        replace(own, guarantees=tuple(promises[side]), actions=divided_moves(driver.model))
         for side, own in witness.strategies.items()
     ]
     if complement:
@@ -62,7 +62,7 @@ def guaranteed(driver: Driver, reported: Iterable[Limits]) -> dict[str, Strategy
     return {strategy.side: strategy for strategy in strategies}
 
 
-def _divided_moves(model: Model) -> dict[str, dict[str, str]]:
+def divided_moves(model: Model) -> dict[str, dict[str, str]]:
     """Only guards divide a move into pieces."""
     states = zip(model.states, model.moves, strict=True) if model.guarded else ()
     return {state: dict(zip((move.name for move in own), actions(own), strict=True)) for state, own in states}

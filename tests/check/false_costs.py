@@ -20,7 +20,8 @@ from check.false_certificates import Case
 
 FALSE_CLAIMS = []
 
-UNDEFINED = {"model/cost": "negative", "discounted/pace": "stand still", "average/pace": "stand still"}
+STANDSTILLS = [f"{rule}/pace" for rule in ("discounted", "average", "average-barrier")]
+UNDEFINED = {"model/cost": "negative"} | dict.fromkeys(STANDSTILLS, "stand still")
 """The conditions that fail where a value is not defined, and what the solver says of such a model."""
 
 
@@ -138,6 +139,17 @@ average("ground", ABSORBED, "max", "0", -1, descent=HEIGHT, floor=tail("-1", "-1
 average("infinite", IDLES, "max", "inf", 1)
 average("growth", RISES, "max", "inf", 1, share=tail("1"), rise=COUNTER)
 average("rise", priced(IDLES, q=HOLDING), "max", "inf", 1, share=tail("1"))
+PAUSES = priced(model(q="1 b 0", b="1 q 0; cost 0"), q=HOLDING, b={"duration": "0"})
+average(
+    "rise",
+    PAUSES,
+    "max",
+    {"q": "inf", "b": "inf"},
+    1,
+    share=tail(ONES),
+    rise=tail({"b": "1"}),
+    pace=tail({"b": "1"}),
+)
 LEAVES = priced(RETIRES, q=HOLDING)
 average("share", LEAVES, "max", {"q": "inf", "b": "0"}, 0, share=tail("1"), rise=tail({"b": "1"}))
 
@@ -182,6 +194,42 @@ climb("bounded", ABSORBED, DEPTH, "0", -1, then={"floor": tail("-1", "-1")}, gai
 # The gain grows, but no faster than the chance of getting there falls.
 KEPT = at_zero(priced(FAIR, q=HOLDING), q="1 q 0; cost 0")
 climb("bounded", KEPT, HEIGHT, "inf", 1, gain=tail("0"), share=HEIGHT, rise=DEPTH)
+
+
+# Barriers
+def barrier(condition, game, gain, value, side="max", counter=1, plays=None, **fields):
+    """`plays` has Max's moves below the barrier and above it."""
+    gain = gain if "base" in gain else tail(gain)
+    low, high = ({"q": always(move)} for move in plays) if plays else ({}, {})
+    fields = {"side": side, "height": 1, "moves": low, "high_moves": high, "gain": gain} | fields
+    made = claim("q", counter, "average", **{END[side]: gain["base"]["q"]})
+    case(f"average-barrier/{condition}", game, [lemma("average-barrier", **fields)], made, value)
+
+
+def saver(spend, **others):
+    game = model(q=("max", {"save": "1 q +1; cost 0", "spend": spend}), **others)
+    return at_zero(game, q="1 q 0; cost 0")
+
+
+SAVING = {"plays": ("save", "spend"), "zero_moves": {"q": "go"}, "bias": COUNTER}
+UNLESS_RUINED = tail("1", table={"q": ["0"]})
+barrier("guards", two_prices("max", 0, 2, 5), "1", 2, side="min", counter=5)
+barrier("available", two_prices("max", 0, 2, 2), "2", 1, height=2, plays=("other", "other"))
+ONLY_AT_ONE = saver("1 q -1; cost 2; max_counter 1")
+barrier(
+    "available", ONLY_AT_ONE, tail("1", table={"q": ["0", "1"]}), 0, height=2, **SAVING | {"bias": FROM_TWO}
+)
+barrier("pace", STALLS, "100", 1, plays=("stall", "stall"))
+barrier("closed", RETIRES, {"q": "1", "b": "-inf"}, 0)
+barrier("gain", at_zero(FALLS, q="1 q 0; cost 0"), UNLESS_RUINED, 0)
+barrier("bias", at_zero(FALLS, q="1 q 0; cost 0"), "1", 0)
+QUITS = saver("1 b 0", b="1 b 0; cost 0")
+barrier("high-gain", QUITS, UNLESS_RUINED, 0, **SAVING | {"bias": tail(ONES, ONES)})
+barrier("closed", QUITS, tail({"q": "1", "b": "-inf"}, table={"q": ["0"]}), 0, **SAVING)
+barrier("high-bias", saver("1 q -1; cost 1"), UNLESS_RUINED, "1/2", **SAVING)
+barrier("descent", DRIFTS, "1", 0, bias=COUNTER)
+SQUARE = tail("1", "2", "1", table={"q": ["0"]})
+barrier("linear", at_zero(FREE_WALK, q="1 q +1; cost 0"), "1", 0, bias=SQUARE)
 
 
 # Time

@@ -55,6 +55,7 @@ MORE = {  # The optional fields of the rules, by a part of their names.
 COST_CURVES = {
     "discounted": ["values", "pace"],
     "average": ["gain", "bias", "floor", "ground", "ranks", "descent", "share", "rise"],
+    "average-barrier": ["gain", "bias", "offset", "descent"],
     "average-climb": ["gain", "share", "rise", "pace"],
     "cost-lower": ["values", "ranks", "growth"],
     "cost-upper": ["values", "ranks", "pace"],

@@ -1,6 +1,7 @@
 """From the fields of a lemma to its frame and its cost curves."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import chain
@@ -58,11 +59,7 @@ def read_cost_curves(lemma: Lemma, side: str, kinds: Mapping[str, Kind], zero_ru
     entries = [x for numbers in given.values() for x in _entries(numbers)]
     polynomials = [p for numbers in given.values() for p in _polynomials(numbers)]
     costs = {x for own in game.moves for move in own.values() for x in move.polynomial}
-    schedules, place = lemma.get("moves")
-    moves = {
-        q: read_schedule(x, f"{place}.{game.names[q]}", "play", partial(game.move, q), height, period)
-        for q, x in game.owned(schedules, place, side).items()
-    }
+    moves = _read_moves(lemma, "moves", side, height, period)
     ranges = _ranges(lemma, height, moves, list(given.values())) if in_pieces else []
     near_levels = max((1 + sum(whole.step for whole in own) for own in ranges), default=height)
     require_room(game, near_levels, period, lemma.get("height")[1])
@@ -82,6 +79,22 @@ def read_cost_curves(lemma: Lemma, side: str, kinds: Mapping[str, Kind], zero_ru
     lemma.spend(_estimated_work(frame, list(given.values()), entries, near_levels))
     _check_named_moves(lemma, frame)
     return Framed(frame, {key: CostCurve(frame, given[key], kind.counted) for key, kind in kinds.items()})
+
+
+def with_other_moves(lemma: Lemma, frame: Frame, key: str) -> Frame:
+    """The frame, which has no pieces, with the named moves of another field."""
+    other = replace(frame, moves=_read_moves(lemma, key, frame.side, frame.height, frame.period))
+    _check_named_moves(lemma, other)
+    return other
+
+
+def _read_moves(lemma: Lemma, key: str, side: str, height: int, period: int) -> dict[int, Schedule[Move]]:
+    game = lemma.game
+    schedules, place = lemma.get(key)
+    return {
+        q: read_schedule(x, f"{place}.{game.names[q]}", "play", partial(game.move, q), height, period)
+        for q, x in game.owned(schedules, place, side).items()
+    }
 
 
 def _read_numbers(lemma: Lemma, key: str, kind: Kind, height: int, period: int) -> Numbers:

@@ -95,6 +95,7 @@ RULES = {
     "discounted": Rule(long_run.discounted, since=2),
     "average": Rule(long_run.average, since=2),
     "average-climb": Rule(climbs.average_climb, since=2),
+    "average-barrier": Rule(long_run.average_barrier, since=2),
     "stationary": Rule(stationary.stationary, since=2),
     "unstable": Rule(unstable.unstable, since=2),
     "rate-matrix": Rule(rate_matrix.rate_matrix, since=2),

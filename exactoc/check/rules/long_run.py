@@ -4,8 +4,9 @@ from fractions import Fraction
 
 from ..cost_curves.expressions import Summands, add_up, bounded_above, bounded_below, rising
 from ..cost_curves.frame import Framed, Place
-from ..cost_curves.reading import PACE, PLAIN, Kind, read_framed
+from ..cost_curves.reading import PACE, PLAIN, Kind, read_framed, with_other_moves
 from ..costs import discounting, read_discount
+from ..errors import malformed
 from ..facts import Fact
 from ..game import Move
 from ..lemma import Lemma
@@ -75,6 +76,38 @@ def average(lemma: Lemma) -> Fact:
     return _fact(lemma, Query(Objective.AVERAGE), framed, "gain")
 
 
+def average_barrier(lemma: Lemma) -> Fact:
+    """The side plays `moves` below a high barrier that rises slowly with time, and `high_moves` above it."""
+    lemma.expect("side height moves high_moves gain", f"{_FRAME} bias offset descent")
+    side = _side(lemma)
+    kinds = {
+        "gain": Kind("base terms table", infinities=("-inf" if side == "max" else "inf",)),
+        "bias": Kind(),
+        "offset": Kind("base"),
+        "descent": PACE,
+        "pace": PACE,
+    }
+    framed = read_framed(lemma, side, kinds)
+    frame, curves = framed
+    if frame.ranges:
+        raise malformed(lemma.place, "it cannot have pieces")
+    high = with_other_moves(lemma, frame, "high_moves")
+    for place in frame.places(lemma):
+        _check_pace(lemma, framed, place)
+        if curves["gain"].infinite(place.state, place.counter):
+            continue
+        if place.far and not bounded_above(add_up(curves["bias"].here(place, frame.sign)).polynomial[1:]):
+            lemma.fail("linear", place.site(), "the bias grows faster than the counter")
+        for move in frame.allowed(place):
+            if _stays_inside(lemma, framed, place, move):
+                _check_gain(lemma, framed, place, move)
+                _check_bias(lemma, framed, place, move)
+        for move in high.allowed(place) if place.far else ():
+            if _stays_inside(lemma, framed, place, move):
+                _check_high_move(lemma, framed, place, move)
+    return _fact(lemma, Query(Objective.AVERAGE), framed, "gain")
+
+
 def _side(lemma: Lemma) -> str:
     return one_of(*lemma.get("side"), ("max", "min"))
 
@@ -112,33 +145,39 @@ def _check_place(lemma: Lemma, framed: Framed, place: Place) -> None:
         lemma.fail("infinite", site, "the gain is infinite, but the share is not positive")
 
 
-def _check_finite_move(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None:
+def _check_gain(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None:
     frame, curves = framed
-    sign = frame.sign
     site = place.site(move)
-    change = curves["gain"].change(place, move, sign)
+    change = curves["gain"].change(place, move, frame.sign)
     if not frame.holds(lemma, "gain", site, change):
         lemma.fail("gain", site, frame.shortfall("the slack of the gain", site, change))
 
-    cost = frame.cost(place, move, move.polynomial, sign)
-    excess = cost + _timed(framed, "gain", place, move, -sign)
 
-    def slack(key: str) -> Summands:
-        return excess + curves[key].change(place, move, sign)
+def _check_bias(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None:
+    site = place.site(move)
+    slack = _slack(framed, "bias", place, move)
+    if not framed.frame.holds(lemma, "bias", site, slack):
+        lemma.fail("bias", site, framed.frame.shortfall("the slack of the bias", site, slack))
 
-    passing = ("ranks" in lemma.fields or "descent" in lemma.fields) and _is_passing(
-        lemma, framed, place, move
-    )
-    if not passing and not frame.holds(lemma, "bias", site, slack("bias")):
-        lemma.fail("bias", site, frame.shortfall("the slack of the bias", site, slack("bias")))
+
+def _check_finite_move(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None:
+    frame, curves = framed
+    site = place.site(move)
+    _check_gain(lemma, framed, place, move)
+    may_pass = "ranks" in lemma.fields or "descent" in lemma.fields
+    passing = may_pass and _is_passing(lemma, framed, place, move)
+    if not passing:
+        _check_bias(lemma, framed, place, move)
     if not place.far:
         return
-    if not passing and (polynomial := add_up(slack("floor")).polynomial) and not rising(polynomial):
+    if not (passing or _holds_in_the_end(_slack(framed, "floor", place, move))):
         lemma.fail("floor", site, "the slack of the floor is negative at high counters")
-    if (passing or "ground" in lemma.fields) and not bounded_below(add_up(slack("ground")).polynomial):
+    needs_ground = passing or "ground" in lemma.fields
+    if needs_ground and not bounded_below(add_up(_slack(framed, "ground", place, move)).polynomial):
         lemma.fail("ground", site, "the slack of the ground has no lower bound")
     # A move that is under way at the horizon is paid in full.
-    lead = cost + curves["ground"].here(place, -sign * move.total)
+    lead = frame.cost(place, move, move.polynomial, frame.sign)
+    lead += curves["ground"].here(place, -frame.sign * move.total)
     if move.duration and not bounded_below(add_up(lead).polynomial):
         lemma.fail("last", site, "the cost falls ever further behind the ground")
 
@@ -168,15 +207,54 @@ def _check_share(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None
     change = curves["share"].change(place, move)
     if not frame.holds(lemma, "share", site, change):
         lemma.fail("share", site, frame.shortfall("the mean change of the share", site, change))
-    slack = curves["rise"].change(place, move) + _timed(framed, "share", place, move, -1)
-    if not frame.holds(lemma, "rise", site, slack):
-        lemma.fail("rise", site, frame.shortfall("the slack of the rise", site, slack))
+    change = curves["rise"].change(place, move)
+    owes = not frame.passes(place, _timed(framed, "share", place, move, -1))
+    if not frame.holds(lemma, "rise", site, change, strictly=owes):
+        lemma.fail(
+            "rise",
+            site,
+            "the move takes time from the share, and does not raise f" if owes else "the move lowers f",
+        )
     if place.far:
         cost = frame.cost(place, move, move.polynomial, frame.sign)
         polynomial = add_up(cost + curves["floor"].change(place, move, frame.sign)).polynomial
         owed = add_up(_timed(framed, "share", place, move, 1)).polynomial
         if not bounded_below(polynomial) or (owed and len(polynomial) <= len(owed)):
             lemma.fail("growth", site, "the cost does not grow with the counter as the share needs")
+
+
+def _stays_inside(lemma: Lemma, framed: Framed, place: Place, move: Move) -> bool:
+    leaves = framed.curves["gain"].infinities(place, move)
+    if leaves:
+        lemma.fail("closed", place.site(move), "the gain claims nothing after the move")
+    return not leaves
+
+
+def _check_high_move(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None:
+    """Only the polynomial parts count, since the terms fade as the barrier rises."""
+    frame, curves = framed
+    site = place.site(move)
+    if not _holds_in_the_end(curves["gain"].change(place, move, frame.sign)):
+        lemma.fail("high-gain", site, "the slack of the gain is negative at high counters")
+    offset = curves["offset"].change(place, move, frame.sign)
+    if not _holds_in_the_end(_slack(framed, "bias", place, move) + offset):
+        lemma.fail("high-bias", site, "the slack of the bias and its offset is negative at high counters")
+    if not frame.holds(lemma, "descent", site, curves["descent"].change(place, move, -1)):
+        lemma.fail("descent", site, "the high move raises the descent")
+
+
+def _holds_in_the_end(summands: Summands) -> bool:
+    polynomial = add_up(summands).polynomial
+    return not polynomial or rising(polynomial)
+
+
+def _slack(framed: Framed, key: str, place: Place, move: Move) -> Summands:
+    """σ·(c - τ·g + Δf) for the curve f."""
+    frame, curves = framed
+    cost = frame.cost(place, move, move.polynomial, frame.sign)
+    return (
+        cost + _timed(framed, "gain", place, move, -frame.sign) + curves[key].change(place, move, frame.sign)
+    )
 
 
 def _timed(framed: Framed, key: str, place: Place, move: Move, factor: int) -> Summands:

@@ -15,7 +15,7 @@ from ...model.accuracy import Accuracy
 from ...model.clock import tick
 from ...model.errors import Unsettled, quoted
 from ...model.model import Model
-from ..cost_lemmas import cost_lemmas, cost_strategy
+from ..cost_lemmas import cost_approach, cost_lemmas, cost_strategy
 from ..driver import Attempt, Witness
 from ..request import Targets
 from ..solvers import Solvers
@@ -29,8 +29,8 @@ def attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Iterator
     def witness(sides: dict[str, CostWitness]) -> Witness:
         lemmas = cost_lemmas(model, query, sides.values())
         strategies = {side: cost_strategy(model, own) for side, own in sides.items()}
-        climbers = [side for side, own in sides.items() if own.climb]
-        return Witness(lemmas, strategies, details={"climbs": climbers} if climbers else {})
+        approaches = {side: cost_approach(model, own.approach) for side, own in sides.items() if own.approach}
+        return Witness(lemmas, strategies, details={"approaches": approaches} if approaches else {})
 
     @cache
     def empty_proof() -> Proof:

@@ -17,7 +17,7 @@ from ..sides import Voice
 from .pieces import WHY_RANGES, piece_blocks
 
 _LETTERS = {"gain": "g", "bias": "h", "floor": "b", "share": "p", "rise": "f", "growth": "F", "pace": "z"}
-_LETTERS |= {"ground": "u", "ranks": "rank", "descent": "Y"}
+_LETTERS |= {"ground": "u", "ranks": "rank", "descent": "Y", "offset": "o"}
 
 _FAR = (
     " High counters are covered all at once: there the slack, the distance between the two sides, is a "
@@ -271,18 +271,18 @@ def _share_step(c: _Curves) -> Step:
         "Why the average is infinite",
         "At least the share p of the time is spent at ever higher counters, where the cost grows without "
         "bound.",
-        "The curve f gains p for each unit of time, and it can do that for ever only by a rising counter. "
-        "So the "
-        "inequality of the bias holds for any multiple of p as the gain, and no number bounds the average.",
+        "The curve f rises with every move that takes time where p is positive, and it can do that for ever "
+        "only by a rising counter. So with a large multiple of f as the bias, any multiple of p will do as "
+        "the gain, and no number bounds the average.",
         c.tables("share", "rise"),
         [
             Condition("infinite", "Where the gain is infinite, p is positive", show=_slack),
             Condition("share", "p does not fall", formula("E[p(r, i + k)] ≥ p(q, i)"), c.step("share", "≥")),
             Condition(
                 "rise",
-                "f gains p",
-                formula("E[f(r, i + k)] ≥ τ·p(q, i) + f(q, i)"),
-                c.step("rise", "≥", due="share"),
+                "f does not fall, and rises if the move takes time and p is positive",
+                formula("E[f(r, i + k)] ≥ f(q, i)"),
+                c.step("rise", "≥"),
                 also="growth",
             ),
         ],
@@ -319,6 +319,53 @@ def read_climb(lemma: CheckedLemma) -> Reading:
         c.strategy() + c.tables("gain", "share", "rise", "pace"),
         conditions,
         pictures=("strategy",),
+    )
+    return c.reading([step])
+
+
+def read_barrier(lemma: CheckedLemma) -> Reading:
+    c = _curves(lemma)
+    last = {state: own[-1]["play"] for state, own in lemma.fields["high_moves"].items()}
+    high = "; ".join(
+        f"{q}: {x if isinstance(x, str) else ', '.join(x) + ' in turn'}" for q, x in last.items()
+    )
+    conditions = [
+        Condition(
+            "gain",
+            "Below the barrier, the gain does not move the wrong way",
+            formula(f"E[g(r, i + k)] {c.wanted} g(q, i)"),
+            c.step("gain", c.wanted),
+            also="closed high-gain",
+        ),
+        Condition(
+            "bias",
+            "Each move, of duration τ, costs the gain up to a change of the bias",
+            formula(f"cost + E[h(r, i + k)] {c.wanted} τ·g(q, i) + h(q, i)"),
+            c.step("bias", c.wanted, _plain_cost, due="gain"),
+            also="linear high-bias",
+        ),
+        Condition(
+            "descent",
+            "Above the barrier, the counter does not drift up",
+            formula("E[Y′] ≤ Y, for Y = i + the descent"),
+            c.step("descent", "≤"),
+        ),
+        *c.pace(_TIME_PASSES, "<"),
+    ]
+    step = Step(
+        c.voice.title(f"the gain from {c.end}, with a rising barrier"),
+        c.claim("gain"),
+        "The moves of the table are played below a high barrier that rises slowly with time. The moves above "
+        "it meet the same two inequalities, with the bias h + o, but for terms that fade with the height. So "
+        "those terms add up to as little as one likes. The counter stays near the barrier, and so the bias "
+        "that is left over at the end, which is at most linear, is small beside the time." + _FAR,
+        [
+            *c.strategy(),
+            *[f"Above the barrier: {high}."] * bool(high),
+            *c.tables("gain", "bias", "offset", "pace"),
+        ],
+        conditions,
+        pictures=("strategy", "bounds"),
     )
     return c.reading([step])
 

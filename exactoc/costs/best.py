@@ -38,6 +38,7 @@ class Best:
         self.accuracy = accuracy
         self.refused = False  # Whether the checker has turned a witness down.
         self.witnesses: dict[str, CostWitness] = {}
+        self.fits: dict[str, Fit] = {}  # Those that gave the witnesses.
         self.bounds: dict[str, list[Any]] = {"max": [-inf] * len(targets), "min": [inf] * len(targets)}
 
     def open_bounds(self) -> list[tuple[Any, Any]]:
@@ -69,6 +70,7 @@ class Best:
                 before = _distance(self.bounds[side], estimates)
                 if not self._take(witness, accepted):
                     continue
+                self.fits[side] = fit
                 bounds = self.bounds[side]
                 pairs = zip(bounds, estimates, strict=True)
                 if all(self._close(sign * bound, sign * estimate, share=4) for bound, estimate in pairs):
@@ -79,15 +81,15 @@ class Best:
 
     def approach(self, fit: Fit, accepted: Judge) -> None:
         """Try the lemmas for finite averages that the fit's strategies do not attain."""
-        starts = self._starts(fit)
         for side in (side for side in self.bounds if side in fit.frame.game.owners):
             with suppress(Diverges):
-                for witness in with_finite_climbs(fit, side, starts):
-                    self._take(witness, accepted)
+                for cited in [fit] if self.fits.get(side, fit) is fit else [fit, self.fits[side]]:
+                    for witness in with_finite_climbs(cited, side, self._starts(cited)):
+                        self._take(witness, accepted)
                 if self.gap() and side in self.witnesses and (found := mixing(fit, side)):
                     mixed_fit, mixed = found
                     self._improve_side(OTHER[side], [mixed_fit], accepted, detour=True)
-                    for barrier in barriers(mixed_fit, mixed, side, starts):
+                    for barrier in barriers(mixed_fit, mixed, side, self._starts(fit)):
                         self._take(replace(self.witnesses[side], approach=barrier), accepted)
 
     def approaches(self) -> bool:

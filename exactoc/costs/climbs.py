@@ -7,13 +7,12 @@ getting to a summit of any height, and the rise f shows the way. He gets there i
 fair walk, or by trying again and again.
 """
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
-from flint import fmpq_poly
-
-from ..model.arena import ONE, ZERO, Rational
+from ..model.arena import ONE, ZERO
+from .ascents import ascent
 from .fitting import lowered
 from .frames import Frame, Moves
 from .games import Row, solve
@@ -21,11 +20,8 @@ from .loops import Loop, all_steps, by_move, lasting_moves, loops
 from .minorants import minorant
 from .paces import pace
 from .shares import counter_from
-from .sides import Step, Steps, keeping_to, only, steps_of
+from .sides import Steps, keeping_to, only, steps_of
 from .witnesses import FLAT, NodeCurve, Shape, bounded_below, is_infinite
-
-SLOPE = 10**6
-"""Each move adds 1 to the rise, and one counter pays for so many moves."""
 
 Climb = tuple[Moves, dict[str, NodeCurve]]
 
@@ -99,51 +95,3 @@ def _on_rising_cycles(far: Steps, nodes: set[int]) -> set[int]:
         ends = zip(step.action.outcomes, step.outcomes, strict=True)
         game[step.node] += [Row(ZERO + k, ONE, [(ONE, v)]) for (_, k, _), (_, v) in ends if v in nodes]
     return {node for node, gain in solve(game, maximisers=game).gain.items() if gain > 0}
-
-
-def ascent(
-    frame: Frame, steps: Steps, high: Collection[int], tops: Collection[int], settled: Collection[int] = ()
-) -> tuple[dict[int, int | None], NodeCurve]:
-    """The rise, and the nodes at which it works, each with its move if it is Max's.
-
-    The rise is the value of a game. The owner picks a move, Min picks a counter or stops for 0, and Max picks
-    an outcome. Away from the summits chance picks it, so that the counter falls on average.
-    """
-    slopes = {node: fmpq_poly([0, SLOPE if node in high else -SLOPE]) for node in frame.tail}
-    shape = Shape(slopes)
-    game: dict[int, list[Row]] = {}
-    maximisers = {node for node in steps if frame.owner(node) == "max"}
-
-    def new(rows: list[Row]) -> int:
-        """With no row to pick, the node is lost."""
-        node = frame.tail.stop + len(game)
-        game[node] = rows or [Row(-ONE, ONE, [(ONE, node)])]
-        return node
-
-    def to(node: int, cost: Rational = ZERO, move: int = 0) -> Row:
-        return Row(cost, ONE, [(ONE, node)], move=move)
-
-    def outcome(step: Step) -> int:
-        j = step.counter - frame.height
-        here = shape.polynomial(step.node)(j) + 1
-        ends = zip(step.action.outcomes, step.outcomes, strict=True)
-        gains = [(p, v, shape.polynomial(v)(j + k) - here) for (p, k, _), (_, v) in ends if v in steps]
-        if step.far and step.node not in tops:
-            return new([Row(sum([p * gain for p, _, gain in gains], ZERO), ONE, step.outcomes)])
-        keeps_high = step.far and step.node in high
-        picked = new([to(v, gain) for _, v, gain in gains if v in high or not keeps_high])
-        maximisers.add(picked)
-        return picked
-
-    lost = new([])
-    for node, own in steps.items():
-        rows = []
-        for move in dict.fromkeys(step.move for step in own):
-            counters = [to(outcome(step)) for step in own if step.move == move]
-            rows.append(to(new([Row(ZERO, ONE, ()), *counters]), move=move))
-        game[node] = [Row(ZERO, ONE, ())] if node in settled else rows or [to(lost)]
-    solution = solve(game, maximisers)
-    working = [node for node in steps if solution.gain[node] == 0]
-    moves = {u: game[u][solution.choice[u]].move if frame.owner(u) == "max" else None for u in working}
-    values = {node: solution.bias[node] for node in working}
-    return moves, NodeCurve(values, Shape({node: slopes[node] for node in working if node in slopes}))

@@ -122,25 +122,35 @@ def _bounded_above(
     return NodeCurve({}, Shape({node: shifted(own, -origin) for node, own in found.items()}))
 
 
-def rise(frame: Frame, steps: Steps, share: NodeCurve, goal: Collection[int]) -> NodeCurve | None:
-    """A curve with Δf ≥ τ·p. At the nodes `goal`, where the counter does not fall, it is convex."""
+def rise(
+    frame: Frame, steps: Steps, share: NodeCurve, goal: Collection[int], held: Shape
+) -> NodeCurve | None:
+    """A curve with Δf ≥ τ·p. At the nodes `goal`, where the counter does not fall, it is convex.
+
+    At the far moves among the nodes of `held`, those terms make it rise instead.
+    """
     degrees = {node: max(0, share.polynomial(node).degree()) + 2 for node in frame.tail if node in steps}
     tails = _TailProgram(list(degrees), max(degrees.values()))
     for node, variables in tails.variables.items():
-        tails.program.require({variables[degrees[node]]: 1}, ">=", int(node in goal))
+        tails.program.require(
+            {variables[degrees[node]]: 1}, ">=", int(node in goal and node not in held.terms)
+        )
 
-    def owed(step: Step) -> Rational:
-        return step.action.duration * share.polynomial(step.node)(step.counter - frame.height)
+    def owed(step: Step) -> fmpq_poly:
+        is_held = step.far and all(node in held.terms for _, node in [(ONE, step.node), *step.outcomes])
+        return NOTHING if is_held else step.action.duration * share.polynomial(step.node)
 
     for step in far_steps(steps):
-        twice = 2 * step.action.duration * shifted(share.polynomial(step.node), frame.game.largest_fall)
+        twice = 2 * shifted(owed(step), frame.game.largest_fall)
         for power in range(tails.degree + 1):
             tails.program.require(tails.change(step, power), ">=", fraction(max(ZERO, twice[power])))
     found = tails.solved()
     for lift in LIFTS if found else ():
-        shape = Shape({node: shifted(own, lift) - own(lift) for node, own in (found or {}).items()})
-        values = stopping(rows(steps, shape, lambda step: -owed(step)), dict.fromkeys(steps, ZERO))
-        if values is not None:
+        shape = Shape(
+            {node: shifted(own, lift) - own(lift) for node, own in (found or {}).items()}, held.terms
+        )
+        game = rows(steps, shape, lambda step: -owed(step)(step.counter - frame.height))
+        if (values := stopping(game, dict.fromkeys(steps, ZERO))) is not None:
             return NodeCurve(values, shape)
     return None
 

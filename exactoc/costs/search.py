@@ -36,6 +36,9 @@ SPARE_DIGITS = 1.5
 SLOW = 5
 """If a round does not divide the gap by this, other tails and other rules are tried."""
 
+CREEP = Fraction(3, 2)
+"""The gap falls like 1/height if three rounds keep their product within this factor."""
+
 PATIENCE = 4
 PATIENT_NODES = 500
 """The search ends when so many rounds have not halved the gap, and the table has so many nodes."""
@@ -44,15 +47,24 @@ TERM_BYTES = 900
 """The memory for one outcome of a table, with its certificate and check: half as much again as measured."""
 
 STALLED = "taller tables bring the bounds no closer; the rules for costs may have no witness for this model"
+BOTH_INFINITIES = "the average may not be defined: some runs have the average inf, and others -inf"
+BOTH_SIGNS = (
+    "taller tables bring the bounds no closer. Costs of both signs grow with the counter, so the cost per "
+    "unit of time may have no limit: the bounds hold for its lower and its upper limit"
+)
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """The best witness of each side so far. It is `promising` if their bounds are close enough."""
+    """The best witness of each side so far. It is `promising` if their bounds are close enough.
+
+    It is `creeping` if their gap falls like 1/height.
+    """
 
     witnesses: dict[str, CostWitness]
     height: int
     promising: bool
+    creeping: bool
 
 
 class _Round(NamedTuple):
@@ -89,14 +101,14 @@ def proposals(
         refused = refused or best.refused
         open_bounds = best.open_bounds()
         rounds.append(_Round(frame.height, best.gap()))
-        yield Proposal(dict(best.witnesses), frame.height, promising=not open_bounds)
+        yield Proposal(dict(best.witnesses), frame.height, not open_bounds, _is_creeping(rounds))
         if not open_bounds:
             refused = True
             best = Best(targets, accuracy)
 
         patient = len(rounds) <= PATIENCE or len(frame.live) < PATIENT_NODES
         if not patient and 2 * rounds[-1].gap >= rounds[-1 - PATIENCE].gap:
-            raise Unsettled(STALLED)
+            raise Unsettled(_cause(game, fit))
         if not precision.exact and _is_margins(open_bounds, places):
             places = max(2 * places, _places_for(accuracy, open_bounds))
             continue
@@ -126,6 +138,21 @@ def _improve(
     if frame.game.objective is Objective.AVERAGE and (is_slow() or best.approaches()):
         best.approach(found[0], judge)
     return found[0]
+
+
+def _is_creeping(rounds: list[_Round]) -> bool:
+    products = [own.height * own.gap for own in rounds[-3:]]
+    return len(products) == 3 and 0 < max(products) < CREEP * min(products)
+
+
+def _cause(game: CostGame, fit: Fit | None) -> str:
+    """Why the bounds stay apart, as far as the costs show it."""
+    if game.objective is not Objective.AVERAGE:
+        return STALLED
+    if fit and {1, -1} <= {part.boundless for part in fit.chain.classes}:
+        return BOTH_INFINITIES
+    signs = {a.cost.leading_coefficient() > 0 for own in game.actions for a in own if a.cost.degree() > 0}
+    return BOTH_SIGNS if len(signs) == 2 else STALLED
 
 
 def _is_margins(open_bounds: list[tuple[Any, Any]], places: int) -> bool:

@@ -1,6 +1,6 @@
 """Infinite averages, for Theorem H7 of `proofs/costs.md`: a share p and its rise f.
 
-    Δp ≥ 0,        Δf ≥ τ·p
+    Δp ≥ 0,        Δf ≥ 0,        Δf > 0 where τ·p > 0
 
 The share is the chance of staying in a class of the tail whose costs grow. A fair walk that is absorbed has
 no such chance, and its share is the counter itself, whose mean it keeps.
@@ -12,13 +12,15 @@ from flint import fmpq_poly
 
 from ..finite.attractors import positive_attractor
 from ..finite.components import graph_of, reachable
-from ..model.arena import ONE, ZERO
+from ..model.arena import ONE, ZERO, Rational
+from .ascents import ascent
 from .fitting import Fit
 from .floors import rise
 from .frames import Frame
+from .loops import all_steps, loops
 from .minorants import minorant
 from .sides import Steps, choices, only
-from .witnesses import NodeCurve, Shape
+from .witnesses import FLAT, NodeCurve, Shape
 
 FLATNESS = 10**6
 """A share that grows stays below 1 up to so many times the height of the table."""
@@ -45,8 +47,26 @@ def infinite_part(fit: Fit, frame: Frame, steps: Steps, sign: int) -> dict[str, 
     steep = [node for node in goal if sign * fit.chain.gains[node][1] > fit.precision.vast]
     if share and (absorbed := [node for node in steep if share.values[node] <= 0]):
         share = minorant(frame, steps, payoff, counter_from(frame, steps, absorbed)) or share
-    curve = share and rise(frame, steps, share, [node for node in goal if share.values[node] > 0])
-    return {"share": share, "rise": curve} if share and curve else {}
+    if not share:
+        return {}
+    goal = [node for node in goal if share.values[node] > 0]
+    curve = rise(frame, steps, share, goal, FLAT)
+    if not curve and (terms := _leaks(frame, steps)):
+        curve = rise(frame, steps, share, goal, Shape(terms=terms))
+    return {"share": share, "rise": curve} if curve else {}
+
+
+def _leaks(frame: Frame, steps: Steps) -> dict[int, tuple[Rational, Rational]]:
+    """Terms that rise on average where Min can hold the counter, if each of her moves may bring it down."""
+    terms = {}
+    for loop in loops(steps):
+        if loop.drift > 0 and loop.mirrored().drift > 0:
+            slope = len(loop.steps) + 1
+            working, depth = ascent(frame, loop.steps, (), frame.tail, slope=slope)
+            # The one outcome that goes deeper outweighs all others.
+            factor = min(p for step in all_steps(loop.steps) for p, _ in step.outcomes) / 2
+            terms |= {node: (factor ** int(-depth.values[node]), factor**slope) for node in working}
+    return terms
 
 
 def counter_from(frame: Frame, steps: Steps, nodes: Collection[int]) -> Shape:

@@ -12,7 +12,8 @@ from math import inf
 from flint import fmpq_poly
 
 from ..model.arena import ONE, ZERO, Rational
-from .climbs import Climb, ascent
+from .ascents import ascent
+from .climbs import Climb
 from .frames import Frame
 from .games import Row, solve, stopping
 from .loops import Loop, by_move, loops

@@ -5,6 +5,7 @@ from contextlib import suppress
 from functools import cache, partial
 
 from ...check import InputError, Objective, Proof, Rejected
+from ...costs.ceilings import with_ceiling
 from ...costs.finite import finite_witnesses, is_finite
 from ...costs.frames import CostGame, Frame
 from ...costs.paces import pace_of_time, standstill
@@ -19,6 +20,9 @@ from ..cost_lemmas import cost_approach, cost_lemmas, cost_strategy
 from ..driver import Attempt, Witness
 from ..request import Targets
 from ..solvers import Solvers
+
+CEILING_DIGITS = 5
+"""A trip's fixed costs are spread over so many digits more than the accuracy has."""
 
 
 def attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Iterator[Attempt]:
@@ -52,10 +56,15 @@ def attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Iterator
     if solvers.floats and pieces_pay(game):
         yield from _in_pieces(solvers, game, targets, accuracy, witness)
     _require_pace(model, first_frame(game))
+    has_ceilings = solvers.floats and query.objective is Objective.AVERAGE
     for proposal in proposals(game, targets, accuracy, solvers.floats, accepted):
         note = f"a table of {proposal.height:,} levels"
         spelled = partial(witness, proposal.witnesses)
         yield Attempt(spelled, note, can_wait=not proposal.promising, rounded=True, enough=proposal.promising)
+        if proposal.creeping and has_ceilings:
+            has_ceilings = False
+            for sides in _under_ceilings(game, targets, accuracy):
+                yield Attempt(partial(witness, proposal.witnesses | sides), "a far ceiling", rounded=True)
 
 
 def _in_pieces(
@@ -94,6 +103,20 @@ def _avoiding_the_end(solvers: Solvers, targets: Targets) -> Iterator[Attempt]:
     regions = solvers.swapped(Objective.TERMINATION).regions.settle([BELOW_ONE], live, quick=True)
     if regions and all(regions[0].holds(*target) for target in live):
         yield from _never_ending(solvers, solvers.regions.witness([]), live, len(live))
+
+
+def _under_ceilings(game: CostGame, targets: Targets, accuracy: Accuracy) -> Iterator[dict[str, CostWitness]]:
+    """One side's witness at a time."""
+    from ...costs.tall.search import tall_proposals
+
+    ceiling = 10 ** (accuracy.digits + CEILING_DIGITS) * (game.settled + max(i for _, i in targets))
+    for side in sorted({"max", "min"}.intersection(game.owners)):
+        with suppress(Unsettled):
+            for tall in tall_proposals(with_ceiling(game, side, ceiling), targets, accuracy):
+                if tall.promising and (own := tall.witnesses().get(side)):
+                    yield {side: own}
+                    break
+        tick()
 
 
 def _require_pace(model: Model, frame: Frame) -> None:

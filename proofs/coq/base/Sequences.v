@@ -71,6 +71,9 @@ Proof.
   intros [j Hs] [k Hu] Hw. exists (j + k)%nat. apply (degree_linear _ a s u); auto; eapply degree_le; eauto; lia.
 Qed.
 
+Lemma polynomial_in_the_end s u : is_polynomial s -> high (fun t => s t == u t) -> is_polynomial u.
+Proof. intros [k Hs] Hsame. exists k. now apply (degree_in_the_end k s). Qed.
+
 Lemma polynomial_shift s j : is_polynomial s -> is_polynomial (fun t => s (t - j)%Z).
 Proof. intros [k Hs]. exists k. now apply degree_shift. Qed.
 
@@ -141,6 +144,16 @@ Qed.
 Theorem polynomial_definite s : is_polynomial s -> definite s.
 Proof.
   intros [k Hs]. assert (H : definite (delta k s)) by now left. clear Hs. induction k; auto using definite_sums.
+Qed.
+
+Lemma polynomial_sides s c : is_polynomial s -> high (fun t => s t <= c) \/ high (fun t => c < s t).
+Proof.
+  intros Hs. assert (Hless : is_polynomial (fun t => s t - c)).
+  { apply (polynomial_linear (-1) _ _ _ (polynomial_const c) Hs). intros t. ring. }
+  destruct (polynomial_definite _ Hless) as [Hzero | [(eta & Heta & Habove) | (eta & Heta & Hbelow)]].
+  - left. apply (weaken Hzero). intros t Ht. lra.
+  - right. apply (weaken Habove). intros t Ht. lra.
+  - left. apply (weaken Hbelow). intros t Ht. lra.
 Qed.
 
 (** A polynomial that is not negative does not fall, in the end. *)
@@ -238,5 +251,20 @@ Proof.
   - destruct (constant_in_the_end _ (degree_le _ _ _ (sample_degree p) Hconstant)) as [c Hc]. exists c.
     apply (weaken Hc). intros; lra.
   - exists 0. apply rising_or_zero. rewrite Hrising. apply orb_true_r.
+Qed.
+
+Lemma sample_zero p : true_length p = O -> high (fun t => sample p t == 0).
+Proof. intros Hzero. pose proof (sample_degree p) as Hdegree. now rewrite Hzero in Hdegree. Qed.
+
+Lemma higher_degree_wins p r a : rising p = true -> (true_length r < true_length p)%nat ->
+  high (fun t => a * sample r t <= sample p t).
+Proof.
+  intros Hrising Hlower. set (k := pred (true_length p)).
+  assert (Hgrows : grows k (fun t => - a * sample r t + sample p t)).
+  { apply (stays_positive_le _ _ (rising_grows p k Hrising (le_n k))).
+    assert (Hdegree : degree_below k (sample r)) by (apply (degree_le _ k _ (sample_degree r)); lia).
+    apply (weaken (F := high) Hdegree). intros t Hzero.
+    rewrite delta_linear, Hzero. lra. }
+  destruct (grows_le 0 k _ Hgrows) as (eta & Heta & Hhigh); [lia |]. apply (weaken Hhigh). simpl. intros t Ht. lra.
 Qed.
 End Samples.

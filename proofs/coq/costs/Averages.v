@@ -1,165 +1,228 @@
 (** * The average cost under two given strategies (Lemma H6)
 
-    With a gain g and a bias b that is bounded above, g * (the time that is left) + b is a promise for
-    the cost until the time t. A loss on each move is paid for by the pace. *)
+    Costs are multiplied by [sense side], so that the side wants much of them whoever it is. With a gain g
+    and a bias b that is bounded above, g * (the time that is left) + b is a promise for the cost until
+    the time t. Moves may fall short of it by a loss, which adds up over a number of moves of order t. *)
 
-Require Export Strategies.
+Require Export Plays Slopes Clocks.
 
 Section Averages.
-Context {state X : Type} (G : game state X) (side : player) (own other : @strategy state X).
-Hypothesis Hplayable : playable G.
-Hypotheses (Hown : legal G own) (Hother : legal G other).
+Context {state X : Type} {G : game state X} (P : play G) (side : player).
 Notation history := (@history state X).
-Notation plays := (played G side own other).
+
+Definition earned (t : Q) (h : history) : Q := sense side * paid (until G t) h.
 
 (** From this situation on, the side earns at least v for each unit of time. *)
-Definition earns (h : history) (x : X) (v : Q) := forall eps, 0 < eps ->
-  large (fun t => late (fun n => (v - eps) * t <= sense side * against G side (until G t) own other n h x)).
+Definition earns (h : history) (x : X) : Q -> Prop := slope_at_least (fun t n => ahead P (fun h _ => earned t h) n h x).
 
-Lemma earns_limit h x v c : small (fun e => earns h x (v - e * c)) -> earns h x v.
+Lemma paid_in_full h : large (fun t => paid (until G t) h == paid (spending G) h).
 Proof.
-  intros Hsmall eps Heps. destruct (some_small _ (both Hsmall (small_product (c + 1) eps Heps)))
-    as (e & He & Hearns & Hle).
-  apply (weaken (both (large_above 0) (Hearns e He))). intros t [Ht Hlate]. apply (weaken Hlate). intros; nra.
+  induction h as [| [x m] h IH]; [now apply always |]. apply (weaken (both IH (large_above (clock h + 1)))).
+  intros t [Hearlier Ht]. cbn [paid per_move until spending]. rewrite Hearlier. change Qle_bool with Qleb.
+  destruct (Qleb_spec t (clock h)); [lra | reflexivity].
 Qed.
 
-Lemma earns_le h x v w : earns h x v -> w <= v -> earns h x w.
-Proof.
-  intros Hv Hle eps Heps. apply (weaken (both (large_above 0) (Hv eps Heps))). intros t [Ht Hlate].
-  apply (weaken Hlate). intros; nra.
-Qed.
-
-Lemma played_move h x m : live G x = true -> possible (plays h x) m -> In m (moves G x).
-Proof. intros Hlive [p Hm]. now apply (played_legal G side own other Hown Hother h x Hlive) in Hm. Qed.
-
-Definition closed (inside : history -> X -> Prop) := forall h x m o, inside h x -> live G x = true ->
-  possible (plays h x) m -> possible (outcomes m) o -> inside ((x, m) :: h) (next G x o).
+(** ** Gains and biases *)
 
 Section Gains.
-Variables (inside : history -> X -> Prop) (longest : Q).
-Hypothesis Hclosed : closed inside.
-Hypothesis Hdurations : forall x m, live G x = true -> In m (moves G x) -> 0 <= duration m <= longest.
+Variables (inside : history -> X -> Prop) (h0 : history) (x0 : X).
+Hypothesis Hclosed : closed P inside.
+Hypothesis Hstart : inside h0 x0.
+Hypothesis Hdurations : forall x m, live G x = true -> In m (moves G x) -> 0 <= duration m.
+Notation expected f k := (ahead P f k h0 x0).
 
-(** Each move earns e more than it must. So a run that makes very many moves before t owes nothing. *)
-Lemma earns_with_margin (g b : X -> Q) (B e : Q) : 0 < e -> 0 <= longest ->
-  (forall h x, inside h x -> - B <= g x <= B /\ b x <= B /\ (live G x = false -> g x <= 0)) ->
-  (forall h x m, inside h x -> live G x = true -> possible (plays h x) m ->
-     g x <= E G g x m /\ duration m * g x + b x + e <= sense side * price G x m + E G b x m) ->
-  forall h x, inside h x -> earns h x (g x).
+(** The bias b is at most B. From the move [first] on, it pays the gain g up to the loss. *)
+Record gain_and_bias (g b : history -> X -> Q) (B : Q) (loss : history -> Q) (first : nat) : Prop := {
+  gain_fades : exists above, fades_in_time G above /\ forall h x, g h x <= above x;
+  gain_ended : forall h x, live G x = false -> g h x <= 0;
+  gain_is_kept : each_played P inside (fun h x m => g h x <= E G (g ((x, m) :: h)) x m);
+  bias_bounded : forall h x, inside h x -> b h x <= B;
+  bias_pays : from_move P (first + length h0) inside (fun h x m =>
+    duration m * g h x + b h x <= sense side * price G x m + loss ((x, m) :: h) + E G (b ((x, m) :: h)) x m);
+  may_be_last : each_played P inside (fun h x m => 0 < duration m -> b h x <= sense side * price G x m + B) }.
+
+(** The loss never falls, is at most K, and has a mean of at most delta. *)
+Record slight (loss : history -> Q) (K delta : Q) : Prop := {
+  loss_range : forall h, 0 <= loss h <= K;
+  loss_rises : forall h x m, loss h <= loss ((x, m) :: h);
+  mean_loss : forall k, expected (fun h _ => loss h) k <= delta }.
+
+Lemma constant_is_slight K : 0 <= K -> slight (fun _ => K) K K.
+Proof. intros HK. split; intros; rewrite ?ahead_const; lra. Qed.
+
+Variables (g b : history -> X -> Q) (B : Q) (loss : history -> Q) (first : nat) (K delta : Q).
+Hypothesis Hwitness : gain_and_bias g b B loss first.
+Hypothesis Hloss : slight loss K delta.
+
+Definition owed (t : Q) (h : history) (x : X) : Q := if t <=? clock h then 0 else g h x * (t - clock h) + b h x - B.
+
+Lemma promise_step t : from_move P (first + length h0) inside (fun h x m =>
+  earned t h + owed t h x
+  <= earned t ((x, m) :: h) + indicator (clock h <? t) * loss ((x, m) :: h) + E G (owed t ((x, m) :: h)) x m).
 Proof.
-  intros He Hlongest Hbounds Hmoves h0 x0 Hinside0 eps Heps. destruct (Hbounds h0 x0 Hinside0) as (Hg0 & _).
-  set (reserve := B + B * longest).
-  assert (HB : 0 <= B) by lra. assert (Hreserve : B <= reserve) by (unfold reserve; nra).
-  apply (weaken (both (large_above (clock h0 + 1)) (large_product (g x0 * clock h0 - b x0 + reserve) eps Heps))).
-  intros t [Ht Hlarge].
-  destruct (archimedes (B * (t - clock h0)) e He) as [N0 HN0]. exists N0. intros N HN.
-  assert (Hmany : B * (t - clock h0) <= of_nat N * e) by (assert (of_nat N0 <= of_nat N) by (apply inject_le; lia);
-    nra).
-  set (owed k (h : history) x := g x * (t - clock h) + b x - reserve - e * (of_nat N - of_nat k)).
-  set (promise k h x := if Qle_bool t (clock h) then 0 else owed k h x).
-  assert (Hsquare : sense side * sense side == 1) by now destruct side.
-  enough (Hkept : prefers side (against G side (until G t) own other N h0 x0) (sense side * promise N h0 x0)).
-  { apply prefers_sense in Hkept. rewrite Qmult_assoc, Hsquare in Hkept. unfold promise, owed in Hkept.
-    fold (Qleb t (clock h0)) in Hkept.
-    destruct (Qleb_spec t (clock h0)); lra. }
-  apply (promise_kept G Hplayable side own other _ (fun k h x => inside h x /\ clock h0 <= clock h
-    /\ of_nat k <= of_nat N) (fun k h x => sense side * promise k h x));
-    auto using Qle_refl; cbn [until per_move at_end unfinished].
-  - intros k h x ((_ & Hb & Hg)%Hbounds & _ & Hk) Hended%Hg. apply prefers_sense. rewrite Qmult_assoc, Hsquare.
-    unfold promise, owed. fold (Qleb t (clock h)).
-    destruct (Qleb_spec t (clock h)); nra.
-  - intros h x ((Hg & Hb & _)%Hbounds & Hclock & _) _. apply prefers_sense. rewrite Qmult_assoc, Hsquare.
-    unfold promise, owed. fold (Qleb t (clock h)).
-    change (of_nat 0) with 0. destruct (Qleb_spec t (clock h)); [lra |].
-    assert (g x * (t - clock h) <= B * (t - clock h0)) by nra. lra.
-  - intros k h x m (Hinside & Hclock & Hk) Hlive Hplayed. pose proof (played_move h x m Hlive Hplayed) as Hm.
-    rewrite of_nat_S in Hk.
-    pose proof (Hdurations x m Hlive Hm) as Hduration. pose proof (move_proper G Hplayable Hlive Hm) as Hproper.
-    assert (Hlater : clock ((x, m) :: h) = duration m + clock h) by reflexivity.
-    split; [intros o Ho; rewrite Hlater; repeat split; [eauto | lra ..] |].
-    enough (Hstep : promise (S k) h x <= sense side * (if Qle_bool t (clock h) then 0
-      else price G x m) + E G (promise k ((x, m) :: h)) x m).
-    { unfold E in *. destruct side; cbn [prefers sense] in *; rewrite mean_scale; lra. }
-    destruct (Hmoves h x m Hinside Hlive Hplayed) as [Hgain Hbias]. destruct (Hbounds h x Hinside) as (Hg & _).
-    unfold promise, owed, E in *. rewrite Hlater. fold (Qleb t (clock h)) (Qleb t (duration m + clock h)).
-    destruct (Qleb_spec t (clock h)), (Qleb_spec t (duration m + clock h)); rewrite ?mean_zero, ?of_nat_S; try lra.
-    + (* The move runs past t. *)
-      assert (mean (outcomes m) (fun o => b (next G x o)) <= B)
-        by (apply mean_at_most; [exact Hproper | intros; eapply Hbounds, Hclosed; eauto]).
-      assert (g x * (t - clock h - duration m) <= B * longest) by (clear - Hg Hduration H H0; nra).
-      assert (0 <= e * (of_nat N - (of_nat k + 1))) by nra.
-      unfold reserve. lra.
-    + rewrite !mean_sub, mean_add, !mean_const by exact Hproper.
-      rewrite (mean_ext _ (fun o => g _ * _) (fun o => (t - (duration m + clock h)) * g (next G x o))), mean_scale
-        by (intros; ring).
-      pose proof (scale_le (t - (duration m + clock h)) _ _ ltac:(lra) Hgain). lra.
+  intros h x m [Hinside Hlength] Hlive Hplayed. destruct Hwitness as [_ _ Hgain Hbounded Hbias Hlast].
+  specialize (Hgain h x m Hinside Hlive Hplayed). specialize (Hlast h x m Hinside Hlive Hplayed).
+  specialize (Hbias h x m (conj Hinside Hlength) Hlive Hplayed). destruct (loss_range _ _ _ Hloss ((x, m) :: h)) as [Hsign _].
+  pose proof (Hdurations x m Hlive (played_move P h x m Hlive Hplayed)) as Hduration.
+  pose proof (played_proper P h x m Hlive Hplayed) as Hproper.
+  unfold earned, owed, E, Qltb in *. cbn [paid per_move until]. change (clock ((x, m) :: h)) with (duration m + clock h).
+  change Qle_bool with Qleb.
+  destruct (Qleb_spec t (clock h)) as [Hover | Hearly], (Qleb_spec t (duration m + clock h)) as [Hends | Hgoes_on];
+    cbn [negb indicator].
+  - (* Time is up. *)
+    rewrite mean_zero. lra.
+  - lra.
+  - (* The move is the last. Its cost covers what is owed if no time is left, and if its whole duration is. *)
+    assert (Hthere : mean (outcomes m) (fun o => b ((x, m) :: h) (next G x o)) <= B).
+    { apply mean_at_most; [exact Hproper |]. intros o Ho. now apply Hbounded, Hclosed. }
+    specialize (Hlast ltac:(lra)). rewrite mean_zero. destruct (Qlt_le_dec (g h x) 0); nra.
+  - (* The move ends before t. *)
+    set (left := t - (duration m + clock h)).
+    rewrite mean_sub, mean_add, mean_const by exact Hproper.
+    rewrite (mean_ext _ (fun o => g _ _ * left) (fun o => left * g ((x, m) :: h) (next G x o))), mean_scale by (intros; ring).
+    apply (scale_le left) in Hgain; unfold left in *; lra.
 Qed.
 
-Variables (W : X -> Q) (C : Q).
-Hypotheses (HC : 0 <= C) (HW : forall x, 0 <= W x).
-Hypothesis Hpace : forall x m, live G x = true -> In m (moves G x) -> 1 + E G W x m <= W x + C * duration m.
-
-Theorem earns_gain (g b : X -> Q) (B loss : Q) : 0 < loss ->
-  (forall h x, inside h x -> - B <= g x <= B /\ b x <= B /\ (live G x = false -> g x <= 0)) ->
-  (forall h x m, inside h x -> live G x = true -> possible (plays h x) m ->
-     g x <= E G g x m /\ duration m * g x + b x <= sense side * price G x m + loss + E G b x m) ->
-  0 <= longest -> forall h x, inside h x -> earns h x (g x - 2 * loss * C).
+Lemma promise_at_first : exists c, large (fun t => g h0 x0 * t - c <= expected (fun h x => earned t h + owed t h x) first).
 Proof.
-  intros Hloss Hbounds Hmoves Hlongest. assert (Hfee : 0 <= 2 * loss * C) by nra.
-  apply (earns_with_margin (fun x => g x - 2 * loss * C) (fun x =>
-    b x - 2 * loss * W x) (B + 2 * loss * C) loss Hloss Hlongest).
-  - intros h x (Hg & Hb & Hended)%Hbounds. specialize (HW x). repeat split; [lra | lra | nra | intros Hx%Hended; lra].
-  - intros h x m Hinside Hlive Hplayed. destruct (Hmoves h x m Hinside Hlive Hplayed) as [Hgain Hbias].
-    apply (played_move h x m Hlive) in Hplayed.
-    pose proof (scale_le loss _ _ ltac:(lra) (Hpace x m Hlive Hplayed)). unfold E in *.
-    rewrite !mean_sub, mean_const, (mean_scale _ (2 * loss)) by apply (move_proper G Hplayable Hlive Hplayed). lra.
+  set (rest h x := sense side * paid (spending G) h - g h x * clock h + b h x - B). exists (- expected rest first).
+  assert (Hgain : g h0 x0 <= expected g first).
+  { apply (ahead_rises P inside g 0); [assumption .. | lia |]. intros h x m [Hx _].
+    now apply (gain_is_kept _ _ _ _ _ Hwitness h). }
+  apply (weaken (both (large_above 0)
+    (ahead_local P _ first (fun h _ => both (paid_in_full h) (large_above (clock h + 1))) h0 x0))).
+  intros t [Ht Hlocal]. apply Qle_trans with (expected (fun h x => t * g h x + rest h x) first).
+  - rewrite ahead_add, ahead_scale. nra.
+  - apply Hlocal. intros h x [Hpaid Hearly]. unfold earned, owed, rest. rewrite Hpaid.
+    destruct (Qleb_spec t (clock h)); lra.
+Qed.
+
+Lemma owed_vanishes t : clock h0 < t -> late (fun n => expected (owed t) n <= 1).
+Proof.
+  intros Ht. destruct Hwitness as [(above & Hfades & Hbelow) Hended _ Hbounded _ _].
+  destruct (Hfades t) as (theta & Y & [Htheta Hsign Hcovers Hshrinks]).
+  apply (weaken (cover_vanishes theta ((t - clock h0) * Y h0 x0) 1 Htheta eq_refl)). intros n. apply Qle_trans.
+  apply (ahead_shrinks P (fun h x => inside h x /\ clock h0 <= clock h) _ (fun h x => (t - clock h0) * Y h x)).
+  - intros h x m o [Hinside Hclock] Hlive Hplayed Ho. split; [now apply Hclosed |].
+    pose proof (Hdurations x m Hlive (played_move P h x m Hlive Hplayed)) as Hduration.
+    change (clock ((x, m) :: h)) with (duration m + clock h). lra.
+  - apply Htheta.
+  - intros h x [Hbias%Hbounded Hclock]. specialize (Hsign h x). split; [nra |].
+    unfold owed. destruct (Qleb_spec t (clock h)) as [Hover | Hearly]; [nra |].
+    destruct (Hcovers h x Hearly) as [_ Habove]. specialize (Hbelow h x). nra.
+  - intros h x [Hbias%Hbounded _] Hgain%(Hended h). unfold owed. destruct (Qleb_spec t (clock h)); nra.
+  - intros h x m _ Hlive Hplayed. specialize (Hshrinks h x m Hlive (played_move P h x m Hlive Hplayed)).
+    apply (scale_le (t - clock h0)) in Hshrinks; [| lra]. unfold E in *. rewrite mean_scale. lra.
+  - split; [exact Hstart | lra].
+Qed.
+
+(** The losses of the first N moves are at most N times the latest. The reserve pays for the others. *)
+Lemma promise_is_kept t N R n : late_reserve G t N R -> (first <= n)%nat ->
+  expected (fun h x => earned t h + owed t h x) first
+  <= expected (fun h x => earned t h + owed t h x) n + of_nat N * delta + K * R h0 x0.
+Proof.
+  intros [Hsign Hreserve] Hn. destruct Hloss as [Hrange Hrises Hmean].
+  assert (HK : 0 <= K) by (specialize (Hrange []); lra).
+  set (lost (h : history) (_ : X) := of_nat (Nat.min (length h) N) * loss h).
+  set (total h x := earned t h + owed t h x + lost h x + - K * R h x).
+  assert (Htotal : expected total first <= expected total n).
+  { apply (ahead_rises P inside); try assumption. intros h x m Hx Hlive Hplayed.
+    pose proof (promise_step t h x m Hx Hlive Hplayed) as Hstep.
+    pose proof (scale_le K _ _ HK (Hreserve h x m Hlive (played_move P h x m Hlive Hplayed))) as Hpays.
+    pose proof (scale_le _ _ _ (of_nat_nonnegative (Nat.min (length h) N)) (Hrises h x m)) as Hmore.
+    specialize (Hrange ((x, m) :: h)). unfold total, lost, E in *.
+    rewrite !mean_add, (mean_scale _ (- K)), !mean_const by now apply (played_proper P h x). cbn [length].
+    destruct (Nat.leb_spec N (length h)) as [Hlate | Hearly].
+    - rewrite !Nat.min_r in * by lia. destruct (clock h <? t); cbn [andb indicator] in *; lra.
+    - rewrite !Nat.min_l in * by lia. rewrite of_nat_S. destruct (clock h <? t); cbn [andb indicator] in *; lra. }
+  assert (Hreserve_falls : expected R first <= R h0 x0).
+  { apply (ahead_falls P inside R 0); [assumption .. | lia |]. intros h x m _ Hlive Hplayed.
+    specialize (Hreserve h x m Hlive (played_move P h x m Hlive Hplayed)). destruct (_ && _); simpl in Hreserve; lra. }
+  assert (Hlost : expected lost n <= of_nat N * expected (fun h _ => loss h) n).
+  { rewrite <- ahead_scale. apply ahead_le. intros h x. apply Qmult_le_compat_r; [apply inject_le; lia | apply Hrange]. }
+  assert (Hlost_sign : 0 <= expected lost first).
+  { apply ahead_nonnegative. intros h x. apply Qmult_le_0_compat; [apply of_nat_nonnegative | apply Hrange]. }
+  pose proof (scale_le _ _ _ (of_nat_nonnegative N) (Hmean n)) as Hslight.
+  pose proof (scale_le K _ _ HK (ahead_nonnegative P R n h0 x0 Hsign)) as Hleft.
+  apply (scale_le K _ _ HK) in Hreserve_falls. unfold total in Htotal.
+  rewrite !(ahead_add P _ (fun h x => - K * R h x)), !(ahead_add P _ lost), !ahead_scale in Htotal. lra.
+Qed.
+
+(** Lemma H6(b). *)
+Theorem earns_gain L : brisk G L -> earns h0 x0 (g h0 x0 - delta * L).
+Proof.
+  intros Hbrisk. destruct (Hbrisk h0 x0) as [most Hreserves]. destruct promise_at_first as [c Hat_first].
+  destruct (loss_range _ _ _ Hloss h0) as [Hsign HK]. pose proof (mean_loss _ _ _ Hloss O) as Hdelta. cbn [ahead] in Hdelta.
+  apply (slope_of_line _ _ (c + 1 + K * most)), (weaken (both (large_above (clock h0 + 1)) (both Hat_first Hreserves))).
+  intros t (Ht & Hpromise & N & R & Hfew & Hlittle & Hreserve).
+  destruct (owed_vanishes t) as [n0 Hvanishes]; [lra |]. exists (first + n0)%nat. intros n Hn.
+  pose proof (promise_is_kept t N R n Hreserve ltac:(lia)) as Hkept. rewrite (ahead_add P _ _ n) in Hkept.
+  specialize (Hvanishes n ltac:(lia)). apply (scale_le delta) in Hfew; [| lra]. apply (scale_le K) in Hlittle; lra.
 Qed.
 End Gains.
 
-(** ** Infinite averages *)
+(** ** The first move does not matter: Lemma H6(c) *)
 
-(** With a positive probability, the run comes to a configuration with the property P. *)
-Inductive finds (P : X -> Prop) : history -> X -> Prop :=
-| found h x : P x -> finds P h x
-| finds_later h x m o : live G x = true -> possible (plays h x) m -> possible (outcomes m) o ->
-  finds P ((x, m) :: h) (next G x o) -> finds P h x.
+Let later h x m o t n := ahead P (fun h _ => earned t h) n ((x, m) :: h) (next G x o).
 
-Theorem earns_everything inside (P : X -> Prop) least : closed inside -> (forall h x, inside h x -> earns h x least) ->
-  (forall h x, inside h x -> P x -> forall v, earns h x v) -> forall h x, finds P h x -> inside h x ->
-    forall v, earns h x v.
+Lemma earns_after_a_move h x v : live G x = true ->
+  slope_at_least (fun t n => mean (lottery_at P h x) (fun m => mean (outcomes m) (fun o => later h x m o t n))) v ->
+  earns h x v.
 Proof.
-  intros Hclosed Hleast Hfound h x Hfinds.
-  induction Hfinds as [| h x m0 o0 Hlive Hm0 Ho0 _ IH]; intros Hinside v; [auto |]. intros eps Heps.
-  specialize (IH (Hclosed _ _ _ _ Hinside Hlive Hm0 Ho0)).
-  destruct (played_legal G side own other Hown Hother h x Hlive) as [Hproper _].
-  pose proof (fun m Hm => move_proper G Hplayable Hlive (played_move h x m Hlive Hm)) as Hchance.
-  pose proof (Hchance m0 Hm0) as Hchance0.
-  destruct Hm0 as [p Hm0], Ho0 as [p' Ho0]. pose proof (proj1 Hproper _ _ Hm0) as Hp.
-  pose proof (proj1 Hchance0 _ _ Ho0) as Hp'.
-  destruct (quotient (v - least + 2) (p * p') ltac:(nra)) as [extra Hextra].
-  pose proof (for_lottery (plays h x) _ (fun m Hm => both (large_above (- (sense side * price G x m)))
-    (for_lottery (outcomes m) _ (fun o Ho => Hleast _ _ (Hclosed h x m o Hinside Hlive Hm Ho) 1 eq_refl)))) as Hall.
-  apply (weaken (both (both (large_above 0) (large_above (clock h + 1))) (both Hall (IH (least + extra) 1 eq_refl)))).
-  clear Hall IH.
-  intros t ([Ht Hclock] & Hall & Hspecial).
-  destruct (both (for_lottery (plays h x) _ (fun m Hm => for_lottery (outcomes m) _ (proj2 (Hall m Hm)))) Hspecial)
-    as [N HN].
-  exists (S N). intros [| n] Hn; [lia |]. destruct (HN n ltac:(lia)) as [Heach Hone].
-  rewrite against_step, Hlive, <- mean_scale.
-  set (later m o := sense side * against G side (until G t) own other n ((x, m) :: h) (next G x o)) in *.
-  rewrite (mean_ext _ _ (fun m => sense side * price G x m + mean (outcomes m) (later m))).
-  2: { intros m _. unfold later, E. rewrite mean_scale. cbn [per_move until]. fold (Qleb t (clock h)).
-       destruct (Qleb_spec t (clock h)); lra. }
-  assert (Hevery : forall m, possible (plays h x) m ->
-    (least - 2) * t <= sense side * price G x m + mean (outcomes m) (later m)).
-  { intros m Hm. pose proof (mean_at_least _ (later m) _ (Hchance m Hm) (Heach m Hm)). destruct (Hall m Hm). lra. }
-  pose proof (mean_gap _ _ _ p m0 Hproper Hevery Hm0) as Hmove. rewrite mean_const in Hmove by exact Hproper.
-  pose proof (mean_gap _ _ (later m0) p' o0 Hchance0 (Heach m0 (ex_intro _ p Hm0)) Ho0) as Houtcome.
-  rewrite mean_const in Houtcome by exact Hchance0.
-  destruct (Hall m0 (ex_intro _ p Hm0)) as [Hprice _]. fold (later m0 o0) in Hone. cbv beta in *.
-  pose proof (scale_le p' _ _ ltac:(lra) Hone) as Hweighted.
-  assert (Hgain : p' * extra * t <= sense side * price G x m0 + mean (outcomes m0) (later m0) - (least - 2) * t) by lra.
-  apply (scale_le p) in Hgain; [| lra]. assert (extra * (p * p') * t == (v - least + 2) * t) by now rewrite Hextra.
-  assert (0 <= eps * t) by nra. lra.
+  intros Hlive Hslope. apply (slope_after _ _ _ Hslope). intros t n. cbn [ahead]. rewrite Hlive. apply Qle_refl.
+Qed.
+
+Theorem earns_mean (w : X -> Q) h x v : live G x = true ->
+  (forall m, possible (lottery_at P h x) m -> v <= E G w x m) ->
+  (forall m, possible (lottery_at P h x) m -> forall o, possible (outcomes m) o ->
+     earns ((x, m) :: h) (next G x o) (w (next G x o))) ->
+  earns h x v.
+Proof.
+  intros Hlive Hmean Hearns. apply (earns_after_a_move h x v Hlive). pose proof (plays_proper P h x Hlive) as Hproper.
+  apply slope_le with (mean (lottery_at P h x) (E G w x)); [| now apply mean_at_least].
+  apply slope_of_mean; [exact Hproper |]. intros m Hplayed.
+  apply slope_of_mean; [now apply (played_proper P h x) | now apply Hearns].
+Qed.
+
+(** With a positive probability, the run comes to a configuration of the goal. *)
+Inductive finds (goal : X -> Prop) : history -> X -> Prop :=
+| found h x : goal x -> finds goal h x
+| finds_later h x m o : live G x = true -> possible (lottery_at P h x) m -> possible (outcomes m) o ->
+    finds goal ((x, m) :: h) (next G x o) -> finds goal h x.
+
+Theorem earns_everything inside (goal : X -> Prop) : closed P inside ->
+  (forall h x, inside h x -> exists v, earns h x v) ->
+  (forall h x, inside h x -> goal x -> forall v, earns h x v) ->
+  forall h x, finds goal h x -> inside h x -> forall v, earns h x v.
+Proof.
+  intros Hclosed Hsome Hfound h x Hfinds.
+  induction Hfinds as [h x Hgoal | h x m0 o0 Hlive Hplayed0 Ho0 _ IH]; intros Hinside; [now apply Hfound |].
+  assert (Houtcomes : forall m, possible (lottery_at P h x) m ->
+            forall o, possible (outcomes m) o -> exists v, slope_at_least (later h x m o) v).
+  { intros m Hplayed o Ho. now apply Hsome, Hclosed. }
+  intros v. apply (earns_after_a_move h x v Hlive), (infinite_slope _ _ m0); [now apply plays_proper | | easy |].
+  - intros m Hplayed. apply some_slope; [now apply (played_proper P h x) | now apply Houtcomes].
+  - apply (infinite_slope _ _ o0); [now apply (played_proper P h x) | now apply Houtcomes | exact Ho0 |].
+    now apply IH, Hclosed.
 Qed.
 End Averages.
+
+(** What is earned against every reply bounds the average. *)
+Lemma earned_average {state X} (G : game state X) (Hplayable : playable G) side x v :
+  (forall eps, 0 < eps -> exists own Hown, forall other Hother,
+     classically (earns (duel G side own other Hplayable Hown Hother) side [] x (sense side * v - eps))) ->
+  meets (average G x) (side_bound side (Finite v)).
+Proof.
+  intros Hearned.
+  assert (Hsigned : forall eps, 0 < eps -> exists own, legal G own /\ forall other, legal G other ->
+            classically (large (fun t => late (fun n =>
+              (sense side * v - eps) * t <= sense side * against G side (until G t) own other n [] x)))).
+  { intros eps Heps. assert (Hhalf : 0 < (1 # 2) * eps) by lra.
+    destruct (Hearned _ Hhalf) as (own & Hown & Hreplies). exists own. split; [exact Hown |].
+    intros other Hother Hnot. apply (Hreplies other Hother). intros Hearns.
+    apply Hnot, (weaken (Hearns _ Hhalf)). intros t Hlate. apply (weaken Hlate). intros n.
+    unfold earned, until. rewrite ahead_scale, <- paid_is_ahead. lra. }
+  destruct side; intros eps Heps; destruct (Hsigned eps Heps) as (own & Hown & Hreplies).
+  all: exists own; split; [exact Hown |]; intros other Hother Hnot; apply (Hreplies other Hother); intros Hlarge.
+  all: apply Hnot, (weaken Hlarge); intros t Hlate; apply (weaken Hlate); simpl; intros n Hn; lra.
+Qed.

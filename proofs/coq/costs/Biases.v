@@ -1,6 +1,6 @@
-(** * A bias can be flattened to its floor, at any small loss on each move (Lemma H5, for averages) *)
+(** * A bias can be flattened to its floor, at any small loss on each move (Lemma H6(a)) *)
 
-Require Export CostCurves.
+Require Export FlatFrames.
 
 Section Biases.
 Context {state : Type} (M : model state) (F : frame state).
@@ -11,67 +11,67 @@ Hypothesis Hvalid : valid M.
 Hypothesis Hframe : passes (check_frame M F).
 Let Hsizes := frame_sizes F.
 
-Lemma positive_part_polynomial s eta : is_polynomial s -> is_polynomial (fun t => Qmax 0 (s t) + eta).
+Record polynomial_part (f u : X -> Q) (k : nat) : Prop := {
+  part_ended : forall x, live G x = false -> u x == 0;
+  part_degree : forall y, In y (places M F) -> is_far F y = true -> degree_below (2 + k) (upwards l u y);
+  part_close : forall eps, 0 < eps -> high (fun n => forall x, (n <= snd x)%Z -> - eps <= f x - u x <= eps);
+  part_bound : exists B, forall x, f x - u x <= B }.
+
+Lemma has_polynomial_part f : regular M F f -> exists u k, polynomial_part f u k.
 Proof.
-  intros Hs. assert (Hcases : high (fun t => 0 <= s t) \/ high (fun t => s t <= 0)).
-  { destruct (polynomial_definite s Hs) as [H | [(e & He & H) | (e & He & H)]]; [left | left | right]; apply (weaken H);
-      intros; lra. }
-  destruct Hcases as [Hsign | Hsign];
-    [destruct (polynomial_linear 1 s _ (fun t => s t + eta) Hs (polynomial_const eta)) as [k Hk];
-      [intros; ring |] | destruct (polynomial_const eta) as [k Hk]];
-    exists k; apply (degree_in_the_end _ _ _ Hk), (weaken Hsign); intros t Ht; cases_of_extremes; lra.
+  intros (u & Hended & Htails).
+  assert (Htail : forall y, is_far F y = true -> (frame_height F <= snd y)%Z) by (unfold is_far; lia).
+  assert (Hdegrees : late (fun k => forall y, In y (places M F) -> is_far F y = true -> degree_below k (upwards l u y))).
+  { apply for_list. intros y _. destruct (is_far F y) eqn:Hfar; [| now apply always].
+    destruct (Htails y (Htail y Hfar)) as [[k Hk] _]. exists k. intros k' Hle _. now apply (degree_le k). }
+  assert (Hclose : forall eps, 0 < eps -> high (fun n => forall x, (n <= snd x)%Z -> - eps <= f x - u x <= eps)).
+  { intros eps Heps. apply (everywhere_far M F Hvalid Hframe). intros y _ Hfar. now apply (Htails y (Htail y Hfar)). }
+  destruct Hdegrees as [k Hdegree]. exists u, k. split; [apply Hended | apply Hdegree; lia | exact Hclose |].
+  destruct (some_high _ (Hclose 1 eq_refl)) as (n & _ & Hhigh).
+  destruct (bounded_low M F Hvalid (fun x => f x - u x) n) as (B & HB & Hlow).
+  { intros x [-> ->]%Hended. reflexivity. }
+  exists B. intros x. destruct (Z_lt_dec (snd x) n) as [Hx | Hx]; [now apply Hlow |].
+  specialize (Hhigh x ltac:(lia)). lra.
 Qed.
 
-(** [net] is what a move earns beyond the gain. *)
-Theorem flat_bias (counted : X -> move state -> bool) (net : X -> move state -> Q) (h b : X -> Q) loss : 0 < loss ->
-  regular M F (fun x => h x - b x) ->
-  (forall y m, In y (places M F) -> In m (moves G y) -> counted y m = true ->
-     (forall x, covers F y x -> h x <= net x m + E G h x m)
-     /\ (is_far F y = true -> forall eps, 0 < eps -> high (fun t => let x := raised l y t in
-     b x - eps <= net x m + E G b x m))) ->
-  exists flat B, (forall x, flat x <= b x + B)
-    /\ forall y m x, In y (places M F) -> In m (moves G y) -> counted y m = true -> covers F y x ->
-      flat x <= net x m + loss + E G flat x m.
+(** Far out, a move changes a function and its polynomial part by nearly the same. *)
+Lemma nearly_same_change f u k eps : polynomial_part f u k -> 0 < eps ->
+  high (fun n => forall x m, live G x = true -> In m (moves G x) -> (n <= snd x)%Z ->
+          change M F u x m <= change M F f x m + 2 * eps).
 Proof.
-  intros Hloss (u & Hended & Hu) Hmoves. set (eta := (1 # 4) * loss). assert (Heta : 0 < eta) by (unfold eta; lra).
-  assert (Htail : forall y, is_far F y = true -> (frame_height F <= snd y)%Z) by (unfold is_far; lia).
-  assert (Hlate : late (fun k => forall y, In y (places M F) -> is_far F y = true -> degree_below k (upwards l u y))).
-  { apply for_list. intros y _. destruct (is_far F y) eqn:Hfar; [| now apply always].
-    destruct (proj1 (Hu y (Htail y Hfar))) as [k Hk].
-    exists k. intros k' Hle _. now apply (degree_le k). }
-  destruct Hlate as [k Hdegree]. specialize (Hdegree (2 + k)%nat ltac:(lia)).
-  assert (Hclose : high (fun t => forall y m, In y (places M F) -> In m (moves G y) -> counted y m = true ->
-    is_far F y = true ->
-                                    let x := raised l y t in added l u y
-                                        (outcomes m) t - 3 * eta <= net x m + E G h x m - h x)).
-  { apply for_place_moves; [exact high_filter |]. intros y m Hy Hm.
-    destruct (counted y m) eqn:Hcounted; [| now apply always].
-    destruct (is_far F y) eqn:Hfar; [| now apply always].
-    pose proof (for_lottery (outcomes m) _ (fun o Ho =>
-      proj2 (Hu (snd o, snd y + fst o)%Z (far_lands M F Hvalid Hframe y m o Hy Hm Ho Hfar)) eta Heta)) as Hthere.
-    apply (weaken (both (both (high_above 0) (proj2 (Hmoves y m Hy Hm Hcounted) Hfar eta Heta))
-        (both (proj2 (Hu y (Htail y Hfar)) eta Heta) Hthere))).
-    clear Hthere. intros t ([Ht Hfloor] & Hhere & Hthere) _ _. cbv zeta in *.
-    pose proof (added_is_change M F Hvalid Hframe (fun x => h x - b x) y m t Hy Hfar Hm Ht) as Hchange.
-    unfold E in Hchange. rewrite mean_sub in Hchange.
-    assert (Hproper : proper (outcomes m))
-      by (apply (in_places M F Hvalid) in Hy; apply (move_proper G (counter_game_playable M Hvalid _) (proj1 Hy) Hm)).
-    pose proof (mean_at_least _ _ _ Hproper (fun o Ho => proj1 (Hthere o Ho))) as Hmean. rewrite mean_sub in Hmean.
-    unfold added, E in *. lra. }
-  destruct Hclose as [height Hclose].
-  destruct (flatten_places M F Hvalid Hframe k u counted (fun y m t =>
-    Qmax 0 (added l u y (outcomes m) t) + eta) height) as (v & _ & [B HB] & Hfits);
-    [apply Hended | exact Hdegree | |].
-  { intros y m _ _ _ _. apply (spare _ _ _ eta); [| exact Heta | apply always; intros t; cases_of_extremes; lra].
-    apply positive_part_polynomial, added_polynomial. intros z. eexists. apply (by_far_places M F Hvalid _ _ Hdegree). }
-  destruct (bounded_on_places M F Hvalid (fun x => h x - b x - u x)) as (B' & _ & HB').
-  { intros x Hx%Hended. lra. }
-  { intros y _ Hfar. exists 1. apply (weaken (proj2 (Hu y (Htail y Hfar)) 1 eq_refl)). unfold upwards. intros; lra. }
-  exists (fun x => h x - v x), (B + B'). split; [intros x; specialize (HB x); specialize (HB' x); lra |].
-  intros y m x Hy Hm Hcounted Hx. pose proof (proj1 (Hmoves y m Hy Hm Hcounted) x Hx) as Hslack.
-  destruct (Hfits y m x Hy Hm Hcounted Hx) as [Hnothing | (Hfar & t & Ht & -> & Hroom)]; unfold E in *;
-    rewrite mean_sub; [lra |].
-  specialize (Hclose t ltac:(lia) y m Hy Hm Hcounted Hfar). cbv zeta in Hclose. revert Hroom. unfold eta in *.
-  cases_of_extremes; lra.
+  intros Hpart Heps. destruct (longest_jump M F Hvalid Hframe) as (J & HJ & Hjumps).
+  apply (weaken (high_shift J _ (part_close _ _ _ Hpart eps Heps))). intros n Hclose x m Hlive Hmove Hx.
+  assert (Hthere : - eps <= E G (fun y => f y - u y) x m).
+  { apply mean_at_least; [now apply (outcomes_proper M F Hvalid x) |].
+    intros o Ho. specialize (Hjumps x m o Hlive Hmove Ho). apply Hclose. lia. }
+  specialize (Hclose x ltac:(lia)). unfold change, E in *. rewrite mean_sub in Hthere. lra.
+Qed.
+
+(** [net] is what a move earns beyond the gain. Flatten the polynomial part of h - b, and take it off h. *)
+Theorem flat_bias picks (net : X -> move state -> Q) (h b : X -> Q) loss :
+  0 < loss -> regular M F (fun x => h x - b x) ->
+  (forall x m, picked M F picks x m -> h x <= net x m + E G h x m) ->
+  (forall eps, 0 < eps -> far_out M F picks (fun x m => b x - eps <= net x m + E G b x m)) ->
+  exists flat, (forall x, flat x <= b x)
+    /\ forall x m, picked M F picks x m -> flat x <= net x m + loss + E G flat x m.
+Proof.
+  intros Hloss (u & k & Hpart)%has_polynomial_part Hbias Hfloor.
+  destruct (quotient loss 4 eq_refl) as [eps Hquarter]. assert (Heps : 0 < eps) by lra.
+  destruct (some_high _ (both (Hfloor eps Heps) (nearly_same_change _ u k eps Hpart Heps)))
+    as (height & _ & Hfloor_pays & Hsame_change).
+  destruct Hpart as [Hended Hdegree _ [B Hnear]].
+  destruct (flattening M F Hvalid Hframe k u (fun _ _ => false) Hended Hdegree ltac:(easy) height eps Heps)
+    as (v & [_ [B' Hrest] Hunchanged Hsmall_loss _]).
+  exists (fun x => h x - v x - (B + B')). split.
+  - intros x. specialize (Hnear x). specialize (Hrest x). lra.
+  - intros x m Hpicked. destruct (picked_is_move M F Hvalid Hframe _ x m Hpicked) as [Hlive Hmove].
+    unfold E at 1. rewrite mean_sub, mean_const by apply (outcomes_proper M F Hvalid x m Hlive Hmove).
+    specialize (Hbias x m Hpicked). destruct (Z_lt_dec (snd x) height) as [Hlow | Hhigh].
+    + (* The slack is that of h. *)
+      specialize (Hunchanged x m Hlive Hmove Hlow). unfold change, E in *. rewrite mean_sub. lra.
+    + (* It is nearly that of h or that of b. *)
+      specialize (Hfloor_pays x m Hpicked ltac:(lia)). specialize (Hsame_change x m Hlive Hmove ltac:(lia)).
+      specialize (Hsmall_loss x m Hlive Hmove). revert Hsmall_loss.
+      unfold change, E in *. rewrite mean_sub in *. cases_of_extremes; lra.
 Qed.
 End Biases.

@@ -1,6 +1,6 @@
 (** * What a cost curve bounds, and how it behaves at high counters *)
 
-Require Export Quantities FlatFrames.
+Require Export Quantities.
 
 Section CostCurves.
 Context {state : Type} (M : model state) (F : frame state).
@@ -20,12 +20,16 @@ Definition curve_bound (C : cost_curve state) (f : quantity F) (x : X) : number 
   | infinite => infinite
   end.
 
-Lemma first_prefers (f : quantity F) x : (0 <= snd x)%Z ->
-  prefers (frame_side F) (amount f x) (at_first match frame_side F with Max => low | Min => top end (germ_at f x)).
+Lemma first_encloses (f : quantity F) x : (0 <= snd x)%Z ->
+  at_first low (germ_at f x) <= amount f x <= at_first top (germ_at f x).
 Proof.
   intros Hx. pose proof (at_first_encloses 0 _ _ 0%Z (tracks F f x 0%Z Hx (or_introl eq_refl)) ltac:(lia)) as Hends.
-  unfold upwards in Hends. rewrite raised_by_nothing in Hends by lia. now destruct (frame_side F).
+  unfold upwards in Hends. now rewrite raised_by_nothing in Hends by lia.
 Qed.
+
+Lemma first_prefers (f : quantity F) x : (0 <= snd x)%Z ->
+  prefers (frame_side F) (amount f x) (at_first match frame_side F with Max => low | Min => top end (germ_at f x)).
+Proof. intros [Hlow Htop]%(first_encloses f). now destruct (frame_side F). Qed.
 
 (** ** Regular functions: a polynomial for each phase, and something that tends to 0 *)
 

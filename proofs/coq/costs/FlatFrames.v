@@ -1,21 +1,30 @@
 (** * Flattening, for the moves of a frame (Lemma H5)
 
-    The flattened function differs from 0 only high in the tail, so the near places do not see it. *)
+    Let u be a polynomial for each state and phase. There is a v that is 0 up to a given height, is
+    nowhere far below u, and that no move raises by much more than it raises u. So h - v has about the
+    slack of h or that of h - u, and is at most h - u + a constant. *)
 
-Require Export Frames.
+Require Export Places.
+
+Lemma positive_part_polynomial s eta : is_polynomial s -> is_polynomial (fun t => Qmax 0 (s t) + eta).
+Proof.
+  intros Hs. destruct (polynomial_sides s 0 Hs) as [Hbelow | Habove].
+  - apply (polynomial_in_the_end _ _ (polynomial_const eta)), (weaken Hbelow). intros t Ht. cases_of_extremes; lra.
+  - assert (Hsum : is_polynomial (fun t => s t + eta)).
+    { apply (polynomial_linear 1 _ _ _ Hs (polynomial_const eta)). intros t. ring. }
+    apply (polynomial_in_the_end _ _ Hsum), (weaken Habove). intros t Ht. cases_of_extremes; lra.
+Qed.
 
 Section FlatFrames.
 Context {state : Type} (M : model state) (F : frame state).
 Notation X := (state * Z)%type.
 Notation G := (framed_game M F).
-Notation N := (frame_height F).
 Notation l := (frame_period F).
-Notation places := (places M F).
-Notation is_far := (is_far F).
-Hypotheses (Hvalid : valid M) (Hframe : passes (check_frame M F)).
+Hypothesis Hvalid : valid M.
+Hypothesis Hframe : passes (check_frame M F).
 Let Hsizes := frame_sizes F.
 
-Lemma added_is_change u y m t : In y places -> is_far y = true -> In m (moves G y) -> (0 <= t)%Z ->
+Lemma added_is_change u y m t : In y (places M F) -> is_far F y = true -> In m (moves G y) -> (0 <= t)%Z ->
   added l u y (outcomes m) t == E G u (raised l y t) m - u (raised l y t).
 Proof.
   intros Hy Hfar Hm Ht. apply Qplus_inj_r, mean_ext. intros o Ho.
@@ -23,7 +32,7 @@ Proof.
   unfold upwards, raised. simpl. now replace (Z.max 0 _) with (snd y + fst o + l * t)%Z by nia.
 Qed.
 
-Lemma by_far_places k u : (forall y, In y places -> is_far y = true -> degree_below k (upwards l u y)) ->
+Lemma by_far_places k u : (forall y, In y (places M F) -> is_far F y = true -> degree_below k (upwards l u y)) ->
   forall x, degree_below k (upwards l u x).
 Proof.
   intros Hplaces x. destruct (far_class M F Hvalid x) as (y & t & Hy & Hfar & -> & _).
@@ -31,51 +40,75 @@ Proof.
   unfold upwards. rewrite raised_twice. now replace (j - - t)%Z with (t + j)%Z by lia.
 Qed.
 
-(** No near move reaches a high enough counter. *)
-Lemma near_moves_stay_low : high (fun n => forall y m, In y places -> In m (moves G y) ->
-  forall o, possible (outcomes m) o -> (N + frame_fall F + fst o <= n)%Z).
-Proof. apply for_place_moves; [exact high_filter |]. intros y m _ _. apply for_lottery. intros o _. apply high_above. Qed.
+Definition change (f : X -> Q) (x : X) (m : move state) : Q := E G f x m - f x.
 
-(** The far moves that [counted] picks. *)
-Definition far_moves (counted : X -> move state -> bool) : list (X * move state) :=
-  flat_map (fun y => map (pair y) (filter (counted y) (moves G y))) (filter is_far places).
+(** u has a degree of at most k + 1. The moves that are [exact] cannot afford any loss. *)
+Variables (k : nat) (u : X -> Q) (exact : X -> move state -> bool).
+Hypothesis Hended : forall x, live G x = false -> u x == 0.
+Hypothesis Hdegree : forall y, In y (places M F) -> is_far F y = true -> degree_below (2 + k) (upwards l u y).
+Hypothesis Hexact : forall y m, In y (places M F) -> is_far F y = true -> In m (moves G y) -> exact y m = true ->
+  (forall t, added l u y (outcomes m) t == 0) \/ grows k (added l u y (outcomes m)).
 
-Lemma in_far_moves counted y m : In (y, m) (far_moves counted) <->
-  In y places /\ is_far y = true /\ In m (moves G y) /\ counted y m = true.
+Record flattened (height : Z) (eps : Q) (v : X -> Q) : Prop := {
+  zero_below : starts_at height v;
+  rest_is_bounded : exists B, forall x, u x - v x <= B;
+  unchanged_below : forall x m, live G x = true -> In m (moves G x) -> (snd x < height)%Z -> change v x m == 0;
+  small_loss : forall x m, live G x = true -> In m (moves G x) -> change v x m <= Qmax 0 (change u x m) + eps;
+  no_loss : forall x m, picked M F exact x m -> change v x m <= Qmax 0 (change u x m) }.
+
+Let far_moves := flat_map (fun y => map (pair y) (moves G y)) (filter (is_far F) (places M F)).
+
+Lemma in_far_moves y m : In (y, m) far_moves <-> In y (places M F) /\ is_far F y = true /\ In m (moves G y).
 Proof.
-  unfold far_moves. rewrite in_flat_map. setoid_rewrite in_map_iff. repeat setoid_rewrite (filter_In (counted _)).
-  setoid_rewrite (filter_In is_far). split.
-  - intros (y' & Hy & m' & [= -> ->] & Hm). tauto.
-  - intros Hall. exists y. split; [| exists m]; tauto.
+  unfold far_moves. rewrite in_flat_map. split.
+  - intros (y' & [Hplace Hfar]%filter_In & (m' & [= -> ->] & Hmove)%in_map_iff). auto.
+  - intros (Hplace & Hfar & Hmove). exists y. split; [now apply filter_In | now apply in_map].
 Qed.
 
-Theorem flatten_places k u (counted : X -> move state -> bool) (room : X -> move state -> sequence) height :
-  (forall x, live G x = false -> u x == 0) ->
-  (forall y, In y places -> is_far y = true -> degree_below (2 + k) (upwards l u y)) ->
-  (forall y m, In y places -> is_far y = true -> In m (moves G y) -> counted y m = true ->
-     affordable k (added l u y (outcomes m)) (room y m)) ->
-  exists v, starts_at (Z.max 1 height) v /\ (exists B, forall x, u x - v x <= B)
-    /\ forall y m x, In y places -> In m (moves G y) -> counted y m = true -> covers F y x ->
-         E G v x m <= v x
-         \/ is_far y = true /\ exists t, (Z.max 0 height <= t)%Z /\ x = raised l y t /\ E G v x m - v x <= room y m t.
+Let room eps y m : sequence :=
+  let s := added l u y (outcomes m) in if exact y m then s else fun t => Qmax 0 (s t) + eps.
+
+Lemma room_is_affordable eps y m : 0 < eps -> In (y, m) far_moves ->
+  affordable k (added l u y (outcomes m)) (room eps y m).
 Proof.
-  intros Hended Hdegree Haffordable. assert (Hl : (0 < l)%Z) by lia.
-  destruct (some_high _ (both (high_above (Z.max height (N + frame_fall F))) near_moves_stay_low))
-    as (n & Hn1 & Hn & Hlow).
-  destruct (flatten l Hl (far_moves counted) fst (fun a => outcomes (snd a)) k u (fun a => room (fst a) (snd a)) n)
-    as (v & Hv & Hbounded & Hfits).
-  { intros x Hx. apply Hended. simpl. lia. }
+  intros Heps (Hplace & Hfar & Hmove)%in_far_moves. unfold room. destruct (exact y m) eqn:Hyes.
+  - destruct (Hexact y m Hplace Hfar Hmove Hyes) as [Hidle | Hgrows]; [now apply idle | now apply pushing].
+  - apply (spare _ _ _ eps); [| exact Heps |].
+    + apply positive_part_polynomial, added_polynomial. intros x. exists (2 + k)%nat.
+      now apply by_far_places.
+    + apply always. intros t. cases_of_extremes; lra.
+Qed.
+
+Theorem flattening height eps : 0 < eps -> exists v, flattened height eps v.
+Proof.
+  intros Heps. destruct (longest_jump M F Hvalid Hframe) as (J & HJ & Hjumps).
+  set (low := Z.max height (frame_height F + frame_fall F)).
+  destruct (flatten l ltac:(lia) far_moves fst (fun a => outcomes (snd a)) k u (fun a => room eps (fst a) (snd a))
+              (low + J)%Z) as (v & Hstarts & Hbounded & Hfits).
+  { intros x Hnegative. apply Hended. simpl. lia. }
   { now apply by_far_places. }
-  { intros [y m] Hcounted%in_far_moves. now apply Haffordable. }
-  exists v. split; [intros x Hx; apply Hv; lia | split].
-  - destruct (bounded_on_places M F Hvalid (fun x => u x - v x)) as (B & _ & HB); eauto.
-    intros x Hx. rewrite Hended, Hv; [easy | simpl in Hx; lia | exact Hx].
-  - intros y m x Hy Hm Hcounted [[_ Hnear] | (Hfar & t & Ht & ->)]%covers_cases.
-    + left. unfold E. rewrite Hv, (mean_ext _ _ (fun _ => 0)), mean_zero; [easy | | lia].
-      intros o Ho%(Hlow y m Hy Hm). apply Hv. simpl. lia.
-    + pose proof (added_is_change v y m t Hy Hfar Hm Ht) as Hchange.
-      destruct (Hfits (y, m) ltac:(now apply in_far_moves) t) as [Hnothing | [Hlate Hroom]]; cbn [fst snd] in *.
-      * left. lra.
-      * right. split; [exact Hfar |]. exists t. repeat split; [lia | lra].
+  { intros [y m]. now apply room_is_affordable. }
+  assert (Hlow : forall x m, live G x = true -> In m (moves G x) -> (snd x < low)%Z -> change v x m == 0).
+  { intros x m Hlive Hmove Hx. unfold change, E.
+    rewrite Hstarts, (mean_ext _ _ (fun _ => 0)), mean_zero; [reflexivity | | lia].
+    intros o Ho. specialize (Hjumps x m o Hlive Hmove Ho). apply Hstarts. lia. }
+  assert (Hloss : forall y m x, In y (places M F) -> In m (moves G y) -> covers F y x ->
+            change v x m <= Qmax 0 (change u x m) + if exact y m then 0 else eps).
+  { intros y m x Hplace Hmove Hcovers. destruct (Z_lt_dec (snd x) low) as [Hx | Hx].
+    - destruct (same_moves M F Hvalid Hframe y x Hplace Hcovers) as (Hlive & Hsame & _). rewrite <- Hsame in Hmove.
+      rewrite (Hlow x m Hlive Hmove Hx). destruct (exact y m); cases_of_extremes; lra.
+    - destruct (covers_far_out F y x Hcovers) as (Hfar & t & Ht & ->); [unfold is_far; lia |].
+      unfold change. rewrite <- !(added_is_change _ y m t Hplace Hfar Hmove Ht).
+      assert (Hlisted : In (y, m) far_moves) by now apply in_far_moves.
+      destruct (Hfits (y, m) Hlisted t) as [Htaken | [_ Htaken]]; revert Htaken; unfold room; cbn [fst snd];
+        destruct (exact y m); cases_of_extremes; lra. }
+  exists v. split.
+  - intros x Hx. apply Hstarts. lia.
+  - destruct (bounded_on_places M F Hvalid (fun x => u x - v x)) as (B & _ & HB); [| now intros | now exists B].
+    intros x Hx. rewrite Hended, Hstarts; [easy | simpl in Hx; lia | exact Hx].
+  - intros x m Hlive Hmove Hx. apply Hlow; auto. lia.
+  - intros x m Hlive Hmove. destruct (place_of M F Hvalid Hframe x m Hlive Hmove) as (y & Hplace & Hcovers & Hmove' & _).
+    specialize (Hloss y m x Hplace Hmove' Hcovers). destruct (exact y m); lra.
+  - intros x m [y Hplace Hcovers Hmove Hyes]. specialize (Hloss y m x Hplace Hmove Hcovers). rewrite Hyes in Hloss. lra.
 Qed.
 End FlatFrames.

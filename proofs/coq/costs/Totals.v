@@ -4,192 +4,172 @@
     nearly f from everywhere, then the mean of f at a late horizon is at most that multiple of the cost
     that is still to come, which tends to 0. *)
 
-Require Export Times.
+Require Export Plays.
 
 Section Totals.
 Context {state X : Type} (G : game state X).
-Hypothesis Hplayable : playable G.
-
-(** On the counted moves, a multiple of the cost supports bounded functions that come close to f. *)
-Definition crude (counted : X -> move state -> Prop) (f : X -> Q) := exists times A, 1 <= times /\ 0 <= A /\
-  forall height, exists (Psi : X -> Q) B,
-    (forall x, 0 <= Psi x <= B /\ (live G x = false -> Psi x <= 0) /\ ((counter G x < height)%Z -> f x <= Psi x + A))
-    /\ forall x m, live G x = true -> In m (moves G x) -> counted x m -> Psi x <= times * price G x m + E G Psi x m.
-
-Variables smax smin : @strategy state X.
-Hypotheses (Hmax : legal G smax) (Hmin : legal G smin).
 Notation history := (@history state X).
-Notation plays := (played G Max smax smin).
-Let Hplays := played_legal G Max smax smin Hmax Hmin.
 
-(** a times the cost of n moves, and f after them if the run has not ended. *)
-Fixpoint outlook (a : Q) (f : X -> Q) (n : nat) (h : history) (x : X) : Q :=
-  if live G x then
-    match n with
-    | O => f x
-    | S n => mean (plays h x) (fun m => a * price G x m + E G (outlook a f n ((x, m) :: h)) x m)
-    end
-  else 0.
+(** On the counted moves, a multiple of the cost supports a bounded Psi that is nearly f below the height. *)
+Record stand_in (counted : X -> move state -> Prop) (f : X -> Q) (times A : Q) (height : Z) (Psi : X -> Q) : Prop := {
+  stand_in_sign : forall x, 0 <= Psi x;
+  stand_in_bounded : exists B, forall x, Psi x <= B;
+  stand_in_ended : forall x, live G x = false -> Psi x <= 0;
+  stand_in_close : forall x, (counter G x < height)%Z -> f x <= Psi x + A;
+  stand_in_step : forall x m, live G x = true -> In m (moves G x) -> counted x m ->
+    Psi x <= times * price G x m + E G Psi x m }.
 
-Lemma played_proper {h x m} : live G x = true -> possible (plays h x) m -> In m (moves G x) /\ proper (outcomes m).
-Proof. intros Hlive [p Hm%(Hplays h x Hlive)]. eauto using move_proper. Qed.
+Definition crude (counted : X -> move state -> Prop) (f : X -> Q) :=
+  exists times A, 0 <= times /\ 0 <= A /\ forall height, exists Psi, stand_in counted f times A height Psi.
 
-Lemma outlook_split a c f n : forall h x, outlook a (fun y => f y + c) n h x
-  == a * against G Max (spending G) smax smin n h x + c * against G Max running smax smin n h x + outlook 0 f n h x.
+Lemma crude_positive_part counted f : crude counted f -> crude counted (fun x => Qmax 0 (f x)).
 Proof.
-  induction n as [| n IH]; intros h x; rewrite !against_step; cbn [outlook]; destruct (live G x); try (simpl; ring).
-  rewrite <- !mean_scale, <- !mean_add. apply mean_ext. intros m _. unfold E.
-  rewrite (mean_ext _ _ _ (fun o _ => IH _ (next G x o))), !mean_add, !mean_scale. cbn [per_move spending running].
-  ring.
+  intros (times & A & Htimes & HA & Hstand_ins). exists times, A. split; [exact Htimes | split; [exact HA |]].
+  intros height. destruct (Hstand_ins height) as [Psi [Hsign Hbounded Hended Hclose Hstep]]. exists Psi.
+  split; try assumption. intros x Hx%Hclose. specialize (Hsign x). apply Q.max_lub; lra.
 Qed.
 
-(** Only finitely many configurations are reached in n moves. *)
-Lemma outlook_local a n :
-  forall h x, high (fun height => forall f g, (forall y, (counter G y < height)%Z -> f y <= g y) ->
-  outlook a f n h x <= outlook a g n h x).
+Variables (P : play G) (x0 : X) (most : Q).
+Notation expected f n := (ahead P (fun _ => f) n [] x0).
+Let cost n := ahead P (fun h _ => paid (spending G) h) n [] x0.
+Let going n := expected (fun x => indicator (live G x)) n.
+Hypothesis Hends : forall eps, 0 < eps -> late (fun n => going n <= eps).
+Hypothesis Hcost : forall n, cost n <= most.
+
+(** The run starts inside, stays there, and plays only counted moves. *)
+Record keeps (inside : history -> X -> Prop) (counted : X -> move state -> Prop) : Prop := {
+  starts_inside : inside [] x0;
+  stays_inside : closed P inside;
+  plays_counted : each_played P inside (fun _ => counted) }.
+
+(** If a multiple of the cost pays for the falls of f, their sum rises on average. *)
+Lemma supported_rises inside counted times f n k : keeps inside counted -> (n <= k)%nat ->
+  (forall x m, live G x = true -> In m (moves G x) -> counted x m -> f x <= times * price G x m + E G f x m) ->
+  times * cost n + expected f n <= times * cost k + expected f k.
 Proof.
-  induction n as [| n IH]; intros h x; cbn [outlook]; destruct (live G x) eqn:Hlive; try now apply always.
-  - exists (counter G x + 1)%Z. intros height Hheight f g Hle. apply Hle. lia.
-  - apply (weaken (for_lottery (plays h x) _ (fun m _ =>
-      for_lottery (outcomes m) _ (fun o _ => IH ((x, m) :: h) (next G x o))))).
-    intros height Hall f g Hle. apply mean_le; [now apply Hplays |]. intros m Hm.
-    apply Qplus_le_r, mean_le; [apply (played_proper Hlive Hm) | auto].
+  intros [Hstart Hclosed Hcounted] Hn Hstep. unfold cost. rewrite <- !ahead_scale, <- !ahead_add.
+  apply (ahead_rises P inside); try assumption. intros h x m [Hinside _] Hlive Hplayed.
+  specialize (Hstep x m Hlive (played_move P h x m Hlive Hplayed) (Hcounted h x m Hinside Hlive Hplayed)).
+  unfold E in *. rewrite mean_add, mean_const by now apply (played_proper P h x). cbn [paid per_move spending]. lra.
 Qed.
 
-Lemma outlook_le a f g n h x : (forall y, f y <= g y) -> outlook a f n h x <= outlook a g n h x.
-Proof. intros Hle. destruct (some_high _ (outlook_local a n h x)) as (height & _ & Hlocal). auto. Qed.
-
-Lemma outlook_nothing n : forall h x, outlook 0 (fun _ => 0) n h x == 0.
+Lemma hardly_going B d : 0 <= B -> 0 < d -> late (fun n => B * going n <= d).
 Proof.
-  induction n as [| n IH]; intros h x; simpl; destruct (live G x); try easy.
-  rewrite (mean_ext _ _ (fun _ => 0)); [apply mean_zero |]. intros m _. unfold E.
-  rewrite (mean_ext _ _ _ (fun o _ => IH _ (next G x o))), mean_zero. ring.
+  intros HB Hd. destruct (some_small _ (small_product B d Hd)) as (e & He & Hlittle).
+  apply (weaken (Hends e He)). intros n Hrare. nra.
 Qed.
 
-Lemma outlook_cost a f n h x : outlook a f n h x == a * against G Max (spending G) smax smin n h x + outlook 0 f n h x.
+Section OneFunction.
+Variables (inside : history -> X -> Prop) (counted : X -> move state -> Prop) (f : X -> Q).
+Hypothesis Hkeeps : keeps inside counted.
+Hypothesis Hover : forall x, live G x = false -> f x <= 0.
+
+(** Add up the slack of a stand-in, from move n until the run has nearly ended. *)
+Lemma left_is_still_to_come times A n d : 0 < d ->
+  (forall height, exists Psi, stand_in counted f times A height Psi) ->
+  exists k, (n <= k)%nat /\ expected f n <= A * going n + times * (cost k - cost n) + d.
 Proof.
-  transitivity (outlook a (fun y => f y + 0) n h x); [apply Qle_antisym; apply outlook_le; intros; lra |].
-  rewrite outlook_split. ring.
+  intros Hd Hstand_ins.
+  destruct (some_high _ (ahead_local P _ n (fun _ x => high_above (counter G x + 1)) [] x0)) as (height & _ & Hlocal).
+  destruct (Hstand_ins height) as [Psi [Hsign [B Hbounded] Hended Hclose Hstep]].
+  destruct (hardly_going B d) as [k Hrare]; [apply (Qle_trans _ _ _ (Hsign x0)), Hbounded | exact Hd |].
+  exists (n + k)%nat. split; [lia |]. specialize (Hrare (n + k)%nat ltac:(lia)).
+  assert (Hat_n : expected f n <= A * going n + expected Psi n).
+  { unfold going. rewrite <- ahead_scale, <- ahead_add. apply Hlocal. intros _ x Hlow.
+    specialize (Hclose x ltac:(lia)). specialize (Hsign x). destruct (live G x) eqn:Hlive; [| apply Hover in Hlive]; simpl; lra. }
+  assert (Hat_last : expected Psi (n + k) <= B * going (n + k)).
+  { unfold going. rewrite <- ahead_scale. apply ahead_le. intros _ x. specialize (Hbounded x).
+    destruct (live G x) eqn:Hlive; [| apply Hended in Hlive]; simpl; lra. }
+  pose proof (supported_rises inside counted times Psi n (n + k) Hkeeps ltac:(lia) Hstep) as Hbetween. lra.
 Qed.
 
-Definition keeps (inside : history -> X -> Prop) (counted : X -> move state -> Prop) := forall h x m, inside h x ->
-  live G x = true ->
-  possible (plays h x) m -> counted x m /\ forall o, possible (outcomes m) o -> inside ((x, m) :: h) (next G x o).
-
-Lemma outlook_rises inside counted a f : keeps inside counted -> (forall x, live G x = false -> f x <= 0) ->
-  (forall x m, live G x = true -> In m (moves G x) -> counted x m -> f x <= a * price G x m + E G f x m) ->
-  forall h x, inside h x -> forall n k, (n <= k)%nat -> f x <= outlook a f n h x <= outlook a f k h x.
+(** Lemma H10. Otherwise the cost would rise by a fixed amount again and again. *)
+Lemma nothing_is_left amount : crude counted f -> 0 < amount -> ~ late (fun n => amount <= expected f n).
 Proof.
-  intros Hkeeps Hended Hstep.
-  assert (Hfirst : forall k h x, inside h x -> f x <= outlook a f k h x).
-  { induction k as [| k IH]; intros h x Hinside; simpl; destruct (live G x) eqn:Hlive; auto using Qle_refl.
-    apply mean_at_least; [now apply Hplays |]. intros m Hm.
-    destruct (Hkeeps h x m Hinside Hlive Hm), (played_proper Hlive Hm).
-    eapply Qle_trans; [now apply (Hstep x m) | apply Qplus_le_r, mean_le; auto]. }
-  intros h x Hinside n k Hle. split; [auto |]. revert k h x Hinside Hle.
-  induction n as [| n IH]; intros k h x Hinside Hle.
-  - specialize (Hfirst k h x Hinside). destruct k; simpl in *; destruct (live G x); lra.
-  - destruct k as [| k]; [lia |]. simpl. destruct (live G x) eqn:Hlive; [| lra]. apply mean_le; [now apply Hplays |].
-    intros m Hm.
-    apply Qplus_le_r, mean_le; [apply (played_proper Hlive Hm) |]. intros o Ho.
-    apply IH; [now apply (Hkeeps h x m) | lia].
-Qed.
-
-Variables (x0 : X) (most : Q).
-Hypothesis Hends : ends_surely G smax smin x0.
-Hypothesis Hcost : forall n, expect G (spending G) smax smin n [] x0 <= most.
-
-(** Otherwise the cost would rise by a fixed amount again and again. *)
-Lemma nothing_is_left inside counted f d : keeps inside counted -> inside [] x0 -> crude counted f -> 0 < d ->
-  ~ late (fun n => 3 * d <= outlook 0 f n [] x0).
-Proof.
-  intros Hkeeps Hinside (times & A & Htimes & HA & Hcrude) Hd Hleft.
-  set (cost n := expect G (spending G) smax smin n [] x0) in *.
-  assert (Hrare : forall B, 0 <= B -> late (fun n => B * expect G running smax smin n [] x0 <= d)).
-  { intros B HB. destruct (some_small _ (small_product B d Hd)) as (e & He & Hlittle). apply (weaken (Hends e He)).
-    intros; nra. }
-  destruct (both Hleft (Hrare A HA)) as [n0 Hn0].
+  intros (times & A & Htimes & HA & Hstand_ins) Hamount Hleft.
+  destruct (quotient amount 3 eq_refl) as [d Hthird]. assert (Hd : 0 < d) by lra.
+  destruct (both Hleft (hardly_going A d HA Hd)) as [n0 Hfrom_n0].
   assert (Hagain : forall j, exists n, (n0 <= n)%nat /\ times * cost n0 + of_nat j * d <= times * cost n).
-  { induction j as [| j (n & Hn & IH)]; [exists n0; change (of_nat 0) with 0; split; [lia | lra] |].
-    destruct (some_high _ (outlook_local 0 n [] x0)) as (height & _ & Hlocal).
-    destruct (Hcrude height) as (Psi & B & HPsi & Hsupported).
-    destruct (Hrare B) as [k Hk]; [destruct (HPsi x0); lra |]. exists (n + k)%nat. split; [lia |].
-    specialize (Hk (n + k)%nat ltac:(lia)).
-    destruct (outlook_rises inside counted times Psi Hkeeps (fun x =>
-      proj1 (proj2 (HPsi x))) Hsupported [] x0 Hinside n (n + k)) as [_ Hrises]; [lia |].
-    specialize (Hlocal f (fun y => Psi y + A) (fun y => proj2 (proj2 (HPsi y)))).
-    assert (Htop : outlook times Psi (n + k) [] x0 <= outlook times (fun _ => 0 + B) (n + k) [] x0)
-      by (apply outlook_le; intros y; destruct (HPsi y); lra).
-    rewrite outlook_split in Hlocal. rewrite (outlook_split _ B (fun _ => 0)), outlook_nothing in Htop.
-    rewrite (outlook_cost _ _ n) in Hrises.
-    destruct (Hn0 n Hn). rewrite of_nat_S. unfold cost, against in *. lra. }
-  destruct (archimedes (times * most - times * cost n0 + 1) d Hd) as [j Hj]. destruct (Hagain j) as (n & _ & Hn).
-  pose proof (scale_le times _ _ ltac:(lra) (Hcost n)). unfold cost in *. lra.
+  { induction j as [| j (n & Hn & IH)].
+    - exists n0. change (of_nat 0) with 0. split; [lia | lra].
+    - destruct (left_is_still_to_come times A n d Hd Hstand_ins) as (k & Hk & Hto_come).
+      destruct (Hfrom_n0 n Hn) as [Hmuch Hrare]. exists k. rewrite of_nat_S. split; [lia | lra]. }
+  destruct (archimedes (times * most - times * cost n0 + 1) d Hd) as [j Hmany].
+  destruct (Hagain j) as (n & _ & Hrisen). pose proof (scale_le times _ _ Htimes (Hcost n)) as Hbounded. lra.
 Qed.
+End OneFunction.
+
+(** ** The run does not come to where the bound is infinite *)
 
 Variables (allowed : X -> move state -> Prop) (finite : X -> bool) (L growth : X -> Q).
-Hypothesis Hallowed : forall h x m, live G x = true -> possible (plays h x) m -> allowed x m.
+Hypothesis Hallowed : forall h x m, live G x = true -> possible (lottery_at P h x) m -> allowed x m.
 Hypothesis Hended : forall x, live G x = false -> L x <= 0 /\ growth x <= 0.
 Hypothesis Hinfinite : forall x, finite x = false -> 0 < growth x.
 Hypothesis Hgrowth : forall x m, live G x = true -> In m (moves G x) -> allowed x m -> growth x <= E G growth x m.
-Hypothesis Hgrowth_crude : crude allowed growth.
+Hypothesis Hgrowth_is_crude : crude allowed growth.
 
-Definition finite_step x m := allowed x m /\ finite x = true /\ forall o, possible (outcomes m) o ->
-  finite (next G x o) = true.
-Hypothesis Hstep : forall x m, live G x = true -> In m (moves G x) -> finite_step x m -> L x <= price G x m + E G L x m.
-Hypothesis Hcrude : crude finite_step L.
+Definition finite_step x m :=
+  allowed x m /\ finite x = true /\ forall o, possible (outcomes m) o -> finite (next G x o) = true.
 
 Let excess x := Qmax 0 (growth x).
 
 (** From here the run never comes to where the growth is positive. *)
-Let safe h x := forall n, outlook 0 excess n h x <= 0.
+Let safe h x := forall n, ahead P (fun _ => excess) n h x <= 0.
+
+Lemma excess_rises x m : live G x = true -> In m (moves G x) -> allowed x m -> excess x <= 0 * price G x m + E G excess x m.
+Proof.
+  intros Hlive Hmove Hyes. rewrite Qmult_0_l, Qplus_0_l.
+  pose proof (move_proper G (game_playable G P) Hlive Hmove) as Hproper. apply Q.max_lub.
+  - apply mean_at_least; [exact Hproper | intros; apply Q.le_max_l].
+  - apply (Qle_trans _ _ _ (Hgrowth x m Hlive Hmove Hyes)), mean_le; [exact Hproper | intros; apply Q.le_max_r].
+Qed.
 
 Lemma starts_safe : safe [] x0.
 Proof.
   intros n. apply Qnot_lt_le. intros Hpositive.
-  assert (Hkeeps : keeps (fun _ _ => True) allowed) by (intros h x m _ Hlive Hm; eauto).
-  apply (nothing_is_left _ _ excess ((1 # 3) * outlook 0 excess n [] x0) Hkeeps I); [| lra |].
-  - destruct Hgrowth_crude as (times & A & Htimes & HA & Hall). exists times, A. repeat (split; [assumption |]).
-    intros height.
-    destruct (Hall height) as (Psi & B & HPsi & Hsupported). exists Psi, B. split; [| exact Hsupported].
-    intros x. destruct (HPsi x) as (Hrange & Hzero & Hclose). repeat split; auto; try lra. intros Hx%Hclose.
-    apply Q.max_lub; lra.
-  - exists n. intros k Hk. enough (outlook 0 excess n [] x0 <= outlook 0 excess k [] x0) by lra.
-    apply (outlook_rises _ _ 0 excess Hkeeps); auto; [intros x Hx%Hended; now apply Q.max_lub |].
-    intros x m Hlive Hm Hyes. rewrite Qmult_0_l, Qplus_0_l. pose proof (move_proper G Hplayable Hlive Hm) as Hproper.
-    apply Q.max_lub.
-    + apply mean_at_least; [exact Hproper | intros; apply Q.le_max_l].
-    + apply (Qle_trans _ _ _ (Hgrowth x m Hlive Hm Hyes)), mean_le; [exact Hproper | intros; apply Q.le_max_r].
+  assert (Hkeeps : keeps (fun _ _ => True) allowed) by (split; [easy | easy | intros h x m _; apply Hallowed]).
+  apply (nothing_is_left _ _ excess Hkeeps) with (2 := crude_positive_part _ _ Hgrowth_is_crude) (3 := Hpositive).
+  - intros x [_ Hx]%Hended. now apply Q.max_lub.
+  - exists n. intros k Hk. pose proof (supported_rises _ _ 0 excess n k Hkeeps Hk excess_rises) as Hrises. lra.
 Qed.
 
 Lemma safe_is_finite h x : safe h x -> finite x = true.
 Proof.
-  intros Hsafe. apply not_false_is_true. intros Hpositive%Hinfinite. specialize (Hsafe O). simpl in Hsafe.
-  destruct (live G x) eqn:Hlive; [apply Q.max_lub_iff in Hsafe | apply Hended in Hlive]; lra.
+  intros Hsafe. apply not_false_is_true. intros Hpositive%Hinfinite. specialize (Hsafe O).
+  apply Q.max_lub_iff in Hsafe. lra.
 Qed.
 
-Lemma stays_safe : keeps safe finite_step.
+(** A mean of numbers that are not negative is 0 only if each of them is. *)
+Lemma stays_safe : closed P safe.
 Proof.
-  intros h x m Hsafe Hlive Hm. assert (Hsign : forall n h y, 0 <= outlook 0 excess n h y).
-  { intros n h' y. rewrite <- (outlook_nothing n h' y) at 1. apply outlook_le. intros. apply Q.le_max_l. }
-  assert (Hnext : forall o, possible (outcomes m) o -> safe ((x, m) :: h) (next G x o)).
-  { intros o Ho n. apply Qnot_lt_le. intros Hpositive. specialize (Hsafe (S n)). simpl in Hsafe. rewrite Hlive in Hsafe.
-    apply (Qle_not_lt _ _ Hsafe).
-    rewrite <- (mean_zero (plays h x)) at 1. apply mean_lt with m; [now apply Hplays | | exact Hm |].
-    - intros m' Hm'. rewrite Qmult_0_l, Qplus_0_l. apply mean_at_least; [apply (played_proper Hlive Hm') | auto].
-    - rewrite Qmult_0_l, Qplus_0_l, <- (mean_zero (outcomes m)) at 1. apply mean_lt with o; auto.
-      apply (played_proper Hlive Hm). }
-  split; [| exact Hnext]. repeat split; eauto using safe_is_finite.
+  intros h x m o Hsafe Hlive Hplayed Ho n. apply Qnot_lt_le. intros Hpositive.
+  pose proof (fun m => played_proper P h x m Hlive) as Hproper.
+  pose proof (fun h y => ahead_nonnegative P (fun _ => excess) n h y (fun _ _ => Q.le_max_l _ _)) as Hsign.
+  specialize (Hsafe (S n)). cbn [ahead] in Hsafe. rewrite Hlive in Hsafe. apply (Qle_not_lt _ _ Hsafe).
+  rewrite <- (mean_zero (lottery_at P h x)) at 1. apply mean_lt with m; [now apply plays_proper | | exact Hplayed |].
+  - intros m' Hplayed'. apply mean_at_least; auto.
+  - rewrite <- (mean_zero (outcomes m)) at 1. apply mean_lt with o; auto.
 Qed.
+
+Lemma plays_finite_steps : keeps safe finite_step.
+Proof.
+  split; [exact starts_safe | exact stays_safe |]. intros h x m Hsafe Hlive Hplayed. repeat split.
+  - now apply (Hallowed h).
+  - now apply (safe_is_finite h).
+  - intros o Ho. now apply (safe_is_finite ((x, m) :: h)), stays_safe.
+Qed.
+
+Hypothesis Hstep : forall x m, live G x = true -> In m (moves G x) -> finite_step x m -> L x <= price G x m + E G L x m.
+Hypothesis Hbound_is_crude : crude finite_step L.
 
 Theorem total_at_least : finite x0 = true /\ L x0 <= most.
 Proof.
   split; [apply (safe_is_finite _ _ starts_safe) |]. apply Qnot_lt_le. intros Hmore.
-  apply (nothing_is_left _ _ L ((1 # 3) * (L x0 - most)) stays_safe starts_safe Hcrude); [lra |]. apply always.
-  intros n.
-  destruct (outlook_rises _ _ 1 L stays_safe (fun x Hx => proj1 (Hended x Hx)))
-    with (2 := starts_safe) (n := n) (k := n) as [Hbound _]; [| lia |].
-  - intros x m Hlive Hm Hyes. rewrite Qmult_1_l. auto.
-  - rewrite outlook_cost in Hbound. specialize (Hcost n). unfold against in Hbound. lra.
+  apply (nothing_is_left _ _ L plays_finite_steps (fun x Hx => proj1 (Hended x Hx)) (L x0 - most) Hbound_is_crude); [lra |].
+  apply always. intros n.
+  assert (Hsupported : 1 * 0 + L x0 <= 1 * cost n + expected L n).
+  { apply (supported_rises _ _ 1 L 0 n plays_finite_steps); [lia |].
+    intros x m Hlive Hmove Hfinite. rewrite Qmult_1_l. now apply Hstep. }
+  specialize (Hcost n). lra.
 Qed.
 End Totals.

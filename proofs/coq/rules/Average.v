@@ -1,309 +1,232 @@
 (** * [average] (Theorem H7)
 
     Fix the opponent's strategy. If the run never comes to a boundless configuration, the gain is
-    earned. If it may, every multiple of the share is earned there, less a constant. *)
+    earned: a flat bias serves until a move passes late, which is rare, and the ground from then on. If
+    it may come to one, every multiple of the share is earned there, less a constant. *)
 
-Require Export CostFields Biases Averages.
+Require Export GainBiases PassingMoves Averages.
 
 Section Average.
-Context {state : Type} (S : setting state).
-Notation M := (model_of S).
-
-Section Conditions.
-Variables (F : frame state) (gain : cost_curve state) (g h b p f : quantity F) (shared : bool).
+Context {state : Type} (M : model state) (F : frame state) (W : gain_curves state) (z : cost_curve state).
+Notation X := (state * Z)%type.
 Notation G := (framed_game M F).
+Notation side := (frame_side F).
 Notation s := (sense (frame_side F)).
-
-Definition is_void (x : state * Z) : bool :=
-  match entry_at M F gain x, frame_side F with MinusInfinity, Max | Infinity, Min => true | _, _ => false end.
-
-Definition finite_move (y : state * Z) (m : move state) : bool :=
-  finite_at M F gain y && surely (outcomes m) (fun o => finite_at M F gain (next G y o)).
-
-Definition with_cost (u : quantity F) (m : move state) : expression F :=
-  Scale s (Sum (Polynomial (cost m)) (Change u m)).
-Definition less_gain (e : expression F) (m : move state) : expression F := Sum e (Scale (- s * duration m) (Here g)).
-
-Definition check_finite_move (y : state * Z) (m : move state) : check :=
-  require "gain" (weakly (sign_at M F y (Scale s (Change g m))));;
-  require "bias" (weakly (sign_at M F y (less_gain (with_cost h m) m)));;
-  require "floor" (far_test M F y (less_gain (with_cost b m) m) zero_or_rising).
-
-Definition check_share (y : state * Z) (m : move state) : check :=
-  let timed := Scale (- duration m) (Here p) in
-  require "share" (weakly (sign_at M F y (Change p m)));;
-  require "rise" (weakly (sign_at M F y (Sum (Change f m) timed)));;
-  require "growth" (far_test M F y (Scale (-1) (Scale (-1) (with_cost b m))) bounded_below
-                    && (far_test M F y (with_cost b m) soars || far_test M F y timed zero_or_rising)).
-
-Definition check_average : check := each_place M F (fun y => if is_void y then pass else
-  require "floor-bounded" (far_test M F y (Scale (-1) (Scale s (Here b))) bounded_below);;
-  require "infinite" (finite_at M F gain y || shared && strictly (sign_at M F y (Here p)));;
-  (if shared then require "share-nonnegative" (weakly (sign_at M F y (Here p))) else pass);;
-  each_allowed_at M F y (fun m =>
-    require "closed" (surely (outcomes m) (fun o => negb (is_void (next G y o))));;
-    (if finite_move y m then check_finite_move y m else pass);;
-    if shared then check_share y m else pass)).
-End Conditions.
-
-Definition average_rule (j : json) : result (yield state) :=
-  let* side := field j "side" as_side in
-  let* F := read_frame S side true ["side"; "zero_moves"; "gain"; "bias"; "floor"; "share"; "rise"; "pace"] j in
-  required j "gain";;
-  let* gain := read_cost_curve S F j "gain" ["base"; "terms"; "table"] as_extended in
-  let* bias := read_cost_curve S F j "bias" all_keys as_finite in
-  let* floor := read_cost_curve S F j "floor" ["base"; "powers"] as_finite in
-  let* share := read_cost_curve S F j "share" ["base"; "terms"; "table"] as_finite in
-  let* rise := read_cost_curve S F j "rise" all_keys as_finite in
-  let* z := read_cost_curve S F j "pace" plain_keys as_finite in
-  let g := of_curve M F gain in
-  let p := of_curve M F share in
-  check_bounded M F g;;
-  check_bounded M F p;;
-  check_pace M F z;;
-  check_average F gain g (of_curve M F bias) (of_curve M F floor) p (of_curve M F rise) (has j "share");;
-  Ok (here Average (fun q i => [side_bound side (curve_bound M F gain g (q, i))])).
-
 Hypothesis Hvalid : valid M.
-Variables (F : frame state) (gain bias floor share rise z : cost_curve state) (shared : bool).
-Notation G := (framed_game M F).
-Notation s := (sense (frame_side F)).
-Notation l := (frame_period F).
-Notation value C := (amount (of_curve M F C)).
-Notation void := (is_void F gain).
 Hypothesis Hframe : passes (check_frame M F).
-Hypotheses (Hgain : passes (check_bounded M F (of_curve M F gain))) (Hshare :
-  passes (check_bounded M F (of_curve M F share))).
 Hypothesis Hpace : passes (check_pace M F z).
-Hypothesis Hchecked : passes (check_average F gain (of_curve M F gain) (of_curve M F bias) (of_curve M F floor)
-    (of_curve M F share) (of_curve M F rise) shared).
-Variable other : @strategy state (state * Z).
-Hypothesis Hother : legal G other.
-Let Hplayable := counter_game_playable M Hvalid (frame_stops F).
-Let Hown := named_moves_legal M F Hvalid.
-Let Hsizes := frame_sizes F.
-Notation plays := (played G (frame_side F) (named_moves M F) other).
-Notation earns := (earns G (frame_side F) (named_moves M F) other).
-Notation closed := (closed G (frame_side F) (named_moves M F) other).
+Hypothesis Hgains : passes (check_gains M F W).
+Notation value C := (amount (of_curve M F (C W))).
+Notation void := (is_void M F W).
+Notation finite := (finite_at M F (gain W)).
+Notation signed C := (fun x => s * value C x).
 
-Lemma meaning_with_cost u m x :
-  meaning M F (with_cost F u m) x == s * price G x m + s * E G (amount u) x m - s * amount u x.
-Proof. unfold E, price. simpl. ring. Qed.
+(** The gain at x is more than v. *)
+Definition below_gain (x : X) (v : Q) := void x = false /\ (finite x = true -> v < s * value gain x).
 
-Lemma same_void y x : covers F y x -> void x = void y /\ finite_at M F gain x = finite_at M F gain y.
-Proof. intros Hx. unfold is_void, finite_at. now rewrite (same_entry M F gain y x Hx). Qed.
+(** In the situations that are [obeying], and after them, only allowed moves are played. *)
+Variables (P : play G) (obeying : @history state X -> X -> Prop).
+Notation earns := (earns P side).
+Hypothesis Hstays : closed P obeying.
+Hypothesis Hobeys : each_played P obeying (fun _ x m => is_allowed M F x m = true).
+Let Hdurations := duration_sign M F z Hvalid Hframe Hpace.
 
-Lemma tests_of_move y m : In y (places M F) -> void y = false -> In m (moves G y) -> is_allowed M F y m = true ->
-  (forall o, possible (outcomes m) o -> void (next G y o) = false)
-  /\ (finite_move F gain y m = true ->
-    passes (check_finite_move F (of_curve M F gain) (of_curve M F bias) (of_curve M F floor) y m))
-  /\ (shared = true -> passes (check_share F (of_curve M F floor) (of_curve M F share) (of_curve M F rise) y m)).
+Let in_play h x := obeying h x /\ void x = false.
+
+Lemma played_is_tested : each_played P in_play (fun _ => picked M F (tested_move M F W)).
 Proof.
-  intros Hy Hvoid Hm Hallowed. pose proof (each_place_passes Hvalid Hchecked Hy) as H. cbv beta in H.
-  rewrite Hvoid in H. do 3 skip H.
-  pose proof (each_allowed_at_passes H Hm Hallowed) as Htests. first_check Htests as Hclosed.
-  first_check Htests as Hfinite. rewrite surely_true in Hclosed.
-  repeat split; [now intros o Ho%Hclosed%negb_true_iff | intros Hyes; now rewrite Hyes in Hfinite | intros Hyes;
-    now rewrite Hyes in Htests].
+  intros h x m [Hobeying Hvoid] Hlive Hplayed.
+  apply (allowed_is_tested M F W Hvalid Hframe); [| apply (played_move P h) | | apply (Hobeys h)]; assumption.
 Qed.
 
-Lemma played_at_place h x m : live G x = true -> void x = false -> possible (plays h x) m ->
-  exists y, In y (places M F) /\ covers F y x /\ In m (moves G y) /\ is_allowed M F y m = true /\ void y = false.
+Lemma stays_in_play : closed P in_play.
 Proof.
-  intros Hlive Hvoid [Hm Hallowed]%(named_moves_played M F Hvalid Hframe); auto.
-  destruct (place_of M F Hvalid Hframe x m Hlive Hm) as (y & Hy & Hx & Hmy & Hsame). exists y.
-  now rewrite Hsame, <- (proj1 (same_void y x Hx)).
+  intros h x m o Hin_play Hlive Hplayed Ho. split; [now apply Hstays; [apply Hin_play | ..] |].
+  apply (never_void M F W Hvalid Hframe Hgains x m); [now apply (played_is_tested h) | exact Ho].
 Qed.
 
-Lemma never_void : closed (fun _ x => void x = false).
+Lemma multiple_fades a C : exists above, fades_in_time G above
+  /\ forall (h : @history state X) x, a * amount (of_curve M F C) x <= above x.
 Proof.
-  intros h x m o Hvoid Hlive (y & Hy & Hx & Hm & Hallowed & Hvoidy)%played_at_place Ho; auto.
-  unfold is_void. rewrite (same_entry_after M F Hvalid Hframe gain y x m o Hy Hx Hm Ho). now apply (tests_of_move y m).
+  exists (fun x => a * amount (of_curve M F C) x). split; [| intros; lra]. apply (regular_fades M F z Hvalid Hframe Hpace).
+  now apply (regular_scale M F a (amount (of_curve M F C))); [apply curve_regular |].
 Qed.
 
-Lemma floor_bounded : exists B, forall x, void x = false -> s * value floor x <= B.
+(** ** The run never comes to a boundless configuration *)
+
+Notation finds_boundless := (finds P (fun x => finite x = false)).
+Let stays_finite h x := in_play h x /\ ~ finds_boundless h x.
+
+Lemma stays_finite_closed : closed P stays_finite.
 Proof.
-  destruct (bounded_on_places M F Hvalid (fun x => if void x then 0 else s * value floor x)) as (B & _ & HB).
-  - intros x [_ Hzero]%(curve_ended M F floor). destruct (void x); [| rewrite Hzero]; lra.
-  - intros y Hy Hfar. pose proof (each_place_passes Hvalid Hchecked Hy) as H. cbv beta in H.
-    assert (Hsame : high (fun t => void (raised l y t) = void y))
-      by (exists 0%Z; intros t Ht; now apply same_void, covers_far). unfold upwards.
-    destruct (void y); [exists 0; apply (weaken Hsame); intros t ->; lra |]. first_check H as Hbounded.
-    destruct (far_bounded M F y _ Hfar Hbounded) as [B HB]. exists B. apply (weaken (both Hsame HB)).
-    now intros t [-> Hle].
-  - exists B. intros x Hvoid. specialize (HB x). cbv beta in HB. now rewrite Hvoid in HB.
+  intros h x m o [Hin_play Hnever] Hlive Hplayed Ho. split; [now apply stays_in_play |].
+  intros Hlater. now apply Hnever, (finds_later P _ h x m o).
 Qed.
 
-(** Lemma H6, for the costs + K. *)
-Lemma earns_by_bias : exists C, forall inside (counted : state * Z -> move state -> bool) (g h : state * Z ->
-  Q) K loss Bg,
-  0 < loss -> 0 <= K -> closed inside -> regular M F (fun x => h x - s * value floor x) ->
-  (forall x, - Bg <= g x <= Bg /\ (live G x = false -> g x == 0)) ->
-  (forall past x, inside past x -> void x = false) ->
-  (forall past x m y, inside past x -> live G x = true -> possible (plays past x) m -> In y (places M F) ->
-    covers F y x -> In m (moves G y) ->
-     is_allowed M F y m = true -> void y = false -> counted y m = true) ->
-  (forall y m, In y (places M F) -> In m (moves G y) -> counted y m = true ->
-     (forall x, covers F y x -> g x <= E G g x m /\ duration m * g x + h x <= s * price G x m + K + E G h x m)
-     /\ (is_far F y = true -> forall eps, 0 < eps ->
-           high (fun t => let x := raised l y t in
-           duration m * g x - eps <= K + meaning M F (with_cost F (of_curve M F floor) m) x))) ->
-  forall past x, inside past x -> earns past x (g x - 2 * (K + loss) * C).
+Lemma played_is_finite : each_played P stays_finite (fun _ => picked M F (finite_tested_move M F W)).
 Proof.
-  destruct (time_pays M F z Hvalid Hframe Hpace) as (W & C & longest & HC & HW & Hpays).
-  destruct floor_bounded as [Bf Hfloor]. exists C.
-  intros inside counted g h K loss Bg Hloss HK Hclosed Hregular Hg Hvoid Hcounted Hmoves.
-  destruct (flat_bias M F Hvalid Hframe counted (fun x m => s * price G x m + K - duration m * g x) h (fun x =>
-    s * value floor x) loss Hloss Hregular)
-    as (flat & B & Hflat & Hslack).
-  { intros y m Hy Hm Hyes. destruct (Hmoves y m Hy Hm Hyes) as [Hnear Hfar]. split; [intros x Hx%Hnear; lra |].
-    intros Hy' eps Heps.
-    apply (weaken (Hfar Hy' eps Heps)). cbv zeta. intros t. rewrite meaning_with_cost. unfold E. rewrite mean_scale.
-    lra. }
-  apply (earns_gain G _ _ _ Hplayable Hown Hother inside (Qmax 0 longest) Hclosed)
-    with (W := W) (b := flat) (B := Qmax Bg (Bf + B));
-    try lra; auto using Q.le_max_l; try (intros; now apply Hpays).
-  - intros x m Hlive Hm. destruct (Hpays x m Hlive Hm). cases_of_extremes; lra.
-  - intros past x Hx%Hvoid%Hfloor. destruct (Hg x) as [Hrange Hended]. specialize (Hflat x).
-    repeat split; try (cases_of_extremes; lra). now intros ->%Hended.
-  - intros past x m Hinside Hlive Hplayed.
-    destruct (played_at_place past x m Hlive (Hvoid _ _ Hinside) Hplayed) as (y & Hy & Hx & Hm & Hallowed & Hvoidy).
-    assert (Hyes : counted y m = true) by eauto. specialize (Hslack y m x Hy Hm Hyes Hx). cbv beta in Hslack.
-    split; [now apply (Hmoves y m Hy Hm Hyes) | lra].
+  intros h x m [Hin_play Hnever] Hlive Hplayed.
+  apply (finite_is_tested M F W Hvalid Hframe); [now apply (played_is_tested h) |]. apply finite_move_true. split.
+  - apply not_false_is_true. intros Hboundless. now apply Hnever, found.
+  - intros o Ho. apply not_false_is_true. intros Hboundless.
+    apply Hnever, (finds_later P _ h x m o); auto. now apply found.
 Qed.
 
-Definition boundless (x : state * Z) := finite_at M F gain x = false.
-Notation finds := (finds G (frame_side F) (named_moves M F) other boundless).
+Section Switch.
+Variables (h0 : @history state X) (passing : X -> move state -> bool) (first : nat) (K delta : Q).
+Hypothesis HK : 0 <= K.
+Hypothesis Hdelta : 0 < delta.
+Hypothesis Hothers_last : forall x m, picked M F (finite_tested_move M F W) x m -> passing x m = false ->
+  picked M F (lasting_move M F W) x m.
+Hypothesis Hground : pays M F (finite_tested_move M F W) (signed gain) K (signed ground).
+Notation has_passed := (made passing (first + length h0)).
 
-Lemma finite_gain x : void x = false -> ~ finds [] x -> earns [] x (s * value gain x).
+Definition switch_loss (h : @history state X) : Q := delta + K * indicator (has_passed h).
+
+Lemma switch_loss_is_slight x0 : rare_after P h0 x0 passing first delta ->
+  slight P h0 x0 switch_loss (delta + K) (delta + K * delta).
 Proof.
-  intros Hvoid Hnever. destruct earns_by_bias as [C Hearns].
-  destruct (check_bounded_passes M F Hvalid _ Hgain) as (B & _ & HB).
-  apply (earns_limit _ _ _ _ _ _ _ (2 * C)), (weaken (small_below 1 eq_refl)). intros loss [Hloss _].
-  apply earns_le with (s * value gain x - 2 * (0 + loss) * C); [| lra].
-  apply (Hearns (fun past x => void x = false /\ ~ finds past x) (fun y m => negb (void y) && is_allowed M F y m
-    && finite_move F gain y m)
-                (fun x => s * value gain x) (fun x => s * value bias x) 0 loss B Hloss (Qle_refl 0)); try tauto;
-                  clear x Hvoid Hnever Hearns.
-  - intros past x m o [Hvoid Hnever] Hlive Hm Ho.
-    split; [now apply (never_void past x m o) | intros Hlater; eapply Hnever, finds_later; eauto].
-  - apply (regular_linear M F (- s) (value floor) (fun x => s * value bias x)); [apply curve_regular | | intros; ring].
-    now apply (regular_scale M F s (value bias)); [apply curve_regular |].
-  - intros x. specialize (HB x).
-    split; [destruct (frame_side F); simpl sense; lra | intros [_ ->]%(curve_ended M F gain); ring].
-  - intros past x m y [_ Hnever] Hlive Hplayed Hy Hx Hm -> ->. cbn [negb andb]. apply andb_true_intro. split.
-    + rewrite <- (proj2 (same_void y x Hx)). apply not_false_is_true. intros Hboundless. now apply Hnever, found.
-    + apply surely_true. intros o Ho. unfold finite_at.
-      rewrite <- (same_entry_after M F Hvalid Hframe gain y x m o Hy Hx Hm Ho).
-      apply not_false_is_true. intros Hboundless. eapply Hnever, finds_later; eauto. now apply found.
-  - intros y m Hy Hm [[Hvoid%negb_true_iff Hallowed]%andb_prop Hfinite]%andb_prop.
-    apply (tests_of_move y m Hy Hvoid Hm Hallowed) in Hfinite as H. first_check H as Hrises.
-    apply then_ok in H as [Hbias Hfloor%require_passes]. split.
-    + intros x Hx. pose proof (says_weakly (sign_at_says _ Hx) Hrises) as Hchange.
-      pose proof (holds_at Hbias Hx) as Hslack.
-      unfold E, price. rewrite !mean_scale. cbn [less_gain with_cost Change meaning counter counter_game] in *. lra.
-    + intros Hfar eps Heps. apply (weaken (far_nonnegative M F y _ eps Hfar Hfloor Heps)). cbn [less_gain meaning].
-      cbv zeta. intros; lra.
+  intros Hrare. unfold switch_loss. split.
+  - intros h. destruct (has_passed h); simpl; lra.
+  - intros h x m. cbn [made]. destruct (_ && _), (has_passed h); simpl; lra.
+  - intros k. rewrite (ahead_add P (fun _ _ => delta)), ahead_const, ahead_scale. specialize (Hrare k). nra.
 Qed.
 
-Lemma share_earned : shared = true -> exists fee, forall a past x, 0 < a -> void x = false ->
-  earns past x (a * value share x - fee).
+(** The flat bias is below the ground, so the switch to the ground costs nothing. *)
+Lemma switching_bias : exists b B, gain_and_bias P side stays_finite h0 (fun _ => signed gain) b B switch_loss first.
 Proof.
-  intros Hshared. destruct earns_by_bias as [C Hearns].
-  destruct (check_bounded_passes M F Hvalid _ Hshare) as (B & HB1 & HB).
-  set (counted y m := negb (void y) && is_allowed M F y m).
-  assert (Htests : forall y m, In y (places M F) -> In m (moves G y) -> counted y m = true ->
-            passes (check_share F (of_curve M F floor) (of_curve M F share) (of_curve M F rise) y m)).
-  { intros y m Hy Hm [Hvoid%negb_true_iff Hallowed]%andb_prop. now apply tests_of_move. }
-  assert (Hlarge : large (fun K => forall y m, In y (places M F) -> In m (moves G y) -> counted y m = true ->
-                                    forall x, covers F y x ->
-                                      meaning M F (Scale (-1) (with_cost F (of_curve M F floor) m)) x <= K)).
-  { apply for_place_moves; [exact large_filter |]. intros y m Hy Hm. specialize (Htests y m Hy Hm).
-    destruct (counted y m); [| now apply always].
-    specialize (Htests eq_refl). unfold check_share in Htests. cbv zeta in Htests. do 2 skip Htests. tested Htests.
-    apply andb_prop in Htests as [Hbounded _].
-    apply (weaken (bounded_at_place F _ y (fun Hfar => far_bounded M F y _ Hfar Hbounded))). auto. }
-  destruct (some_large _ Hlarge) as (K & HK1 & HK). exists (2 * (K + 1) * C). intros a past0 x0 Ha.
-  apply (Hearns (fun _ x => void x = false) counted (fun x => a * value share x) (fun x =>
-    s * value floor x + a * value rise x) K 1 (a * B) eq_refl) with (past := past0);
-    auto using never_void; try lra; clear past0 x0 Hearns.
-  - apply (regular_scale M F a (value rise)); [apply curve_regular | intros; ring].
-  - intros x. specialize (HB x). split; [nra | intros [_ ->]%(curve_ended M F share); ring].
-  - intros _ x m y _ _ _ _ _ _ Hallowed Hvoid. unfold counted. now rewrite Hallowed, Hvoid.
-  - intros y m Hy Hm Hyes. specialize (HK y m Hy Hm Hyes). pose proof (Htests y m Hy Hm Hyes) as H.
-    unfold check_share in H. cbv zeta in H.
-    apply then_ok in H as [Hrises [Hrise [_ Hgrowth]%require_passes%andb_prop]%then_ok]. split.
-    + intros x Hx. pose proof (scale_le a _ _ ltac:(lra) (holds_at Hrises Hx)) as Hchange.
-      pose proof (scale_le a _ _ ltac:(lra) (holds_at Hrise Hx)) as Hslack.
-      specialize (HK x Hx). unfold E, price. rewrite mean_add, !mean_scale.
-      cbn [with_cost Change meaning counter counter_game] in *. lra.
-    + intros Hfar eps Heps. cbv zeta.
-      apply orb_prop in Hgrowth as [(cost & Hsoars & Hclose)%(far_test_true M F _ _ _ Hfar) | Hfades].
-      * apply (weaken (both (soars_unbounded l ltac:(lia) cost
-            (Qmax (a * duration m * B) (- (a * duration m * B)) + 1) Hsoars) (Hclose 1 eq_refl))).
-        intros t. unfold upwards. specialize (HB (raised l y t)). cases_of_extremes; intros; nra.
-      * destruct (some_small _ (small_product a eps Heps)) as (e & He & Hlittle).
-        apply (weaken (both (high_above 0) (far_nonnegative M F y _ e Hfar Hfades He))). intros t [Ht Htimed].
-        specialize (HK _ (covers_far F y t Hfar Ht)). apply (scale_le a) in Htimed; [| lra].
-        cbn [meaning] in Htimed, HK. lra.
+  destruct (lasting_moves_pay M F W Hvalid Hframe Hgains delta Hdelta) as (flat & Hbelow & Hflat).
+  destruct (ground_bounded M F W Hvalid Hframe Hgains) as [B Hbounded].
+  destruct (ground_may_be_last M F W Hvalid Hgains) as [B' Hlast].
+  set (b h x := if has_passed h then s * value ground x else flat x).
+  assert (Hb : forall h x, stays_finite h x -> b h x <= s * value ground x).
+  { intros h x [[_ Hvoid%Hbelow] _]. unfold b. destruct (has_passed h); lra. }
+  exists b, (Qmax B B'). split.
+  - apply multiple_fades.
+  - intros _ x Hended. rewrite (zero_when_ended M F _ x Hended). lra.
+  - intros h x m Hx Hlive Hplayed. now apply (gain_rises M F W Hvalid Hgains), (played_is_finite h).
+  - intros h x Hx. specialize (Hb h x Hx). destruct Hx as [[_ Hvoid%Hbounded] _]. cases_of_extremes; lra.
+  - intros h x m [Hx Hlength] Hlive Hplayed. pose proof (played_is_finite h x m Hx Hlive Hplayed) as Hpicked.
+    specialize (Hb h x Hx). unfold switch_loss. unfold b at 2. rewrite made_next by exact Hlength.
+    destruct (passing x m || has_passed h) eqn:Hpassed; cbn [indicator].
+    + specialize (Hground x m Hpicked). cbv beta in Hground. lra.
+    + apply orb_false_elim in Hpassed as [Hlasts%(Hothers_last x m Hpicked)%Hflat Hnot_yet].
+      unfold b, E in *. rewrite Hnot_yet. lra.
+  - intros h x m Hx Hlive Hplayed Htimed. specialize (Hb h x Hx).
+    specialize (Hlast x m (played_is_finite h x m Hx Hlive Hplayed) Htimed). cbv beta in Hlast. cases_of_extremes; lra.
+Qed.
+End Switch.
+
+Lemma finite_gain h x v : stays_finite h x -> v < s * value gain x -> classically (earns h x v).
+Proof.
+  intros Hx Hv Hnot. destruct (time_is_brisk M F z Hvalid Hframe Hpace) as [L Hbrisk].
+  destruct (ground_pays M F W Hvalid Hgains) as (K & HK & Hground).
+  destruct (some_small _ (small_product ((1 + K) * L) (s * value gain x - v) ltac:(lra))) as (delta & Hdelta & Hlittle).
+  destruct (others_last M F W Hvalid Hframe Hgains P stays_finite h x stays_finite_closed Hx
+              (fun _ _ Hy => proj2 (proj1 Hy)) played_is_finite) as (passing & Hfinitely_often & Hothers_last).
+  apply (Hfinitely_often delta Hdelta). intros [first Hrare].
+  destruct (switching_bias h passing first K delta Hdelta Hothers_last Hground) as (b & B & Hwitness).
+  pose proof (switch_loss_is_slight h passing first K delta ltac:(lra) Hdelta x Hrare) as Hslight.
+  apply Hnot, (slope_le _ _ _ (earns_gain P side _ h x stays_finite_closed Hx Hdurations _ _ _ _ _ _ _ Hwitness Hslight L Hbrisk)).
+  lra.
 Qed.
 
-Lemma share_signs x : void x = false -> (shared = true -> 0 <= value share x)
-  /\ (boundless x -> shared = true /\ 0 < value share x).
+(** ** It may come to one *)
+
+Lemma share_is_earned : has_share W = true ->
+  exists fee, forall a h x, 0 < a -> in_play h x -> earns h x (a * value share x - fee).
 Proof.
-  intros Hvoid. unfold boundless. destruct (live G x) eqn:Hlive.
-  2: { unfold finite_at. now rewrite (proj1 (curve_ended M F gain x Hlive)), (proj2 (curve_ended M F share x Hlive)). }
-  destruct (covered M F Hvalid Hframe x Hlive) as (y & Hy & Hx). destruct (same_void y x Hx) as [Hsame ->].
-  pose proof (each_place_passes Hvalid Hchecked Hy) as H. cbv beta in H. rewrite <- Hsame, Hvoid in H. skip H.
-  first_check H as Hinfinite. first_check H as Hsign. split.
-  - intros Hyes. rewrite Hyes in Hsign. apply (holds_at Hsign Hx).
-  - intros Hboundless. rewrite Hboundless in Hinfinite. apply andb_prop in Hinfinite as [Hyes Hstrict].
-    split; [exact Hyes | apply (says_strictly (sign_at_says _ Hx) Hstrict)].
+  intros Hshare. destruct (time_is_brisk M F z Hvalid Hframe Hpace) as [L Hbrisk].
+  destruct (share_is_paid M F W Hvalid Hframe Hgains Hshare) as (loss & Hloss & Hmultiples).
+  destruct (floor_may_be_last M F W Hvalid Hframe Hgains Hshare) as (B & Hbounded & Hlast).
+  exists (loss * L). intros a h0 x0 Ha Hstart. destruct (Hmultiples a Ha) as (flat & Hbelow & Hpays).
+  apply (earns_gain P side in_play h0 x0 stays_in_play Hstart Hdurations (fun _ x => a * value share x) (fun _ => flat) B
+           (fun _ => loss) 0 loss); [split | apply constant_is_slight; lra | exact Hbrisk].
+  - apply multiple_fades.
+  - intros _ x Hended. rewrite (zero_when_ended M F _ x Hended). lra.
+  - intros h x m Hx Hlive Hplayed. now apply (share_rises M F W Hvalid Hgains Hshare), (played_is_tested h).
+  - intros h x [_ Hvoid%Hbounded]. specialize (Hbelow x). lra.
+  - intros h x m [Hx _] Hlive Hplayed. now apply Hpays, (played_is_tested h).
+  - intros h x m Hx Hlive Hplayed Htimed. specialize (Hlast x m (played_is_tested h x m Hx Hlive Hplayed) Htimed).
+    specialize (Hbelow x). cbv beta in Hlast. lra.
 Qed.
 
-Lemma infinite_gain x v : void x = false -> finds [] x -> earns [] x v.
+Lemma infinite_gain h x v : in_play h x -> finds_boundless h x -> earns h x v.
 Proof.
-  intros Hvoid Hfinds. assert (Hshared : shared = true).
-  { induction Hfinds as [past x Hboundless | past x m o Hlive Hm Ho _ IH];
-      [now apply (share_signs x) | now apply IH, (never_void past x m o)]. }
-  destruct (share_earned Hshared) as [fee Hearns].
-  apply (earns_everything G _ _ _ Hplayable Hown Hother _ boundless (- fee) never_void); auto; clear x v Hvoid Hfinds.
-  - intros past x Hvoid. apply (earns_le _ _ _ _ _ _ _ _ (Hearns 1 past x eq_refl Hvoid)).
-    pose proof (proj1 (share_signs x Hvoid) Hshared). lra.
-  - intros past x Hvoid [_ Hpositive]%(share_signs x Hvoid) v.
+  intros Hin_play Hfinds. pose proof (boundless_has_share M F W Hvalid Hframe Hgains) as Hboundless.
+  assert (Hshare : has_share W = true).
+  { induction Hfinds as [h x Hx | h x m o Hlive Hplayed Ho _ IH].
+    - now apply (Hboundless x); [apply Hin_play |].
+    - now apply IH, stays_in_play. }
+  destruct (share_is_earned Hshare) as [fee Hearns].
+  apply (earns_everything P side in_play _ stays_in_play) with (3 := Hfinds);
+    [| | exact Hin_play]; clear h x v Hin_play Hfinds.
+  - intros h x Hin_play. eexists. now apply (Hearns 1).
+  - intros h x Hin_play Hx v. destruct (Hboundless x (proj2 Hin_play) Hx) as [_ Hpositive].
     destruct (some_large _ (large_product (v + fee) _ Hpositive)) as (a & Ha & Hlarge).
-    apply (earns_le _ _ _ _ _ _ _ _ (Hearns a past x ltac:(lra) Hvoid)). lra.
+    apply (slope_le _ _ _ (Hearns a h x ltac:(lra) Hin_play)). lra.
 Qed.
 
-Theorem gain_earned x v : void x = false -> boundless x \/ v <= s * value gain x -> classically (earns [] x v).
+Theorem gain_is_earned h x v : obeying h x -> below_gain x v -> classically (earns h x v).
 Proof.
-  intros Hvoid [Hboundless | Hle] Hnot; [now apply Hnot, infinite_gain, found |].
-  apply Hnot, earns_le with (s * value gain x), Hle. apply finite_gain; [exact Hvoid |]. intros Hfinds.
-  now apply Hnot, infinite_gain.
+  intros Hobeying [Hvoid Hbelow] Hnot. assert (Hin_play : in_play h x) by now split.
+  assert (Hnever : ~ finds_boundless h x) by (intros Hfinds; now apply Hnot, infinite_gain).
+  apply (finite_gain h x v (conj Hin_play Hnever)); [apply Hbelow | exact Hnot].
+  apply not_false_is_true. intros Hboundless. now apply Hnever, found.
 Qed.
 End Average.
 
+Section Rule.
+Context {state : Type} (S : setting state).
+Notation M := (model_of S).
+
+Definition average_keys :=
+  ["side"; "zero_moves"; "gain"; "bias"; "floor"; "ground"; "ranks"; "descent"; "share"; "rise"; "pace"].
+
+(** The frame and the curves of a lemma that passes. *)
+Definition read_average (j : json) : result (frame state * gain_curves state) :=
+  let* side := field j "side" as_side in
+  let* F := read_frame S side true average_keys j in
+  let* W := read_gain_curves S F j in
+  let* z := read_cost_curve S F j "pace" plain_keys as_finite in
+  check_pace M F z;;
+  check_gains M F W;;
+  Ok (F, W).
+
+Lemma read_average_ok j F W : read_average j = Ok (F, W) ->
+  passes (check_frame M F) /\ frame_stops F = nowhere /\ passes (check_gains M F W)
+  /\ exists z, passes (check_pace M F z).
+Proof.
+  intros Hread. take Hread as side _. take Hread as F' (Hframe & _ & Hstops)%read_frame_ok.
+  take Hread as W' _. take Hread as z _. first_check Hread as Hpace. first_check Hread as Hgains.
+  apply returned in Hread. inversion Hread. subst. eauto 6.
+Qed.
+
+Definition average_rule (j : json) : result (yield state) :=
+  let* lemma := read_average j in
+  let F := fst lemma in
+  let C := gain (snd lemma) in
+  let g := of_curve M F C in
+  Ok (here Average (fun q i => [side_bound (frame_side F) (curve_bound M F C g (q, i))])).
+End Rule.
+
 Theorem average_sound : sound_rule (@average_rule).
 Proof.
-  intros state S j y Hvalid H. take H as side _. take H as F (Hframe & <- & Hstops)%read_frame_ok. skip H.
-  take H as gain _. take H as bias _. take H as floor _. take H as share _. take H as rise _. take H as z _.
-  first_check H as Hgain. first_check H as Hshare. first_check H as Hpace. first_check H as Hchecked.
-  apply returned in H as <-.
-  apply here_sound. intros q i Hi. repeat constructor. cbn [value_of]. rewrite <- Hstops. set (M := model_of S) in *.
-  pose proof (fun other Hother =>
-    gain_earned S Hvalid F _ _ _ _ _ _ _ Hframe Hgain Hshare Hpace Hchecked other Hother (q, i)) as Hearned.
-  assert (Hbound : forall v, is_void S F gain (q, i) = false ->
-            boundless S F gain (q, i) \/ prefers (frame_side F) (amount (of_curve M F gain) (q, i)) v ->
+  intros state S j y Hvalid Hread. take Hread as [F W] (Hframe & Hstops & Hgains & z & Hpace)%read_average_ok.
+  apply returned in Hread as <-. set (M := model_of S) in *. apply here_sound. intros q i Hi.
+  repeat constructor. cbn [value_of fst snd]. rewrite <- Hstops.
+  assert (Hbound : forall v, is_void M F W (q, i) = false ->
+            (finite_at M F (gain W) (q, i) = true ->
+             sense (frame_side F) * v <= sense (frame_side F) * amount (of_curve M F (gain W)) (q, i)) ->
             meets (average (framed_game M F) (q, i)) (side_bound (frame_side F) (Finite v))).
-  { intros v Hvoid Hv. rewrite prefers_sense in Hv. specialize (fun other Hother => Hearned other Hother _ Hvoid Hv).
-    clear Hchecked.
-    destruct (frame_side F); intros eps Heps; exists (named_moves M F); (split; [now apply named_moves_legal |]);
-      intros other Hother Hnot;
-      apply (Hearned other Hother); intros Hearns; apply Hnot, (weaken (Hearns eps Heps)); intros t Hlate;
-        apply (weaken Hlate);
-      cbn [sense against]; fold M; intros; lra. }
-  pose proof (first_prefers F (of_curve M F gain) (q, i) Hi) as Hend.
-  unfold curve_bound, is_void, boundless, finite_at in *. fold M in Hbound.
-  destruct (entry_at M F gain (q, i)); [apply Hbound; auto | ..]; destruct (frame_side F); try exact I; intros v;
-    apply Hbound; auto.
+  { intros v Hvoid Hbelow. apply (earned_average _ (counter_game_playable M Hvalid _)). intros eps Heps.
+    exists (named_moves M F), (named_moves_legal M F Hvalid). intros other Hother.
+    apply (gain_is_earned M F W z Hvalid Hframe Hpace Hgains _ (fun _ _ => True)); [easy | | easy |].
+    - intros h x m _ Hlive Hplayed. now apply (named_moves_played M F Hvalid Hframe other h).
+    - split; [exact Hvoid |]. intros Hfinite%Hbelow. lra. }
+  pose proof (first_prefers F (of_curve M F (gain W)) (q, i) Hi) as Hrounded. apply prefers_sense in Hrounded.
+  unfold curve_bound, is_void, finite_at in *. destruct (entry_at M F (gain W) (q, i)).
+  - now apply Hbound.
+  - destruct (frame_side F); [intros v; now apply Hbound | exact I].
+  - destruct (frame_side F); [exact I | intros v; now apply Hbound].
 Qed.

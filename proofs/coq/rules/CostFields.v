@@ -6,6 +6,19 @@ Require Export CostLayouts Paces.
 
 Definition max_powers := 22%Z.
 
+(** The same frame, with other named moves. *)
+Definition with_plays {state} (F : frame state) (plays : state -> schedule (option string)) : frame state :=
+  {| frame_stops := frame_stops F; frame_side := frame_side F; frame_plays := plays;
+     frame_pieces := frame_pieces F; frame_places := frame_places F; frame_sizes := frame_sizes F |}.
+
+(** The only infinity is the one that claims nothing for the side. *)
+Definition as_void_or_number (side : player) : reader number := fun j =>
+  let* n := as_extended j in
+  match n, side with
+  | Infinity, Max | MinusInfinity, Min => malformed "this infinity is not allowed here"
+  | _, _ => Ok n
+  end.
+
 Section CostFields.
 Context {state : Type} (S : setting state).
 Notation M := (model_of S).
@@ -21,6 +34,9 @@ Definition read_zero_moves (side : player) (j : json) : result (state -> option 
     | None, true => malformed "the state is missing"
     end) match member j "zero_moves" with Some v => v | None => Object [] end).
 
+Definition as_named_moves (side : player) (N l : Z) : reader (state -> schedule (option string)) :=
+  for_side S side (fun q => read_schedule N l "play" (as_action (rules M q)) None) (constantly None).
+
 Lemma sizes_made_good N l D : (0 < Z.max 1 N /\ 0 < Z.max 1 l /\ 0 <= Z.max 0 D)%Z.
 Proof. lia. Qed.
 
@@ -33,8 +49,7 @@ Definition read_frame (side : player) (goes_on : bool) (keys : list string) (j :
     fold_left (fun d m => fold_left (fun d o => Z.max d (- fst (snd o))) (outcomes m) d) (rules M q) d)
       (states M) 0%Z in
   let* _ := read_precision j in
-  let* named := field j "moves" (for_side S side (fun q =>
-    read_schedule N l "play" (as_action (rules M q)) None) (constantly None)) in
+  let* named := field j "moves" (as_named_moves side N l) in
   let* at_zero := if goes_on then read_zero_moves side j else Ok (fun _ => None) in
   let* plays := tabulate S (fun q => Ok (Split 1 (constantly (at_zero q)) (named q))) in
   let* layouts := read_layouts S N D keys plays j in

@@ -1,22 +1,25 @@
-(** * [cost-lower] (Theorem H11) *)
+(** * [cost-lower] (Theorem H11)
+
+    Both curves are tame, and so are crude bounds on the cost. [Totals] draws the conclusion: the run
+    does not come to where the growth is positive, and the cost is at least L. *)
 
 Require Export CostUpper CrudeBounds.
 
 Section CostLower.
 Context {state : Type} (S : setting state).
 Notation M := (model_of S).
+Notation X := (state * Z)%type.
 
-Definition finite_allowed (F : frame state) (C : cost_curve state) (y : state * Z) (m : move state) : bool :=
-  is_allowed M F y m && finite_at M F C y
-    && surely (outcomes m) (fun o => finite_at M F C (next (framed_game M F) y o)).
+Definition finite_allowed (F : frame state) (C : cost_curve state) (y : X) (m : move state) : bool :=
+  is_allowed M F y m && finite_move M F C y m.
 
 Definition check_cost_lower (F : frame state) (C : cost_curve state) (L growth : quantity F) : check :=
   each_place M F (fun y =>
-  require "infinite" (finite_at M F C y || strictly (sign_at M F y (Here growth)));;
-  each_allowed_at M F y (fun m =>
-    (if finite_allowed F C y m then require "step" (weakly (sign_at M F y (Sum (Polynomial (cost m)) (Change L m))))
-      else pass);;
-    require "growth" (weakly (sign_at M F y (Change growth m))))).
+    require "infinite" (finite_at M F C y || strictly (sign_at M F y (Here growth)));;
+    each_allowed_at M F y (fun m =>
+      (if finite_move M F C y m then require "step" (weakly (sign_at M F y (Sum (Polynomial (cost m)) (Change L m))))
+       else pass);;
+      require "growth" (weakly (sign_at M F y (Change growth m))))).
 
 Definition cost_lower (j : json) : result (yield state) :=
   let* F := read_frame S Max false ["values"; "ranks"; "growth"] j in
@@ -33,62 +36,109 @@ Definition cost_lower (j : json) : result (yield state) :=
   check_tame M F L rank (finite_allowed F C);;
   check_tame M F growth rank (is_allowed M F);;
   Ok (here Time (fun q i => [Lower (curve_bound M F C L (q, i))])).
+
+Hypothesis Hvalid : valid M.
+Variables (F : frame state) (C ranks grown : cost_curve state).
+Notation G := (framed_game M F).
+Notation L := (of_curve M F C).
+Notation rank := (of_curve M F ranks).
+Notation growth := (of_curve M F grown).
+Notation finite := (finite_at M F C).
+Hypothesis Hframe : passes (check_frame M F).
+Hypothesis Hside : frame_side F = Max.
+Hypothesis Hcosts : no_refunds G.
+Hypothesis Hranks : passes (check_bounded M F rank).
+Hypothesis Hchecked : passes (check_cost_lower F C L growth).
+Hypothesis Hbound_is_tame : passes (check_tame M F L rank (finite_allowed F C)).
+Hypothesis Hgrowth_is_tame : passes (check_tame M F growth rank (is_allowed M F)).
+
+Let allowed x m := is_allowed M F x m = true.
+
+Lemma allowed_is_picked x m : live G x = true -> In m (moves G x) -> allowed x m -> picked M F (is_allowed M F) x m.
+Proof.
+  intros Hlive Hmove Hallowed. apply (picked_by M F Hvalid Hframe _ x m Hlive Hmove).
+  intros y Hplace Hcovers _. now rewrite (same_allowed M F Hvalid Hframe y x).
+Qed.
+
+Lemma finite_is_picked x m : live G x = true -> In m (moves G x) -> finite_step G allowed finite x m ->
+  picked M F (finite_allowed F C) x m.
+Proof.
+  intros Hlive Hmove [Hallowed Hfinite%(finite_move_true M F C x m)].
+  destruct (allowed_is_picked x m Hlive Hmove Hallowed) as [y Hplace Hcovers Hmove' Hyes].
+  apply (picked_at M F _ x m y Hplace Hcovers Hmove'). unfold finite_allowed. rewrite Hyes.
+  now apply (same_finite_move M F Hvalid Hframe C y x).
+Qed.
+
+Lemma growth_rises x m : picked M F (is_allowed M F) x m -> amount growth x <= E G (amount growth) x m.
+Proof.
+  intros [y Hplace Hcovers Hmove Hallowed]. pose proof (each_place_passes Hvalid Hchecked Hplace) as Hhere. skip Hhere.
+  destruct (then_ok _ _ _ (each_allowed_at_passes Hhere Hmove Hallowed)) as [_ Hgrowth].
+  pose proof (holds_at Hgrowth Hcovers) as Hslack. rewrite meaning_change in Hslack. lra.
+Qed.
+
+Lemma bound_step x m : picked M F (finite_allowed F C) x m -> amount L x <= price G x m + E G (amount L) x m.
+Proof.
+  intros [y Hplace Hcovers Hmove [Hallowed Hfinite]%andb_prop].
+  pose proof (each_place_passes Hvalid Hchecked Hplace) as Hhere. skip Hhere.
+  destruct (then_ok _ _ _ (each_allowed_at_passes Hhere Hmove Hallowed)) as [Hstep _]. rewrite Hfinite in Hstep.
+  pose proof (holds_at Hstep Hcovers) as Hslack. unfold E, price. cbn [Change meaning counter counter_game] in *. lra.
+Qed.
+
+Lemma infinite_has_growth x : finite x = false -> 0 < amount growth x.
+Proof.
+  intros Hinfinite. destruct (covered M F Hvalid Hframe x (infinite_is_live M F C x Hinfinite)) as (y & Hplace & Hcovers).
+  pose proof (each_place_passes Hvalid Hchecked Hplace) as Hhere. first_check Hhere as Hstrict.
+  rewrite <- (same_finite M F C y x Hcovers), Hinfinite in Hstrict. apply (says_strictly (sign_at_says _ Hcovers) Hstrict).
+Qed.
+
+Let Hrank_range := check_bounded_passes M F Hvalid ranks Hranks.
+
+Lemma growth_is_crude : crude G allowed (amount growth).
+Proof.
+  apply (tame_is_crude M F growth rank _ allowed Hvalid Hframe Hcosts Hrank_range (zero_when_ended M F grown)
+           allowed_is_picked); [| exact Hgrowth_is_tame].
+  intros x m Hpicked. destruct (picked_is_move M F Hvalid Hframe _ x m Hpicked) as [Hlive Hmove].
+  specialize (Hcosts x m Hlive Hmove). apply growth_rises in Hpicked. lra.
+Qed.
+
+Lemma bound_is_crude : crude G (finite_step G allowed finite) (amount L).
+Proof.
+  apply (tame_is_crude M F L rank _ _ Hvalid Hframe Hcosts Hrank_range (zero_when_ended M F C)
+           finite_is_picked bound_step Hbound_is_tame).
+Qed.
+
+Theorem cost_at_least x0 v : (finite x0 = true -> v <= amount L x0) -> time_at_least G x0 v.
+Proof.
+  intros Hv eps Heps. pose proof (named_moves_legal M F Hvalid) as Hmax. exists (named_moves M F).
+  split; [exact Hmax |]. intros smin Hmin Hends Hnever_more.
+  enough (Htotal : finite x0 = true /\ amount L x0 <= v - eps) by (destruct Htotal as [Hle%Hv Hless]; lra).
+  apply (total_at_least G (duel G Max _ smin (counter_game_playable M Hvalid _) Hmax Hmin) x0 (v - eps))
+    with (allowed := allowed) (growth := amount growth).
+  - intros e He. apply (weaken (Hends e He)). intros n. now rewrite <- running_is_ahead.
+  - intros n. unfold spending. rewrite <- paid_is_ahead. apply Qnot_lt_le. intros Hmore. apply Hnever_more. now exists n.
+  - intros h x m Hlive Hplayed. apply (named_moves_played M F Hvalid Hframe smin h x m Hmin Hlive). now rewrite Hside.
+  - intros x Hended. now rewrite !(zero_when_ended M F _ x Hended).
+  - exact infinite_has_growth.
+  - intros x m Hlive Hmove Hallowed. now apply growth_rises, allowed_is_picked.
+  - exact growth_is_crude.
+  - intros x m Hlive Hmove Hfinite. now apply bound_step, finite_is_picked.
+  - exact bound_is_crude.
+Qed.
 End CostLower.
 
 Theorem cost_lower_sound : sound_rule (@cost_lower).
 Proof.
-  intros state S j y Hvalid H. take H as F (Hframe & Hside & Hstops)%read_frame_ok. first_check H as Hcosts. skip H.
-  take H as C _. take H as ranks _. take H as grown _. first_check H as Hranks. first_check H as Hchecked.
-  first_check H as Htame. first_check H as Hgrowth_tame.
-  apply returned in H as <-. apply within_ok, require_passes, (ruin_game_no_refunds _ Hvalid) in Hcosts.
-  apply (check_bounded_passes _ F Hvalid) in Hranks.
+  intros state S j y Hvalid Hread. take Hread as F (Hframe & Hside & Hstops)%read_frame_ok. first_check Hread as Hcosts.
+  skip Hread. take Hread as C _. take Hread as ranks _. take Hread as grown _.
+  first_check Hread as Hranks. first_check Hread as Hchecked.
+  first_check Hread as Hbound_is_tame. first_check Hread as Hgrowth_is_tame. apply returned in Hread as <-.
+  apply within_ok, require_passes, (ruin_game_no_refunds _ Hvalid) in Hcosts.
   apply here_sound. intros q i Hi. repeat constructor. cbn [value_of]. rewrite <- Hstops in *.
-  set (M := model_of S) in *. set (G := framed_game M F) in *.
-  set (L := amount (of_curve M F C)). set (growth := amount (of_curve M F grown)).
-  set (allowed x m := is_allowed M F x m = true).
-  assert (Htests : forall y m x, In y (places M F) -> In m (moves G y) -> is_allowed M F y m = true -> covers F y x ->
-            (finite_allowed S F C y m = true -> L x <= price G x m + E G L x m) /\ growth x <= E G growth x m).
-  { intros y m x Hy Hm Hallowed Hx. pose proof (each_place_passes Hvalid Hchecked Hy) as H. skip H.
-    apply (fun H => each_allowed_at_passes H Hm Hallowed), then_ok in H as [Hstep Hgrowth].
-    unfold L, growth, E, price, G. split.
-    - intros Hyes. rewrite Hyes in Hstep. pose proof (holds_at Hstep Hx) as Hslack.
-      cbn [Change meaning counter counter_game] in *. fold M in Hslack. lra.
-    - pose proof (holds_at Hgrowth Hx) as Hslack. cbn [Change meaning] in Hslack. fold M in Hslack. lra. }
-  assert (Hfinite : forall y m x, In y (places M F) -> In m (moves G y) -> covers F y x ->
-    finite_step G allowed (finite_at M F C) x m -> finite_allowed S F C y m = true).
-  { intros y m x Hy Hm Hx (Hallowed & Hhere & Hthere). unfold finite_allowed, finite_at in *. fold M.
-    rewrite <- (proj2 (proj2 (same_moves M F Hvalid Hframe y x Hy Hx))), Hallowed, <- (same_entry M F C y x Hx), Hhere.
-    apply surely_true.
-    intros o Ho. rewrite <- (same_entry_after M F Hvalid Hframe C y x m o); auto. }
-  assert (Hbound : forall v, finite_at M F C (q, i) = false \/ v <= L (q, i) -> time_at_least G (q, i) v).
-  { intros v Hv eps Heps. pose proof (named_moves_legal M F Hvalid) as Hmax. exists (named_moves M F).
-    split; [exact Hmax |]. intros smin Hmin Hends Hnever.
-    destruct (total_at_least G (counter_game_playable M Hvalid _) _ _ Hmax Hmin _ (v - eps) Hends)
-      with (allowed := allowed) (finite := finite_at M F C) (L := L) (growth := growth)
-      as [Hyes Hle]; [.. | destruct Hv; [congruence | lra]].
-    - intros n. apply Qnot_lt_le. eauto.
-    - intros h x m Hlive Hm. apply (named_moves_played M F Hvalid Hframe smin h x m Hmin Hlive). now rewrite Hside.
-    - intros x Hx. unfold L, growth. now rewrite !(fun C => proj2 (curve_ended M F C x Hx)).
-    - intros x Hinfinite. unfold finite_at in Hinfinite.
-      destruct (live G x) eqn:Hlive; [| now rewrite (proj1 (curve_ended M F C x Hlive)) in Hinfinite].
-      destruct (covered M F Hvalid Hframe x Hlive) as (y & Hy & Hx). pose proof (each_place_passes Hvalid Hchecked Hy) as H.
-      first_check H as Hstrict.
-      unfold finite_at in Hstrict. fold M in Hstrict. rewrite <- (same_entry M F C y x Hx), Hinfinite in Hstrict.
-      apply (says_strictly (sign_at_says _ Hx) Hstrict).
-    - intros x m Hlive Hm Hallowed. destruct (place_of M F Hvalid Hframe x m Hlive Hm) as (y & Hy & Hx & Hmy & Hsame).
-      apply (Htests y); auto. now rewrite Hsame.
-    - apply (check_tame_passes M F _ _ Hvalid Hframe Hcosts (fun x Hx =>
-        proj2 (curve_ended M F grown x Hx)) Hranks _ _ Hgrowth_tame).
-      + intros y m x Hy _ Hx Hallowed. now rewrite <- (proj2 (proj2 (same_moves M F Hvalid Hframe y x Hy Hx))).
-      + intros y m x Hy Hm Hallowed Hx. destruct (Htests y m x Hy Hm Hallowed Hx) as [_ Hrises].
-        destruct (same_moves M F Hvalid Hframe y x Hy Hx) as (Hlive & Hmoves & _).
-        rewrite <- Hmoves in Hm. specialize (Hcosts x m Hlive Hm). fold G growth. lra.
-    - intros x m Hlive Hm Hstep. destruct (place_of M F Hvalid Hframe x m Hlive Hm) as (y & Hy & Hx & Hmy & Hsame).
-      apply (Htests y); eauto. rewrite Hsame. apply Hstep.
-    - apply (check_tame_passes M F _ _ Hvalid Hframe Hcosts (fun x Hx =>
-        proj2 (curve_ended M F C x Hx)) Hranks _ _ Htame Hfinite).
-      intros y m x Hy Hm Hyes Hx. apply (Htests y); auto. now apply andb_prop in Hyes as [[? _]%andb_prop _]. }
-  pose proof (first_prefers F (of_curve M F C) (q, i) Hi) as Hend. unfold curve_bound, finite_at in *.
-  rewrite Hside in *.
-  destruct (entry_at M F C (q, i)); [apply Hbound; auto | intros v; apply Hbound; auto | exact I].
+  pose proof (first_encloses F (of_curve (model_of S) F C) (q, i) Hi) as [Hrounded _].
+  pose proof (cost_at_least S Hvalid F C ranks grown Hframe Hside Hcosts Hranks Hchecked Hbound_is_tame Hgrowth_is_tame (q, i))
+    as Hbound.
+  unfold curve_bound, finite_at in *. rewrite Hside. destruct (entry_at _ F C (q, i)).
+  - now apply Hbound.
+  - intros v. now apply Hbound.
+  - exact I.
 Qed.

@@ -66,7 +66,7 @@ def _gain(
     earned = by_parts(fit, closed_parts(low), estimated_gain(fit, frame, low, sign))
     earned |= {node: own.gain for own in mixed for node in own.up.moves if node in low}
     least = min(ZERO, *earned.values())
-    terms = {}
+    terms: dict[int, tuple[Rational, Rational]] = {}
     for own in mixed:
         far = {node: [step for step in low[node] if step.far] for node in own.up.moves if node in low}
         if far and own.gain > least:

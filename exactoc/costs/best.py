@@ -115,8 +115,7 @@ class Best:
         return True
 
     def _bounds_of(self, witness: CostWitness) -> list[Any]:
-        exact = [witness.bound(*target) for target in self.targets]
-        return [bound if is_infinite(bound) else fraction(bound) for bound in exact]
+        return [witness.bound(*target) for target in self.targets]
 
 
 def _worth(side: str, bounds: list[Any]) -> tuple[int, Any]:

@@ -113,7 +113,7 @@ def first_moves(frame: Frame, earlier: Fit | None) -> Moves:
 
 def lowered(frame: Frame, tail: Moves, since: int) -> Moves:
     """These moves of the tail, played from that counter on."""
-    moves = {}
+    moves: Moves = {}
     for node, move in tail.items():
         state, top = frame.configuration(node)
         moves |= {frame.node(state, i): move for i in range(top, max(since, 1) - 1, -frame.period)}

@@ -58,7 +58,7 @@ def infinite_part(fit: Fit, frame: Frame, steps: Steps, sign: int) -> dict[str, 
 
 def _leaks(frame: Frame, steps: Steps) -> dict[int, tuple[Rational, Rational]]:
     """Terms that rise on average where Min can hold the counter, if each of her moves may bring it down."""
-    terms = {}
+    terms: dict[int, tuple[Rational, Rational]] = {}
     for loop in loops(steps):
         if loop.drift > 0 and loop.mirrored().drift > 0:
             slope = len(loop.steps) + 1

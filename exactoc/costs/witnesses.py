@@ -9,7 +9,7 @@ from flint import fmpq_poly
 
 from ..curves.curve import Turns
 from ..finite.refinement import to_decimal, to_rational
-from ..model.arena import ONE, ZERO, Rational
+from ..model.arena import ONE, ZERO, Rational, fraction
 from .frames import Frame, Moves
 
 NOTHING = fmpq_poly([])
@@ -133,7 +133,9 @@ class CostWitness:
     approach: "Approach | None" = None
 
     def bound(self, state: int, counter: int) -> Any:
-        bounds = [next(iter(self.curves.values())).at(self.frame, state, counter)]
+        """A `Fraction`, or an infinite float."""
+        own = next(iter(self.curves.values())).at(self.frame, state, counter)
+        bounds = [own if is_infinite(own) else fraction(own)]
         if self.approach:
             bounds.append(self.approach.bound(state, counter))
         return max(bounds) if self.side == "max" else min(bounds)

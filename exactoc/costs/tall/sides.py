@@ -19,8 +19,8 @@ from ...curves.pieces.sizes import digits_of
 from ...finite.components import end_components
 from ...model.arena import ZERO, Rational
 from ..floors import floor
-from ..paces import component_ranks, only
-from ..sides import Steps, choices, mended, rows, steps_of, tilted
+from ..paces import component_ranks
+from ..sides import Steps, choices, mended, only, rows, steps_of, tilted
 from ..tails import TailChain, TailClass
 from ..witnesses import CostWitness, NodeCurve, Shape, rounded
 from .columns import constant_pieces, curve_of, named_moves

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
-from itertools import count
 from math import lcm
 from typing import Any
 
-from ..check import Proof, Rejected
+from ..check import MAX_INTEGER_DIGITS, Proof, Rejected
 from ..curves.budget import allowance
+from ..limits.regions.ceiling import BoundedLuck
 from ..limits.regions.folding import FoldedGame, TooLarge, guard_period
 from ..limits.regions.unfolding import Place, straight_part, unfolded
 from ..limits.regions.winning import Aperiodic, Ranking, SureEnd, chance_regions
@@ -35,6 +35,8 @@ UNIT_BYTES = 120
 LARGEST_QUICK = 600_000
 QUICK_SHARE = 100
 """Where curves can answer too, a folded game may take a second, or be about as large as their tables."""
+
+HIGHEST_CEILING = 10 ** (MAX_INTEGER_DIGITS - 1)
 
 GUESSES = 8
 """After so many foldings the period is a multiple of 60. From then on, only the windows grow."""
@@ -73,6 +75,10 @@ class Regions:
         self.sites = Sites(Arena.of(model))
         self.found: dict[str, Region] = {}
         self.too_large = False
+        self._uneven = False
+        """Whether the plain region for a value below 1 has failed `uniform`."""
+        self._period = guard_period(self.sites.arena)
+        self._scale = 1
         self._folded = lru_cache(1)(partial(FoldedGame, self.sites, final))
         self._chance = lru_cache(1)(chance_regions)
         self._sure_end = lru_cache(1)(partial(SureEnd, floats=floats))
@@ -82,20 +88,33 @@ class Regions:
 
         With None for the targets, they hold all configurations, unless that is `too_large`.
         """
-        period = shown = guard_period(self.sites.arena)
-        scale = 1
         most = allowance() // UNIT_BYTES
         if quick:
             outcomes = sum(len(move) for own in self.sites.arena.moves for move in own)
             most = min(most, max(LARGEST_QUICK, QUICK_SHARE * outcomes))
-        for failures in count():
+        try:
+            if targets is None:
+                self._fold_until(partial(self._search_whole, rules), most)
+            else:
+                game = self._fold_until(partial(self._search, rules, targets), most)
+                if BELOW_ONE in rules and self._uneven:
+                    self._search_under_ceiling(self._left(rules, targets), game, most)
+        except TooLarge:
+            self.too_large = True
+        found = [self.found[rule] for rule in rules if rule in self.found]
+        return [
+            region for region in found if targets is None or any(region.holds(*target) for target in targets)
+        ]
+
+    def _fold_until(self, search: Callable[[FoldedGame], None], most: int, ceiling: int = 1) -> FoldedGame:
+        """The first folding on which the search raises no `Aperiodic`. The next search begins with it."""
+        period = shown = self._period
+        scale = self._scale
+        failures = 0
+        while True:
+            game = self._folded(most, period, scale, ceiling)
             try:
-                game = self._folded(most, period, scale)
-                if targets is None:
-                    self._search_whole(game, rules)
-                else:
-                    self._search(game, rules, targets)
-                break
+                search(game)
             except Aperiodic as failure:
                 if period % failure.period:  # A period that the windows show replaces all guesses.
                     shown = lcm(shown, failure.period)
@@ -105,30 +124,43 @@ class Regions:
                     period = lcm(period, failures // 2 + 2)
                 else:
                     scale *= 2
-            except TooLarge:
-                self.too_large = True
-                break
-        found = [self.found[rule] for rule in rules if rule in self.found]
-        return [
-            region for region in found if targets is None or any(region.holds(*target) for target in targets)
-        ]
+                failures += 1
+            else:
+                self._period = period
+                self._scale = scale
+                return game
 
-    def _search(self, game: FoldedGame, rules: Sequence[str], targets: Targets) -> None:
+    def _left(self, rules: Sequence[str], targets: Targets) -> Targets:
+        known = [self.found[rule] for rule in rules if rule in self.found]
+        return [(q, i) for q, i in targets if not any(region.holds(q, i) for region in known)]
+
+    def _search_under_ceiling(self, targets: Targets, plain: FoldedGame, most: int) -> None:
+        """Min's luck may have to take a run somewhat above the targets and the guards."""
+
+        def search(game: FoldedGame) -> None:
+            ranking = BoundedLuck(game, "max", timed=False, floats=self.floats).avoided
+            try:
+                self.found[BELOW_ONE] = self._region(game, BELOW_ONE, ranking)
+            except Rejected:
+                raise Aperiodic from None
+
+        if counters := [i for _, i in targets if 0 <= i < HIGHEST_CEILING]:
+            room = plain.size * len(plain.windows[-1].levels)
+            self._fold_until(search, most, max(plain.settled, *counters) + room)
+
+    def _search(self, rules: Sequence[str], targets: Targets, game: FoldedGame) -> None:
         """Raises `Aperiodic` if another folding may settle more. One region may do without the others."""
         failure = None
         for rule in rules:
-            known = [self.found[other] for other in rules if other in self.found]
-            nodes = [game.node(q, i) for q, i in targets if not any(region.holds(q, i) for region in known)]
             try:
-                if nodes:
-                    self._search_one(game, rule, nodes)
+                if left := self._left(rules, targets):
+                    self._search_one(game, rule, [game.node(q, i) for q, i in left])
             except Aperiodic as error:
                 failure = failure or error
-        known = [self.found[rule] for rule in rules if rule in self.found]
-        if failure and not all(any(region.holds(q, i) for region in known) for q, i in targets):
+        if failure and self._left(rules, targets):
             raise failure
 
-    def _search_whole(self, game: FoldedGame, rules: Sequence[str]) -> None:
+    def _search_whole(self, rules: Sequence[str], game: FoldedGame) -> None:
         """Raises `Aperiodic` unless the regions leave no configuration out. Counter 0 is never folded."""
         for rule in rules:
             self._search_one(game, rule, None)
@@ -146,6 +178,7 @@ class Regions:
                 # Lines can look straight in a short window, and bend later. But no window mends `uniform`.
                 if failure.condition != "uniform":
                     raise Aperiodic from None
+                self._uneven = True
             return
         try:  # A wrong period can make a target seem to lie outside.
             other = self._ranking(game, rule, not avoids)
@@ -190,7 +223,7 @@ class Regions:
 
         played = region.over(any_strategy(model, side)).moves
         schedules = {q: spelled_runs((i[:3] for i in own if i.first), "play") for q, own in played.items()}
-        lemma: Lemma = _heading(rule) | {"ranks": ranks, "moves": schedules}
+        lemma: Lemma = {"name": rule.replace("-", " "), "rule": rule, "ranks": ranks, "moves": schedules}
         potential = {model.states[q]: list(map(text, z)) for q, z in ranking.potential.items() if any(z)}
         lemma |= filled(potential=potential, zero=zero)
         if self.final is not None:
@@ -200,15 +233,6 @@ class Regions:
         proof = self._proof.first(0)
         proof.add(lemma)
         return replace(region, lemma=lemma, holds=proof.facts[lemma["name"]].witness.entry)
-
-    def strengthened(self, region: Region, rule: str) -> list[Region]:
-        """The same region under another rule, if the checker accepts that."""
-        lemma = region.lemma | _heading(rule)
-        try:
-            self._proof.first(0).add(lemma)
-        except Rejected:
-            return []
-        return [replace(region, lemma=lemma)]
 
     def witness(self, regions: Sequence[Region], rest: Witness | None = None) -> Witness:
         """The regions' lemmas before the rest. Inside its region, a side plays the region's moves."""
@@ -233,10 +257,6 @@ def thresholds(regions: Sequence[Region], below: str, states: Sequence[str]) -> 
             case _:
                 return None
     return found
-
-
-def _heading(rule: str) -> Lemma:
-    return {"name": rule.replace("-", " "), "rule": rule}
 
 
 def _mapped(runs: Sequence[Any], spell: Callable[..., Any]) -> Iterator[Run[Any]]:

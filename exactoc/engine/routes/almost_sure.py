@@ -54,8 +54,9 @@ def _attempts(request: Request) -> Iterator[Attempt]:
     details = {}
     if not regions.too_large:
         details["winning"] = _winning(request.model, final, found[0])
-        # Where Min's luck is uniform, the same region shows that she keeps the value below 1.
-        found += regions.strengthened(found[1], BELOW_ONE)
+        # Min's strategy is to keep the value below 1 too, where she can.
+        unsure = [target for target in request.targets if found[1].holds(*target)]
+        found += regions.settle([BELOW_ONE], unsure)
     yield ready(replace(regions.witness(found), details=details), "regions")
     raise Unsettled(TOO_LARGE)
 

@@ -6,5 +6,6 @@ then spread over the real counters. The results are the witnesses of Theorems R2
 
     folding     the short model, in which each long stretch of counters is a window
     winning     both sides' regions on it, with their moves;  waves: their ranks
+    ceiling     the avoider's, where it must also keep the value below 1
     unfolding   a region at the real counters, as schedules
 """

@@ -47,11 +47,18 @@ class FoldedGame:
     """The configuration of state q at level j is the node j·|Q| + q.
 
     `options[u]` has the numbers of the moves at a live node, and `graph[u]` where each may lead. At level 0
-    those are zero moves. Without `final` states, every end is won. `scale` lengthens the windows.
+    those are zero moves. Without `final` states, every end is won. `scale` lengthens the windows, and
+    the last one begins no lower than the counter `ceiling`.
     """
 
     def __init__(
-        self, sites: Sites, final: Collection[int] | None, largest: int, period: int, scale: int
+        self,
+        sites: Sites,
+        final: Collection[int] | None,
+        largest: int,
+        period: int,
+        scale: int,
+        ceiling: int = 1,
     ) -> None:
         self.largest = largest
         self.sites = sites
@@ -59,14 +66,14 @@ class FoldedGame:
         self.size = len(arena)
         self.final = final
         self.period = period
+        self.settled = max(sites.settled, ceiling)
         self.jump = self._longest_jump(scale)
         """Of those that are no leaps."""
         self.shortest_middle = _shortest_middle(self.jump, period)
-        self.width = 2 * scale * self.shortest_middle
         self.windows: list[Window] = []
         self.counters = [0]
         """For each level, a counter that has its moves. In a window they go on from the first."""
-        self._lay_out(self.width)
+        self._lay_out(2 * scale * self.shortest_middle)
         self.options: dict[int, Sequence[int]] = {}
         self.graph: dict[int, list[list[int]]] = {}
         self.predecessors: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
@@ -78,13 +85,13 @@ class FoldedGame:
         rises = {*self.arena.changes, *(k for own in zero_moves for move in own for _, k, _ in move)}
         jump = self.arena.largest_fall
         for k in sorted(rises):
-            if k < self.sites.settled + 2 * scale * _shortest_middle(jump, self.period):
+            if k < self.settled + 2 * scale * _shortest_middle(jump, self.period):
                 jump = max(jump, k)
         return jump
 
     def _lay_out(self, width: int) -> None:
         guards = [guard for own in self.arena.guards for guard in own]
-        starts = sorted({1, *(guard.first for guard in guards), *(guard.settled for guard in guards)})
+        starts = sorted({1, self.settled, *(end for guard in guards for end in (guard.first, guard.settled))})
         for start, stop in zip(starts, [*starts[1:], None], strict=True):
             omitted = None if stop is None else max(0, stop - start - width) // self.period * self.period
             length = width if stop is None or omitted is None else stop - start - omitted

@@ -8,6 +8,7 @@ and only then by its distance from where that reach is taken.
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from heapq import heappop, heappush
+from math import inf
 
 from ...model.clock import tick
 from .folding import FoldedGame
@@ -17,9 +18,13 @@ Allowed = Mapping[int, Sequence[int]]
 
 
 def wave_ranks(
-    game: FoldedGame, allowed: Allowed, chooses: Callable[[int], bool], goal: Iterable[int]
+    game: FoldedGame,
+    allowed: Allowed,
+    chooses: Callable[[int], bool],
+    goal: Iterable[int],
+    ceiling: float = inf,
 ) -> dict[int, int]:
-    """The rank of each attracted node, which is 0 in the goal."""
+    """The rank of each attracted node, which is 0 in the goal. From the `ceiling` on, none is attracted."""
     size = game.size
     found: dict[int, tuple[int, int]] = {}
     waiting: dict[int, tuple[int, int, int, int]] = {}  # The best entry that a node has in the queue.
@@ -38,7 +43,7 @@ def wave_ranks(
         found[v] = reach, distance
         waiting.pop(v, None)
         for u, n in game.predecessors.get(v, ()):
-            if u in found or n not in allowed.get(u, ()):
+            if u in found or u >= ceiling or n not in allowed.get(u, ()):
                 continue
             if chooses(u) or len(allowed[u]) == 1 or all_come_closer(u, n):
                 own = abs(u // size - origin)

@@ -13,7 +13,7 @@ From the other nodes he comes down again and again, with a chance of the end eac
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from math import lcm
+from math import inf, lcm
 from typing import NamedTuple
 
 from ...check import Objective
@@ -60,7 +60,7 @@ def chance_regions(game: FoldedGame, hurrier: str) -> tuple[Ranking, Ranking]:
     for u in every:
         if u not in chance:
             none.rank[u] = 0
-            none.move[u] = _first_avoiding(game, every, u, chance)
+            none.move[u] = first_avoiding(game, every, u, chance)
     return _ranking(game, chance, every), none
 
 
@@ -76,7 +76,7 @@ class _Chooser:
         return self.own[node % len(self.own)]
 
 
-def _first_avoiding(game: FoldedGame, allowed: Allowed, node: int, nodes: Collection[int]) -> int:
+def first_avoiding(game: FoldedGame, allowed: Allowed, node: int, nodes: Collection[int]) -> int:
     moves = game.graph[node]
     return next(game.options[node][n] for n in allowed[node] if not any(v in nodes for v in moves[n]))
 
@@ -106,13 +106,18 @@ class SureEnd:
         self.next_rank = 1
         self.allowed = _all_moves(game)
         """The nodes outside Y. After `_attract`, they have only the moves that are not lucky."""
-        self.distance = {WON: 0}
+        self.distance = dict.fromkeys([WON, *(u for u in game.graph if u >= self.ceiling)], 0)
         """Where the hurrier has a chance of the end: a number that he can always hope to lower."""
         self.greatest_distance = 0
         self._attract([LOST])
-        doubtful = set(self.allowed)
-        while new := self._trap(doubtful) or self._free_class():
+        doubtful = self.allowed.keys() - self.distance.keys()
+        while new := self._trap(doubtful) or self._far_class():
             doubtful = self._without_descent(self._attract(new))
+
+    @property
+    def ceiling(self) -> float:
+        """From this node on, only `_far_class` adds to Y."""
+        return inf
 
     def _add(self, node: int, rank: int, move: int) -> None:
         self.avoided.rank[node] = rank
@@ -122,7 +127,7 @@ class SureEnd:
 
     def _attract(self, new: list[int]) -> set[int]:
         """Property 1. It returns the nodes that have lost a move."""
-        rank = wave_ranks(self.game, self.allowed, lambda u: not self.hurries(u), new)
+        rank = wave_ranks(self.game, self.allowed, lambda u: not self.hurries(u), new, self.ceiling)
         found = _ranking(self.game, rank, self.allowed)
         for u, distance in found.rank.items():
             self._add(u, self.next_rank + distance, found.move[u])
@@ -146,7 +151,7 @@ class SureEnd:
         while stack:
             tick()
             u = stack.pop()
-            if u not in distance:
+            if u not in distance or u >= self.ceiling:
                 continue
             own = distance[u]
             closer = (any(distance.get(v, own) < own for v in ends) for ends in self._moves(u))
@@ -168,13 +173,13 @@ class SureEnd:
         self.greatest_distance += len(doubtful)
         trapped = [u for u in doubtful if u not in chance]
         for u in trapped:
-            self._add(u, self.next_rank, _first_avoiding(self.game, self.allowed, u, self.distance))
+            self._add(u, self.next_rank, first_avoiding(self.game, self.allowed, u, self.distance))
         return trapped
 
     # Far from 0.
 
-    def _free_class(self) -> list[int]:
-        """The limit game on the sites outside Y. Its potential makes counter + potential a weight."""
+    def _far_class(self) -> list[int]:
+        """Property 3, by the limit game on the sites outside Y. Its potential z gives the weights."""
         game = self.game
         self._solve_far_game()
         hopeless = [n for n, value in enumerate(self.limit.values) if value == 0]

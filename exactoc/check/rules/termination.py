@@ -1,9 +1,10 @@
 """The rules that bound the termination value by a curve. Proofs: `proofs/curves.md`."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import partial
-from itertools import accumulate
+from functools import cache, partial
+from itertools import accumulate, takewhile
 from typing import NamedTuple
 
 from ..curves.curve import Curve
@@ -41,24 +42,52 @@ def termination_upper(lemma: Lemma) -> Fact:
         lemma.rule,
         Query(Objective.TERMINATION, swapped=lemma.swapped),
         upper=bounds_of(f, "min"),
-        onward=partial(_greatest_onward, f) if f.game.guards else None,
+        onward=_Onward(f).greatest if f.game.guards else None,
         witness=f,
         step=lambda lemma, q, i: check_above(lemma, f, q, i),
     )
 
 
-def _greatest_onward(f: Curve, state: int, counter: int | None) -> Bound:
+class _Onward:
     """With guards the value may rise with the counter, so every later counter is looked at."""
-    first = counter or 1
-    if state not in f.shape.table and not f.shape.pieces:
-        f.spend(3 * f.height)
-    f.spend(30 * (f.period - 1) * (1 + len(f.shape.tail.rates)))
-    candidates = [f.value(state, i)[HIGH] for i in counters_to_test(f, state, f.height, is_monotone, first)]
-    for phase in range(f.period):
-        # By Abel summation the tail never exceeds the greatest of its running sums.
-        terms = f.terms(state, max(first - f.height, 0) + phase)
-        candidates += accumulate(high for _, _, high in terms)
-    return Fraction(max(candidates), f.unit), False
+
+    def __init__(self, f: Curve) -> None:
+        self.f = f
+        self.peaks = cache(self._peaks)
+
+    def greatest(self, state: int, counter: int | None) -> Bound:
+        f = self.f
+        first = counter or 1
+        f.spend(30 * (f.period - 1) * (1 + len(f.shape.tail.rates)))
+        candidates = self._below_height(state, first) if first < f.height else []
+        for phase in range(f.period):
+            # By Abel summation the tail never exceeds the greatest of its running sums.
+            terms = f.terms(state, max(first - f.height, 0) + phase)
+            candidates += accumulate(high for _, _, high in terms)
+        return Fraction(max(candidates), f.unit), False
+
+    def _below_height(self, state: int, first: int) -> list[Exact]:
+        """Only the piece that holds the counter is looked at anew, so that many claims cost little."""
+        f = self.f
+        later = first
+        if f.shape.pieces:
+            later = next((start for start in f.shape.pieces[state].starts if start >= first), f.height)
+        near = takewhile(lambda i: i < later, counters_to_test(f, state, f.height, is_monotone, first))
+        peaks = self.peaks(state)
+        n = bisect_left(peaks, later, key=lambda peak: peak[0])
+        return [f.value(state, i)[HIGH] for i in near] + [value for _, value in peaks[n : n + 1]]
+
+    def _peaks(self, state: int) -> list[tuple[int, Exact]]:
+        """The tested counters whose numbers are above all later ones below the height, with those."""
+        f = self.f
+        if state not in f.shape.table and not f.shape.pieces:
+            f.spend(3 * f.height)
+        peaks: list[tuple[int, Exact]] = []
+        for i in sorted(counters_to_test(f, state, f.height, is_monotone), reverse=True):
+            value = f.value(state, i)[HIGH]
+            if not peaks or value > peaks[-1][1]:
+                peaks.append((i, value))
+        return peaks[::-1]
 
 
 def check_upper_curve(lemma: Lemma, patched: Curve) -> None:

@@ -2,11 +2,16 @@
 
 import random
 from fractions import Fraction
+from functools import partial
 
 from dense_games import dense_game
 from tall_games import OWNERS, slow_game
 
 import exactoc
+
+NEAR = range(2, 9)
+FAR = [2, 3, 5, *range(10**12, 10**12 + 4)]
+SINKS = {"up": 1, "down": -1, "stuck": 0}
 
 
 def _guards(rng, ends):
@@ -30,7 +35,7 @@ def _zero_rules(rng, states):
     ]
 
 
-def critical_game(seed, ends=range(2, 9)):
+def critical_game(seed, ends=NEAR):
     """Most moves have the drift 0 against a potential, or idle. Guards begin at some of the `ends`.
 
     Two sinks give values between 0 and 1, and steps of 2 make them depend on the counter's parity.
@@ -53,14 +58,36 @@ def critical_game(seed, ends=range(2, 9)):
             for step in steps:
                 r = rng.choice(sinks if sinks and rng.random() < 0.1 else list(states))
                 rules.append(move | {"to": r, "change": unit * (step + z[q] - z.get(r, 0))})
-    rules += [{"from": q, "to": q, "change": {"up": 1, "down": -1, "stuck": 0}[q]} for q in sinks]
+    rules += [{"from": q, "to": q, "change": SINKS[q]} for q in sinks]
     states |= dict.fromkeys(sinks, "random")
     return exactoc.Model(states, rules, zero_rules=_zero_rules(rng, states))
 
 
-def far_game(seed):
-    """The same with guards at 10**12, and near 0."""
-    return critical_game(seed, ends=[2, 3, 5, *range(10**12, 10**12 + 4)])
+def layered_game(seed, ends=NEAR):
+    """States that mostly keep to themselves, may idle or climb, and lead on to later ones and to sinks.
+
+    A run seldom goes wrong except below a guard, so that many values are 1, or only just less.
+    """
+    rng = random.Random(f"layered {seed}")
+    turns = rng.choice([["max"], ["max"], ["max", "min"], ["min"], []])
+    states = {f"q{n}": rng.choice([*turns, *turns, "random"]) for n in range(rng.randint(2, 6))}
+    names = list(states)
+    shapes = [(1, -1)] * 3 + [(2, -1, -1), (1, 1, -2), (1, 1, -1), (1, -1, -1), (3, -2)]
+    shapes += [(0,), (0, 0), (1,), (-1,), (-1, -1), (-1, 0)]
+    rules = []
+    for n, (q, owner) in enumerate(states.items()):
+        guards = _guards(rng, ends)
+        if owner != "random":
+            guards += rng.choices(_guards(rng, ends), k=rng.randint(1, 2))
+        for m, guard in enumerate(guards):
+            steps = rng.choice(shapes)
+            move = {"from": q, "action": f"a{m}", "probability": Fraction(1, len(steps))} | guard
+            places = [[q], names[n:], names, ["down"], ["up", "stuck"]]
+            weights = [25, 11, 3, 7, 4] if "max_counter" in guard else [25, 11, 3, 10, 1]
+            for step in steps:
+                rules.append(move | {"to": rng.choice(rng.choices(places, weights)[0]), "change": step})
+    rules += [{"from": q, "to": q, "change": change} for q, change in SINKS.items()]
+    return exactoc.Model(states | dict.fromkeys(SINKS, "random"), rules, zero_rules=_zero_rules(rng, states))
 
 
 def slow_guarded_game(seed):
@@ -82,7 +109,9 @@ def dense_guarded_game(seed):
 
 KINDS = {
     "drift 0": critical_game,
-    "far guards": far_game,
+    "layers": layered_game,
+    "drift 0, far guards": partial(critical_game, ends=FAR),
+    "layers, far guards": partial(layered_game, ends=FAR),
     "slow phases": slow_guarded_game,
     "dense falls": dense_guarded_game,
 }

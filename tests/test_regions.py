@@ -13,6 +13,7 @@ from random_games import chain_classes, seeds
 import exactoc
 from exactoc.engine.regions import BELOW_ONE, ENDLESS, FINITE, ONE, POSITIVE, ZERO, Regions
 from exactoc.examples.families import ring
+from exactoc.limits.regions import winning
 
 QUESTIONS = ("one", "zero", "finite_time")
 FAR = 10**12
@@ -102,6 +103,45 @@ def test_selective_termination_is_exactly_one(tmp_path):
 
 def test_a_critical_queue_has_no_safe_length(tmp_path):
     assert exactoc.threshold(walk(tmp_path, "2/3", "1/2", 20), at_most="1/2").status == "none"
+
+
+@pytest.mark.parametrize("owner", ["max", "min"])
+def test_luck_that_grows_with_the_counter_is_enough_where_max_cannot_climb(tmp_path, owner):
+    """From `slide` the value is 1 − 2^−i. Waiting in `s` changes nothing, and climbing brings it to 1."""
+    text = f"{owner} s\n wait: -> s\n go: -> slide\nrandom down: -> down -1\nrandom stuck: -> stuck\n"
+    text += "random slide\n 1/2 -> slide -1, 1/2 -> down if counter >= 2\n"
+    text += " 1/2 -> stuck, 1/2 -> down if counter <= 1\nmax climber\n climb: -> climber +1\n go: -> slide"
+    game = oc(tmp_path, text)
+    assert [row.answer for row in exactoc.decide(game, one=True, state=["s", "slide"], counter=FAR)] == [
+        False
+    ] * 2
+    unattained = exactoc.decide(game, one=True, state="climber", eps="1e-6")
+    assert unattained.answer is None and "no strategy of max attains 1" in unattained.reason
+
+
+def test_a_long_ladder_falls_rung_by_rung(monkeypatch):
+    """Max can wait or risk a step up, and the top is a trap. Each rung is looked at a few times only."""
+    rungs = 300
+    rules = [{"from": "q", "to": "q", "action": "wait"}, {"from": "down", "to": "down", "change": -1}]
+    for i in range(1, rungs):
+        step = {"from": "q", "action": f"a{i}", "probability": "1/2", "min_counter": i, "max_counter": i}
+        rules += [step | {"to": "q", "change": 1}, step | {"to": "down"}]
+    looked_at = []
+    attract = winning.positive_attractor
+    monkeypatch.setattr(
+        winning,
+        "positive_attractor",
+        lambda graph, *rest: looked_at.append(len(graph)) or attract(graph, *rest),
+    )
+    assert exactoc.decide(exactoc.Model({"q": "max", "down": "random"}, rules), one=True).answer is False
+    assert len(looked_at) >= rungs / 2 and sum(looked_at) <= 10 * rungs
+
+
+def test_min_shuns_a_quick_fall_into_a_trap(tmp_path):
+    text = "min s\n slow: -> s -1\n quick: -> t -1\nrandom t\n -> t -2 if counter >= 3\n -> t if counter <= 2"
+    near, far = exactoc.solve(oc(tmp_path, text), objective="time", counter=[5, 10**6])
+    assert near.converged and near.lower <= 5 <= near.upper
+    assert far.converged and far.lower <= 10**6 <= far.upper
 
 
 def with_far_guards(game):

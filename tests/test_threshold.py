@@ -82,7 +82,7 @@ def test_coarse_bounds_give_a_bracket():
 TOSS = "random toss: 1/2 -> down, 1/2 -> up\nrandom down: -> down -1\nrandom up: -> up +1\n"
 
 
-@pytest.mark.parametrize("guard", [3, 30])
+@pytest.mark.parametrize("guard", [3, 10**12])
 @pytest.mark.parametrize("rise", ["1/3", "1/2"])
 def test_with_guards_a_value_of_one_half_stays_above_a_lower_bound(tmp_path, guard, rise):
     """The walk surely comes down to the guard, where a coin decides."""
@@ -99,6 +99,22 @@ def test_a_value_that_passes_the_bound_at_every_other_counter(tmp_path):
     (tmp_path / "model.oc").write_text(text + TOSS)
     found = threshold(tmp_path / "model.oc", at_most="1/4", state="s")
     assert found.status == "none" and str(found).endswith("in steps of 2")
+
+
+def test_a_crude_tail_does_not_hide_the_safe_counters(tmp_path):
+    """At odd i, s(i) = 2·(t(i + 1) + s(i − 2))/5, and half of that at i + 1. So s(5) > 0.6 > 0.4 > s(7)."""
+    text = "random s\n 1/3 -> t +1, 1/3 -> s +1, 1/3 -> s -2 if counter >= 1 every 2\n"
+    text += " 1/2 -> stuck +1, 1/2 -> s -1 if counter >= 2 every 2\nrandom stuck: -> stuck\n"
+    text += "random t\n -> t -1 if counter <= 6\n 2/3 -> t +1, 1/3 -> t -1 if counter >= 7"
+    (tmp_path / "model.oc").write_text(text)
+    assert threshold(tmp_path / "model.oc", at_most="0.43").counter == 6
+
+
+def test_a_threshold_halfway_to_a_far_guard(tmp_path):
+    """Below the guard the walk is fair, so its value is 1 − i/N."""
+    text = "random s\n 1/2 -> s +1, 1/2 -> s -1 if counter < 1e9\n -> s if counter >= 1e9"
+    (tmp_path / "model.oc").write_text(text)
+    assert threshold(tmp_path / "model.oc", at_most="1/3").counter == 666_666_667
 
 
 def test_random_guarded_games_agree_with_value_iteration():

@@ -7,10 +7,11 @@ The fields are those of a lemma; certificates/README.md specifies them under "Cu
 
 from dataclasses import dataclass, field
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from ..finite.refinement import as_decimal
-from ..model.arena import Rational
+from ..model.arena import Rational, fraction
 
 T = TypeVar("T")
 Turns = tuple[int, int, tuple[T, ...]]
@@ -57,3 +58,8 @@ class Curve:
             levels_to_half_the_loss = int((2 * greatest / loss).ln() / speed) + 1
             level = max(level, self.height + levels_to_half_the_loss)
         return level
+
+
+def exactly(number: Any) -> Fraction:
+    """One of a curve's finite numbers."""
+    return Fraction(number) if isinstance(number, Decimal | float) else fraction(number)

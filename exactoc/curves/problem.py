@@ -41,12 +41,13 @@ class CurveProblem:
         *,
         limit_values: Sequence[Rational] = (),
         stride: int = 1,
+        period: int = 1,
         zero_moves: Sequence[Sequence[Outcomes]] = (),
     ) -> None:
         self.arena = arena.divided(stride)
         self.stride = stride
         self.owners = arena.owners
-        self.sites = Sites(self.arena)
+        self.sites = Sites(self.arena, period)
         self.limit_values = limit_values or [ZERO] * len(arena)
         self.lowest_level = 0 if zero_moves else 1
 

@@ -22,7 +22,10 @@ from .driver import Attempt, Driver, Effort
 from .guarantees import Findings, guaranteed
 from .request import Request
 from .routes import qualitative
-from .solvers import NO_WITNESS, Solvers
+from .solvers import Solvers
+
+TOO_LARGE = "the jumps or the periods are too long for an exact answer, and no curve has given one"
+UNATTAINED = "no strategy of max attains 1, and no method is known that decides whether the value is 1"
 
 COARSE = Accuracy(Fraction(1, 10**30), relative=True)
 """No accuracy shows that a value is 0, 1 or infinite, so curves that would show the opposite stop here."""
@@ -36,7 +39,6 @@ def settle(
     solvers = Solvers(request)
     bound = comparison.bound
     extreme = _extreme(request, comparison)
-    by_thresholds = extreme is not None and solvers.plan.thresholds
 
     def attempts() -> Iterator[Attempt]:
         if extreme:
@@ -54,7 +56,10 @@ def settle(
         widest = max(widths, default=0)
         return len(widths) + (Fraction(1) if widest == inf else widest / (1 + Fraction(widest)))
 
-    driver.run(attempts(), unsettled, exhausted=NO_WITNESS if by_thresholds else OPEN_PROBLEM)
+    driver.run(attempts(), unsettled, exhausted=OPEN_PROBLEM)
+    reason = driver.reason
+    if reason == OPEN_PROBLEM and extreme and qualitative.has_witnesses(solvers):
+        reason = TOO_LARGE if solvers.regions.too_large else UNATTAINED
     answers: list[bool | None] = []
     bounds = [separating(driver.proof, question, bound) for question in request.questions]
     claims = []
@@ -70,9 +75,7 @@ def settle(
     details = dict(driver.witness.details)
     if extreme != comparison:  # They would be those of another question.
         details.pop("thresholds", None)
-    return answers, Findings(
-        bounds, driver.certificate(claims), guaranteed(driver, bounds), driver.reason, details
-    )
+    return answers, Findings(bounds, driver.certificate(claims), guaranteed(driver, bounds), reason, details)
 
 
 def _extreme(request: Request, comparison: Comparison) -> Comparison | None:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import count
 from math import lcm
 from typing import NamedTuple
 
@@ -72,6 +73,8 @@ def find_brackets(
     driver = Driver(request.model, effort)
     solvers = Solvers(request)
     probes = {question.state: [1] for question in request.questions}
+    far_out: set[int] = set()
+    rounds = count()
 
     def brackets(proof: Proof) -> dict[int, Bracket]:
         return {q: _bracket(proof, q, bound, counters) for q, counters in probes.items()}
@@ -79,16 +82,20 @@ def find_brackets(
     def doubt(proof: Proof) -> int:
         return sum(bracket.doubt for bracket in brackets(proof).values())
 
+    def without_end() -> list[int]:
+        return [q for q, bracket in brackets(driver.proof).items() if bracket.safe is None]
+
     def one_round(accuracy: Accuracy) -> Iterator[Attempt]:
         targets = [(q, counter) for q, counters in probes.items() for counter in counters]
         sequel = None
         if solvers.guarded:
-            # One witness serves all states, so those that have no safe counter keep their far probes.
-            endless = [q for q, bracket in brackets(driver.proof).items() if bracket.safe is None]
+            # One witness serves all states, so those that once needed far probes keep them.
+            endless = without_end()
             sequel = partial(far_lemmas, solvers, endless, bound, accuracy)
-            if driver.proof.facts:
+            if next(rounds):  # The first is near 0, which mostly suffices and costs less.
                 first = far_counter(solvers.regions.sites, accuracy)
-                targets += [(q, first + phase) for q in endless for phase in range(_period(driver.proof))]
+                far_out.update(endless)
+                targets += [(q, first + phase) for q in far_out for phase in range(_period(driver.proof))]
         for attempt in attempts_to(solvers, targets, replace(accuracy, looks_ahead=True)):
             yield replace(attempt, sequel=sequel)
 
@@ -108,6 +115,8 @@ def find_brackets(
                 before = doubt(driver.proof)
                 yield from one_round(accuracy)
                 move_probes()
+                if solvers.guarded and not far_out and without_end():  # It is time for the far probes.
+                    continue
                 if doubt(driver.proof) > GOOD_PROGRESS * before or not accuracy.relative:
                     break
 

@@ -18,7 +18,7 @@ MOST_SITES = 200_000
 
 
 class Sites:
-    """The site of state q at counter i has the number (i mod cycle)·|Q| + q.
+    """The site of state q at counter i has the number (i mod cycle)·|Q| + q. `period` divides the cycle.
 
     >>> from ..check import Guard
     >>> arena = Arena(["random"], [[[], []]], guards=[[Guard(1, 4), Guard(5)]])
@@ -27,14 +27,14 @@ class Sites:
     (5, [0], [1])
     """
 
-    def __init__(self, arena: Arena) -> None:
+    def __init__(self, arena: Arena, period: int = 1) -> None:
         self.arena = arena
         self.availability = {
             q: Availability(own) for q, own in enumerate(arena.guards) if set(own) != {ALWAYS}
         }
         guards = [guard for q in self.availability for guard in arena.guards[q]]
         self.settled = max((guard.settled for guard in guards), default=1)
-        self.cycle = lcm(*(guard.every for guard in guards if guard.last is None))
+        self.cycle = lcm(period, *(guard.every for guard in guards if guard.last is None))
         if self.cycle > 1 and self.cycle * len(arena) > MOST_SITES:
             raise Unsettled("the guards repeat with a period that is too long for a tail")
 

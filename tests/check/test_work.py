@@ -97,7 +97,7 @@ def test_costly_claims_count(small_limit):
     guarded = model(q=("max", {"a": "1 q +1", "b": "1 q +2; every 1; min_counter 2"}))
     for game, witness, made in [
         (WALK, [upper_curve({"q": "1"}, terms=[term("1/2", q="1")], precision=4096)], {"counter": 2**60}),
-        (guarded, [upper_curve(ZERO, 500)], {"onward": True}),
+        (guarded, [upper_curve(ZERO, 2, period=20)], {"onward": True}),
         (WALK, through("passage", alone("1/2"), places=1000), {"counter": 2**10 - 1}),
     ]:
         claims = [
@@ -105,6 +105,14 @@ def test_costly_claims_count(small_limit):
         ]
         assert not refused(certificate(game, witness, claims[0]))
         assert refused(certificate(game, witness, *claims))
+
+
+def test_onward_claims_pay_for_the_unwritten_levels_once(small_limit):
+    guarded = model(q=("max", {"a": "1 q +1", "b": "1 q +2; every 1; min_counter 2"}))
+    onward = ANY | {"onward": True}
+    assert not refused(certificate(guarded, [upper_curve(ZERO, 500)], *[onward] * 40))
+    assert not refused(certificate(guarded, [upper_curve(ZERO, 1500)], ANY))
+    assert refused(certificate(guarded, [upper_curve(ZERO, 1500)], onward))
 
 
 def test_the_moves_that_a_strategy_makes_count(small_limit):

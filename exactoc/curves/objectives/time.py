@@ -42,19 +42,26 @@ class TimeFamily:
     digits = USUAL_DIGITS
 
     def __init__(
-        self, problem: CostProblem, targets: Sequence[tuple[int, int]], accuracy: Accuracy, floats: bool
+        self,
+        problem: CostProblem,
+        targets: Sequence[tuple[int, int]],
+        accuracy: Accuracy,
+        floats: bool,
+        below: CostProblem | None = None,
     ) -> None:
         self.problem = problem
+        self.below = below or problem
+        """For a lower table, whose tail cannot be steep at a hopeless site that falls."""
         self.targets = [(q, problem.level(counter)) for q, counter in targets]
         self.accuracy = accuracy
         self.floats = floats
-        self.least_height = problem.highest_finite
+        self.least_height = max(problem.highest_finite, self.below.highest_finite)
         self.always_closes = not (problem.sites.guarded or problem.chooses("max") or problem.chooses("min"))
         self.longest_seen = Decimal(0)
         """The greatest time in a table so far."""
 
     def period(self) -> int:
-        return lcm(self.problem.sites.cycle, self.problem.period)
+        return lcm(self.problem.sites.cycle, self.problem.period, self.below.period)
 
     def shortcuts(self, effort: Effort) -> Iterator[Round]:
         """A small table is first solved exactly, which often gives the value itself."""
@@ -123,10 +130,11 @@ class TimeFamily:
         return Round(proposal, period, misjudged=self.longest_seen > MISJUDGED * expected)
 
     def _solve(self, side: str, factor: Rational, effort: Effort, arithmetic: Arithmetic) -> Fitted:
+        problem = self.below if side == "max" else self.problem
         if arithmetic.exact:
-            game = TimeGame(self.problem, side, factor, effort.height, effort.period, lambda number: number)
+            game = TimeGame(problem, side, factor, effort.height, effort.period, lambda number: number)
             return solve_in_rationals(game, game.policy)
-        game = TimeGame(self.problem, side, factor, effort.height, effort.period, to_decimal)
+        game = TimeGame(problem, side, factor, effort.height, effort.period, to_decimal)
         return solve_with_margins(game, arithmetic)
 
     def _gap(self, lower: Fitted, upper: Fitted, target: Target) -> Decimal:

@@ -6,9 +6,9 @@ From above, T is infinite wherever Min has no proper policy: none that ends the 
 of proofs/time.md). From below, it is infinite only where a threshold proves that (Theorem W5).
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from math import inf
+from math import inf, lcm
 from typing import Any
 
 from ...check import Objective
@@ -40,6 +40,9 @@ class CostProblem(CurveProblem):
 
     A site is *falling* if Min can make the counter tend to −∞ from it almost surely. With `floats`, the
     slopes may be rounded to `slope_digits`.
+
+    Guards may trap a run that has fallen. `hopeless` says where that makes the time infinite at all high
+    counters, by state and counter modulo the list's length. Those sites are not falling.
     """
 
     is_probability = False
@@ -52,14 +55,15 @@ class CostProblem(CurveProblem):
         endless_moves: Mapping[int, int],
         floats: bool,
         slope_digits: int,
+        hopeless: Sequence[Sequence[bool]] = (),
     ) -> None:
-        super().__init__(arena, sources, stride=widest_stride(arena))
+        super().__init__(arena, sources, stride=widest_stride(arena), period=lcm(*map(len, hopeless)))
         self.step_reward = {q: arena.costs[q] for q in self.live}
         self.end_reward = dict.fromkeys(self.live, ZERO)
         self.endless = {q: self.level(counter) for q, counter in endless.items()}
         self.endless_moves = endless_moves
 
-        eventual = self.sites.eventual
+        eventual = self._without(hopeless) if hopeless else self.sites.eventual
         hurried = eventual.swapped()  # The limit games are stated for a Max who wants the counter to fall.
         self.limit = limit_game(hurried, Objective.LIMSUP_NEG, floats=floats)
         thresholds = value_one(hurried, self.limit).threshold
@@ -74,6 +78,16 @@ class CostProblem(CurveProblem):
         chosen = dict(enumerate(self.limit.strategy)) | strategy
         moves = {site: self.sites.numbering[site][m] for site, m in chosen.items()}
         self.first_policy = FirstPolicy(moves, frozenset(self.live_sites))
+
+    def _without(self, hopeless: Sequence[Sequence[bool]]) -> Arena:
+        """The eventual game, in which the run only rises from these sites."""
+        eventual = self.sites.eventual
+        moves = list(eventual.moves)
+        for site, own in enumerate(moves):
+            residue, q = divmod(site, len(hopeless))
+            if hopeless[q][residue % len(hopeless[q])]:
+                moves[site] = [[(ONE, 1, site)] for _ in own]
+        return Arena(eventual.owners, moves, eventual.costs)
 
     def is_falling(self, state: int) -> bool:
         """Whether one of the state's sites is."""

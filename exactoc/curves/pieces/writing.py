@@ -5,7 +5,6 @@ others take the known value, a trivial bound, or the tail continued downwards to
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from decimal import Decimal
 from fractions import Fraction
 from math import inf, lcm
 from typing import TypeVar
@@ -13,7 +12,7 @@ from typing import TypeVar
 from ...check import MAX_PRECISION, Guard, combine, evaluate, first_negative
 from ...model.arena import ONE, ZERO, Rational, fraction, rational
 from ...model.errors import Unsettled
-from ..curve import Curve, Turns
+from ..curve import Curve, Turns, exactly
 from .fitting import Number, Piece, Polynomial
 from .improvement import TallSolution
 from .intervals import Steps, between
@@ -98,7 +97,7 @@ class _Unfolder:
         site, level = self.blocks.place(state, counter)
         piece = next(piece for piece in self.columns[state] if piece.last >= level)
         return rational(
-            evaluate(list(map(_exactly, piece.polynomials[site % self.blocks.width])), level - piece.first)
+            evaluate(list(map(exactly, piece.polynomials[site % self.blocks.width])), level - piece.first)
         )
 
     def _unsolved(self, state: int, counter: int) -> Number:
@@ -214,13 +213,9 @@ def merged(pieces: Iterable[Turns[Polynomial]]) -> list[Turns[Polynomial]]:
     return joined
 
 
-def _exactly(number: Number) -> Fraction:
-    return Fraction(number) if isinstance(number, Decimal | float) else fraction(number)
-
-
 def _at_most(piece: Piece, place: int, nu: Fraction) -> Iterator[tuple[int, bool]]:
     """Whether the polynomial at this place is at most nu, exactly, as pairs (level, answer from there on)."""
-    excess = list(map(_exactly, piece.polynomials[place]))
+    excess = list(map(exactly, piece.polynomials[place]))
     excess[0] -= nu
     # As a polynomial in integers, it is at most 0 exactly where it is less than 1.
     unit = lcm(*(c.denominator for c in excess))

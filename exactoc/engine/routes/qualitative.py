@@ -42,6 +42,11 @@ def attempts(solvers: Solvers, comparison: Comparison, targets: Targets | None) 
         yield _regions(solvers, comparison, targets)
 
 
+def has_witnesses(solvers: Solvers) -> bool:
+    """Whether `attempts` yields any."""
+    return solvers.plan.thresholds or solvers.request.objective is Objective.SELECTIVE
+
+
 def _ends(solvers: Solvers) -> Targets:
     """If the states have thresholds, these configurations bring out the regions on both sides of them."""
     return [(q, counter) for q in range(len(solvers.model.states)) for counter in (1, BEYOND_ALL)]

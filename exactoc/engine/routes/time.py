@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import islice
+from math import lcm
 
 from ...check import Objective
 from ...curves.choosing import best_proposals
@@ -19,7 +20,7 @@ from ...model.errors import Unsettled
 from ..counterless import beyond
 from ..driver import Attempt, Witness, ready
 from ..lemmas import TERMINATION_RULES, TIME_RULES, Lemma
-from ..regions import ENDLESS
+from ..regions import ENDLESS, FINITE
 from ..request import Targets
 from ..schedules import scheduled
 from ..solvers import NO_WITNESS, Solvers, in_rounds
@@ -82,8 +83,13 @@ def _own_attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Ite
         q = model.index[state]
         escaping[q] = [move.name for move in model.moves[q]].index(name)
     digits = accuracy.digits + len(str(max(i for _, i in targets)))  # The counter multiplies a slope's error.
-    problem = CostProblem(Arena.of(model), {q for q, _ in targets}, endless, escaping, solvers.floats, digits)
-    family = TimeFamily(problem, targets, accuracy, solvers.floats)
+    posed = partial(
+        CostProblem, Arena.of(model), {q for q, _ in targets}, endless, escaping, solvers.floats, digits
+    )
+    problem = below = posed()
+    if hopeless := _hopeless(solvers, below):
+        problem = posed(hopeless)
+    family = TimeFamily(problem, targets, accuracy, solvers.floats, below)
     yield last_resort.for_time(solvers, targets, family, witness, infinite)
     if solvers.guarded and solvers.regions.too_large and not any(problem.is_falling(q) for q, _ in targets):
         with suppress(Unsettled):  # Guards may yet hold the counter down, as a table would show.
@@ -95,6 +101,25 @@ def _own_attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Ite
             yield from _never_ending(solvers, finite, proposal.doubtful, len(set(targets)))
             raise Unsettled(NO_WITNESS)
         yield from in_rounds([proposal], witness)
+
+
+def _hopeless(solvers: Solvers, problem: CostProblem) -> list[list[bool]]:
+    """Where the time is infinite at all high counters, if that takes a falling site from Min's choices."""
+    if not (solvers.guarded and problem.chooses("min")) or solvers.regions.too_large:
+        return []
+    found = solvers.regions.settle([ENDLESS, FINITE], None, quick=True)
+    if solvers.regions.too_large:
+        return []
+    cycles = [
+        [cycle[(i - first) % len(cycle)] for i in range(len(cycle))]
+        for *_, (first, _, cycle) in found[0].members
+    ]
+    sites = problem.sites
+    for q in problem.live:
+        counters = range(lcm(sites.cycle, len(cycles[q])))
+        if any(cycles[q][i % len(cycles[q])] and sites.site(q, i) in problem.slope for i in counters):
+            return cycles
+    return []
 
 
 def _never_ending(solvers: Solvers, finite: Witness, doubtful: Targets, asked: int) -> Iterator[Attempt]:

@@ -168,15 +168,35 @@ def test_the_chance_to_leave_a_well_downwards():
     assert result.lower <= above / (below + above) <= result.upper
 
 
-def test_the_lower_bound_stands_where_max_can_wait_for_ever():
+def test_max_steers_to_the_best_counter():
     """He may move at will above counter 1, and then walk. The walk ends with about the chance 2**-i."""
     rules = walk((1, "2/3"), (FAR, 1)).to_json()["rules"] + [
         {"from": "wait", "action": "climb", "to": "wait", "change": 1},
         {"from": "wait", "action": "walk", "to": "q"},
         {"from": "wait", "action": "sink", "to": "wait", "change": -1, "min_counter": 3},
     ]
-    result = exactoc.solve(exactoc.Model({"wait": "max", "q": "random"}, rules), state="wait", counter=5)
-    assert Fraction(24, 100) <= result.lower < Fraction(1, 4) < result.upper
+    result = settled(exactoc.Model({"wait": "max", "q": "random"}, rules), state="wait", counter=5)
+    assert result.lower < Fraction(1, 4) <= result.upper
+
+
+def test_max_waits_at_high_counters_for_a_lottery():
+    """He wins if the walk ends before he leaves it, and then with 1/3: so with 1/3 + 2/3 · 2**-i at best."""
+    rules = walk((1, "2/3"), (FAR, "3/4")).to_json()["rules"] + [
+        {"from": "q", "action": "leave", "to": "good", "probability": "1/3"},
+        {"from": "q", "action": "leave", "to": "bad", "probability": "2/3"},
+        {"from": "good", "to": "good", "change": -1},
+        {"from": "bad", "to": "bad", "change": -1},
+    ]
+    model = exactoc.Model({"q": "max", "good": "random", "bad": "random"}, rules)
+    result = settled(model, objective="selective", final=["q", "good"], state="q", counter=3)
+    assert result.lower < Fraction(1, 3) + Fraction(2, 3 * 8) <= result.upper
+
+
+def test_a_run_that_is_held_for_good_above_a_far_floor():
+    """From FAR on it never comes down again, and a drift keeps it between there and a wall."""
+    model = walk((1, "2/3"), (FAR, 1), (FAR + 1, "2/3"), (2 * FAR, 0))
+    result = settled(model, counter=3)
+    assert result.lower < Fraction(1, 8) <= result.upper
 
 
 def test_a_strategy_in_intervals_is_saved_and_audited(tmp_path):

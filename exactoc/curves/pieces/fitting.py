@@ -144,8 +144,8 @@ def rounded(game: Ladder, first: int, last: int, fits: Mapping[int, Fit]) -> Pie
             polynomials[site] = polynomials[stage.idle[site]]
         elif site in stage.infinite:
             polynomials[site] = (inf,)
-        elif CONSTANT in options:  # Its curve is 0 or 1.
-            polynomials[site] = (Decimal(int(options[CONSTANT].reward > 0)),)
+        elif CONSTANT in options:
+            polynomials[site] = (stage.heights.get(site, Decimal(0)),)
         elif fit is None:
             polynomials[site] = (game.base(site),)
         else:

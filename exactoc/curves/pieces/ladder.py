@@ -47,7 +47,7 @@ class Stage:
     """The options of each site, by number. `idle` has for each site of an idle loop the loop's first site.
 
     `moves` has the model's move for the sites whose options are not moves of the model. At the sites of
-    `infinite` an upper time is ∞.
+    `infinite` an upper time is ∞. A constant site's curve is its entry in `heights`, or else 0.
     """
 
     options: Sequence[Mapping[int, Option]]
@@ -55,6 +55,7 @@ class Stage:
     idle: Mapping[int, int] = field(default_factory=dict)
     moves: Mapping[int, int] = field(default_factory=dict)
     infinite: frozenset[int] = frozenset()
+    heights: Mapping[int, Rational] = field(default_factory=dict)
 
 
 class Margin(NamedTuple):

@@ -1,8 +1,7 @@
 """Taking from an upper bound's game the places where Max could collect margins for ever.
 
 An upper bound is exactly constant on an idle loop (Lemma 4 of proofs/README.md), so each loop becomes one
-site, which has the exits of all its members. And where the lower bound is nearly 1, the upper one is simply
-1, at which no step is tested.
+site, which has the exits of all its members. Its `plateaus` become constants.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,39 +10,21 @@ from dataclasses import replace
 from flint import arb
 
 from ...finite.components import end_components
-from ...model.arena import Rational
 from .game import TallGame
-from .improvement import TallSolution
-from .intervals import Steps, between, graded, traced
+from .intervals import Steps
 from .ladder import CONSTANT, COPY, Option, Stage, Strategy
+from .plateaus import Plateaus
 
 STAY = -3
 """The number of the option to stay in an idle loop for ever. Its exits are numbered downwards from here."""
 
 
-def nearly_one(lower: TallSolution, room: Rational) -> list[Steps[bool]]:
-    """For each site, the levels at which the lower solution is within `room` of 1."""
-    blocks = lower.game.blocks
-
-    def steps(site: int) -> Steps[bool]:
-        intervals = between(lower.game.borders([lower.strategy[site]]), lower.game.trusted)
-        grid = [level for ends in intervals for level in graded(*ends, 1)]
-        least = arb(1 - blocks.problem.base[blocks.state(site)] - room)
-
-        def certain(level: int) -> bool:
-            return bool(lower.values.at(level)[site] > least > 0)
-
-        return traced(grid, certain, lambda answer, level: certain(level) == answer)
-
-    return [steps(site) for site in range(len(blocks))]
-
-
-def without_loops(game: TallGame, strategy: Strategy, certain: Sequence[Steps[bool]]) -> TallGame:
+def without_loops(game: TallGame, strategy: Strategy, plateaus: Plateaus) -> TallGame:
     """Where Min could idle she keeps to the strategy, since improvement would never teach her to."""
-    blocks = game.blocks
     fixed = {site for stage in game.stages.entries for site in _idle_sites_of_min(stage)}
+    fixed |= {site for site, own in enumerate(plateaus) if any(0 < h < 1 for h in filter(None, own.entries))}
     borders = {level for site in fixed for level in strategy[site].starts}
-    borders |= {level for own in certain for level in own.starts}
+    borders |= {level for own in plateaus for level in own.starts}
 
     def stage_at(level: int) -> Stage:
         stage = game.stages.at(level)
@@ -52,10 +33,13 @@ def without_loops(game: TallGame, strategy: Strategy, certain: Sequence[Steps[bo
         for site in _idle_sites_of_min(stage):
             number = strategy[site].at(level)
             options[site] = {number: options[site][number]}
-        for site, own in enumerate(certain):
-            if own.at(level) and CONSTANT not in options[site]:
-                options[site] = {CONSTANT: Option(arb(1 - blocks.problem.base[blocks.state(site)]))}
-        return replace(_collapsed(options, stage.maximises), moves=moves)
+        heights = {}
+        for site, own in enumerate(plateaus):
+            height = own.at(level)
+            if height and CONSTANT not in options[site]:
+                heights[site] = height
+                options[site] = {CONSTANT: Option(arb(height - game.base(site)))}
+        return replace(_collapsed(options, stage.maximises), moves=moves, heights=heights)
 
     starts = sorted({*game.stages.starts, *(level for level in borders if level <= game.last)})
     return replace(game, stages=Steps.of((level, stage_at(level)) for level in starts))

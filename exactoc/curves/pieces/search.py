@@ -27,11 +27,12 @@ from .improvement import TallSolution
 from .intervals import Rough, Steps
 from .joint import meets_tail
 from .ladder import Margin, Strategy, Unsuited
-from .loops import nearly_one, without_loops
+from .loops import without_loops
 from .methods import Method, methods
+from .plateaus import FLATNESS, Guess, Plateaus, nearly_one, plateaus_in
 from .problem import Problem
 from .sizes import digits_of, logarithm, power_below
-from .tails import SLOPE_SLACK, Exponentials, Lines
+from .tails import SLOPE_SLACK, Exponentials, Lines, Tail
 from .writing import curve_of, trivial_upper_curve
 
 MOST_DIGITS = 3000
@@ -46,6 +47,9 @@ HEADROOM = 8
 """The top is so many times above all that matters. Strategies are read off at a quarter of it."""
 HIDING = 1.5
 """Margins that change a value by this factor when they are doubled hide how long the runs are."""
+
+
+Pair = tuple[TallSolution, TallSolution | None]
 
 
 class TooManyDigits(Unsettled):
@@ -132,21 +136,52 @@ class _Search:
         if best:
             yield best()
 
-    def _pair(self) -> tuple[TallSolution, TallSolution | None]:
-        """If the margins of an upper bound add up without end between guards, thinner ones are tried."""
+    def _pair(self) -> Pair:
         lower = self._lower()
+        try:
+            with self._precision():
+                pair = lower, self._upper(lower)
+                if self.goal.gap(*pair) <= 1 or not self._max_may_wait:
+                    return pair
+        except Diverges:
+            return self._with_plateaus() or self._with_thin_margins(lower)
+        return self._with_plateaus() or pair
+
+    @property
+    def _max_may_wait(self) -> bool:
+        """Whether he might climb to a tail of 1, though he is not sure to win."""
+        returning = isinstance(self.tails, Exponentials) and bool(self.tails.returning)
+        return returning and self.problem.general.chooses("max")
+
+    def _with_plateaus(self) -> Pair | None:
+        """If they close the gap. The lower solution must be flat to far less than the floor."""
+        problem = self.problem
+        if problem.timed or any(problem.base):
+            return None
+        usual = self.share
+        self.share = min(usual, power_below(self.floor / self.top)) / FLATNESS**2
+        lower = self._lower()
+        with self._precision(), suppress(Diverges):
+            guess = Guess(lower, self.eps / 4, self.tails.at(self.top, "min", self.floor))
+            while not guess.is_trivial():
+                upper = next(self._uppers(lower, guess.tail, guess.plateaus))
+                if not guess.takes_back(upper):
+                    if self.goal.gap(lower, upper) <= 1 and meets_tail(upper):
+                        return lower, upper
+                    break
+        self.share = usual
+        return None
+
+    def _with_thin_margins(self, lower: TallSolution) -> Pair:
+        """For when those of an upper bound add up without end between guards."""
+        if not self.problem.general.sites.guarded:
+            return lower, None
         usual = self.share
         while True:
-            try:
-                with self._precision():
-                    upper = self._upper(lower)
+            self._thin_margins(self.share**2)
+            with self._precision(), suppress(Diverges):
+                self._upper(lower)
                 break
-            except Diverges:
-                if not self.problem.general.sites.guarded:
-                    return lower, None
-                self._thin_margins(self.share**2)
-        if self.share == usual:
-            return lower, upper
         self.share *= usual  # Those only just add up to a finite sum.
         lower = self._lower()
         with self._precision(), suppress(Diverges):
@@ -233,26 +268,31 @@ class _Search:
     # From above.
 
     def _upper(self, lower: TallSolution) -> TallSolution | None:
-        """Min begins with her reply from below. If that is no good far out, she changes over halfway up."""
+        tail = self.tails.at(self.top, "min", self.floor)
+        ones = [] if self.problem.timed else plateaus_in(lower, [nearly_one(self.eps / 4)])
+        return next(filter(meets_tail, self._uppers(lower, tail, ones)), None)
+
+    def _uppers(self, lower: TallSolution, tail: Tail, plateaus: Plateaus) -> Iterator[TallSolution]:
+        """Min begins with her reply from below. If that is no good far out, she changes over halfway up.
+
+        Raises `Diverges` if the margins add up without end both times.
+        """
         held = self._held(lower)
         halfway = lower.game.last // 2
         safe = [own.followed_by(halfway, self._far_move(site)) for site, own in enumerate(held)]
         # A probability gets the same margin at each step, however small it is there.
         floor = self.floor if self.problem.timed else self.floor / self.eps
-        game = tall_game(self.blocks, self.tails.at(self.top, "min", self.floor), Margin(self.share, floor))
+        game = tall_game(self.blocks, tail, Margin(self.share, floor))
         if self.problem.timed and self.problem.general.sites.guarded:
             game = without_infinite(game, self._infinite)
         finite = False
         for seed in dict.fromkeys(map(game.playable, (held, safe))):
-            own = game if self.problem.timed else without_loops(game, seed, nearly_one(lower, self.eps / 4))
+            own = game if self.problem.timed else without_loops(game, seed, plateaus)
             with suppress(Diverges):
-                upper = self.method.solve(own, seed, enough=lambda upper: self.goal.gap(lower, upper) <= 1)
-                if meets_tail(upper):
-                    return upper
+                yield self.method.solve(own, seed, enough=lambda upper: self.goal.gap(lower, upper) <= 1)
                 finite = True
         if not finite:
             raise Diverges
-        return None
 
     @cached_property
     def _infinite(self) -> list[Steps[bool]]:

@@ -3,7 +3,7 @@
     x(q, i) = factor·x(q, i − period) + addend.
 
     probability, from below:  0;
-    probability, from above:  a factor just under 1 (Theorem C4), or the curve 1 where a run may return;
+    probability, from above:  a factor just under 1 (Theorem C4), or where a run may return, 1 or a plateau;
     time:                     the addend is nearly the true slope (Theorems W4 and W5).
 
 A tail may be crude, since a higher top costs only its logarithm. But one with given values would offer the
@@ -32,7 +32,7 @@ MIXING_LENGTHS = 30
 
 @dataclass(frozen=True)
 class Tail:
-    """The sites of `slopes` follow a line, those of `dying` fall by the `rate`, and the rest are constant.
+    """The sites of `slopes` follow a line. The others have a constant, which `dying` ones near at the `rate`.
 
     The period divides the top. The bound's own side may name only the moves in `named`, where that has any.
     """
@@ -51,7 +51,8 @@ class Tail:
         if site in self.slopes:
             return ONE, self.slopes[site] * self.period
         if site in self.dying:
-            return self.rate**self.period, ZERO
+            factor = self.rate**self.period
+            return factor, (1 - factor) * self.constants.get(site, ZERO)
         return ZERO, self.constants.get(site, ZERO)
 
 

@@ -115,13 +115,14 @@ class _Unfolder:
             return inf
         phase = counter - self.tail.top
         if (state, phase) in self.tail.dying:
-            return self.problem.base[state]
+            return self.problem.base[state] + self.tail.constants.get((state, phase), ZERO)
         return self._solved(state, counter) - self.tail.slopes.get((state, phase), ZERO) * phase
 
     def _weight(self, state: int, phase: int) -> Rational:
         if (state, phase) not in self.tail.dying:
             return ZERO
-        return (self._solved(state, self.tail.top + phase) - self.problem.base[state]) / self.tail.rate**phase
+        limit = self.problem.base[state] + self.tail.constants.get((state, phase), ZERO)
+        return (self._solved(state, self.tail.top + phase) - limit) / self.tail.rate**phase
 
     def _pieces(self, state: int) -> Iterator[Turns[Polynomial]]:
         for first, last, own in self.columns.get(state, ()):

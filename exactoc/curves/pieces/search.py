@@ -5,7 +5,7 @@ with every option raised. The bounds then differ by what the top and the margins
 to round, at a cost that grows only with their digits.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import AbstractContextManager, suppress
 from decimal import Decimal
 from functools import cached_property, partial
@@ -45,6 +45,8 @@ GROWTH_DIGITS = (2, 4, 8, 16)
 """After each round that falls short, the top grows and the margins shrink by so many digits."""
 HEADROOM = 8
 """The top is so many times above all that matters. Strategies are read off at a quarter of it."""
+BEND = ONE / 1000
+"""The margins may change the slope of a time by this part of the tail's slack."""
 HIDING = 1.5
 """Margins that change a value by this factor when they are doubled hide how long the runs are."""
 
@@ -70,10 +72,8 @@ class _Search:
 
     def __init__(self, family: GeometricFamily | TimeFamily, method: Method) -> None:
         self.blocks = blocks = method.blocks
-        jump = Blocks.narrowest(blocks.problem).width
-        period = (
-            -(-jump // blocks.width) * blocks.width
-        )  # That of the tails, whose last one every jump must reach.
+        # The tails' period is at least a jump, so that the last one is all that the tail's steps read.
+        period = -(-Blocks.narrowest(blocks.problem).width // blocks.width) * blocks.width
         self.problem = problem = blocks.problem
         self.goal = Goal(problem, family.accuracy)
         self.eps = self.goal.eps
@@ -89,11 +89,16 @@ class _Search:
         self.strategy: Strategy = [Steps((1,), (self._far_move(site),)) for site in range(len(blocks))]
         self.top = 1
         self._raise_top()
-        self.share = power_below(self.floor / self.top)
+        # An upper probability may wander up to the top. A time has margins only along the way to 0.
+        farthest = HEADROOM * max(i for _, i in problem.targets) if problem.timed else self.top
+        self.share = power_below(self.floor / farthest)
 
     def _far_move(self, site: int) -> int:
         residue = self.blocks.counter(site, 1) % self.blocks.width
         return self.tails.moves.get((self.blocks.state(site), residue), 0)
+
+    def _owner(self, site: int) -> str:
+        return self.problem.arena.owners[self.blocks.state(site)]
 
     def _raise_top(self) -> None:
         """The top is a round number of blocks, well above the guards and the targets."""
@@ -106,14 +111,14 @@ class _Search:
         best: Callable[[], Proposal] | None = None
         least_gap = arb("inf")
         for digits in GROWTH_DIGITS:
+            lower = yield from self._lower_or_last()
             try:
-                lower, upper = self._pair()
-            except TooManyDigits:
-                self.share = ONE / 10**FEW_DIGITS
-                with self._precision():
-                    lower = self.method.solve(self._lower_game(self.share), self.strategy)
-                yield self._proposal(lower, None, arb("inf"))
-                raise
+                lower, upper = self._pair(lower)
+            except Diverges:
+                upper = None
+                if self.problem.general.sites.guarded:
+                    yield self._proposal(lower, None, arb("inf"))  # Thin margins take long, and may fail.
+                    lower, upper = self._with_thin_margins(lower)
             with self._precision():
                 gap = self.goal.gap(lower, upper)
             if self.too_small:
@@ -136,15 +141,17 @@ class _Search:
         if best:
             yield best()
 
-    def _pair(self) -> Pair:
-        lower = self._lower()
+    def _pair(self, lower: TallSolution) -> Pair:
+        """Raises `Diverges` if the margins of an upper bound add up without end."""
         try:
             with self._precision():
                 pair = lower, self._upper(lower)
                 if self.goal.gap(*pair) <= 1 or not self._max_may_wait:
                     return pair
         except Diverges:
-            return self._with_plateaus() or self._with_thin_margins(lower)
+            if found := self._with_plateaus():
+                return found
+            raise
         return self._with_plateaus() or pair
 
     @property
@@ -173,9 +180,7 @@ class _Search:
         return None
 
     def _with_thin_margins(self, lower: TallSolution) -> Pair:
-        """For when those of an upper bound add up without end between guards."""
-        if not self.problem.general.sites.guarded:
-            return lower, None
+        """A run that is held against a guard is long, but not endless."""
         usual = self.share
         while True:
             self._thin_margins(self.share**2)
@@ -231,12 +236,23 @@ class _Search:
     def _lower_game(self, share: Rational) -> TallGame:
         return tall_game(self.blocks, self.tails.at(self.top, "max", self.floor), Margin(-share, self.floor))
 
+    def _lower_or_last(self) -> Generator[Proposal, None, TallSolution]:
+        """If the digits run out, a quick bound is the last proposal."""
+        try:
+            return self._lower()
+        except TooManyDigits:
+            self.share = ONE / 10**FEW_DIGITS
+            with self._precision():
+                lower = self.method.solve(self._lower_game(self.share), self.strategy)
+            yield self._proposal(lower, None, arb("inf"))
+            raise
+
     def _lower(self) -> TallSolution:
         """Solve until the floor and the margins are small enough for the values that come out."""
         while True:
-            if isinstance(self.tails, Lines):  # The margins must bend the line less than its slack does.
+            if isinstance(self.tails, Lines):
                 steps = self.top * self.tails.steps_per_level
-                self.share = min(self.share, power_below(SLOPE_SLACK**2 / steps))
+                self.share = min(self.share, power_below(BEND * SLOPE_SLACK / steps))
             with self._precision():
                 lower = self.method.solve(self._lower_game(self.share), self.strategy)
                 self.strategy = self._held(lower)
@@ -279,7 +295,10 @@ class _Search:
         """
         held = self._held(lower)
         halfway = lower.game.last // 2
-        safe = [own.followed_by(halfway, self._far_move(site)) for site, own in enumerate(held)]
+        safe = [
+            own.followed_by(halfway, self._far_move(site)) if self._owner(site) == "min" else own
+            for site, own in enumerate(held)
+        ]
         # A probability gets the same margin at each step, however small it is there.
         floor = self.floor if self.problem.timed else self.floor / self.eps
         game = tall_game(self.blocks, tail, Margin(self.share, floor))

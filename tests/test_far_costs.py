@@ -68,6 +68,18 @@ def test_a_run_that_may_never_end_beyond_a_far_guard():
     assert holds(exactoc.solve(model, objective="time"), inf)
 
 
+@pytest.mark.parametrize(("service", "cost", "value"), [(2, "counter", inf), (3, "-counter", -inf)])
+def test_an_infinite_average_beyond_a_far_guard(service, cost, value):
+    model = oc(
+        f"""random q
+          rate 3 -> q +1, rate 1 -> q -1 cost 1 if counter < {FAR}
+          rate 3 -> q +1, rate {service} -> q -1 cost {cost} if counter >= {FAR}
+        zero q
+          rate 3 -> q +1"""
+    )
+    assert holds(average(model), value)
+
+
 def test_min_may_idle_for_nothing_below_a_far_guard():
     """She must end the run, and each step down costs the lesser of 3 and the counter."""
     model = oc(

@@ -10,6 +10,7 @@ from test_far_costs import FAR, buffer, naor
 from test_stationary import oc
 
 import exactoc
+from exactoc.engine.long_run import choosing
 
 QUEUE = "random q;rate 1 -> q +1, rate 2 -> q -1;zero q;rate 1 -> q +1"
 SHORTER = "random p;rate 1 -> p +1, rate 3 -> p -1;zero p;rate 1 -> p +1"
@@ -27,6 +28,13 @@ def test_a_far_buffer_that_is_never_full():
     assert found.tail(100).upper / found.tail(100).lower < 1 + 1e-9
     with pytest.raises(exactoc.InputError, match="rows"):
         found.plot()
+
+
+def test_a_tail_that_is_too_small_for_an_average_is_listed_if_it_can_be(monkeypatch):
+    monkeypatch.setattr(choosing, "LEAST_TALL", 0)
+    monkeypatch.setattr(choosing, "CONFIGURATIONS_PER_AVERAGE", 0)
+    full = exactoc.stationary(buffer("1/2", 600), moments=0, tail=600).tail(600)
+    assert 0 < full.lower <= F(1, 2**601 - 1) <= full.upper
 
 
 def test_a_far_buffer_at_load_1_is_uniform():
@@ -97,8 +105,17 @@ def test_a_walk_that_keeps_returning_to_drift_0_gets_no_number():
 
 def test_infinitely_many_classes():
     """The counter comes to rest at 1 plus a geometric number."""
-    found = exactoc.stationary(oc("random q;1/2 -> q +1, 1/2 -> rest;random rest;-> rest"), counter=3)
-    assert found.stable is None and "infinitely many classes" in found.reason
+    model = oc("random q;1/2 -> q +1, 1/2 -> rest;random rest;-> rest")
+    assert_rows(exactoc.stationary(model, counter=3, quantile=0.9), 0, 1, 2, F(1, 8), 4)
+
+
+def test_runs_that_have_not_settled_leave_a_moment_open():
+    """The fair walk keeps the mean of its start, 5, in the few runs that are still in it."""
+    found = exactoc.stationary(oc(f"{FAIR};rate 1 -> q, rate 2 -> p;{QUEUE};{SHORTER}"))
+    assert found.state("p").converged and found.state("p").lower <= F(2, 3) <= found.state("p").upper
+    assert (
+        found and found.mean.lower <= F(2, 3) <= found.mean.upper and "not yet settled" in found.mean.reason
+    )
 
 
 def test_no_time_leaves_a_valid_certificate():

@@ -166,7 +166,7 @@ def _read_strategies(model: Model, start: tuple[int, int], given: Any) -> list[S
             raise InputError(
                 f"stationary: {owner} has a choice in state {quoted(model.states[q])}, and only a chain "
                 f"has a stationary distribution; give {owner}'s strategy with --strategy FILE, as "
-                "solve --objective average saves with --save-strategy"
+                f"solve --objective average saves with --save-strategy {owner}=FILE"
             )
     return strategies
 

@@ -4,7 +4,7 @@ A polynomial with a positive leading coefficient has only positive coefficients 
 what the checker asks of leading coefficients becomes a linear program, where no simple choice will do.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from fractions import Fraction
 from math import comb
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from flint import fmpq_poly
 
 from ..model.arena import ONE, ZERO, Rational, fraction, rational
 from .frames import Frame
-from .games import stopping
+from .games import Row, stopping
 from .sides import Step, Steps, far_steps, rows, slack, without
 from .tails import after
 from .witnesses import NOTHING, NodeCurve, Shape, bounded_below, shifted
@@ -122,8 +122,22 @@ def _bounded_above(
     return NodeCurve({}, Shape({node: shifted(own, -origin) for node, own in found.items()}))
 
 
+Solve = Callable[[Mapping[int, Sequence[Row]], Shape], NodeCurve | None]
+"""It gives the greatest curve with this shape whose numbers are at most 0 and meet the rows."""
+
+
+def _in_a_table(game: Mapping[int, Sequence[Row]], shape: Shape) -> NodeCurve | None:
+    values = stopping(game, dict.fromkeys(game, ZERO))
+    return None if values is None else NodeCurve(values, shape)
+
+
 def rise(
-    frame: Frame, steps: Steps, share: NodeCurve, goal: Collection[int], held: Shape
+    frame: Frame,
+    steps: Steps,
+    share: NodeCurve,
+    goal: Collection[int],
+    held: Shape,
+    solve: Solve = _in_a_table,
 ) -> NodeCurve | None:
     """A curve with Δf ≥ τ·p. At the nodes `goal`, where the counter does not fall, it is convex.
 
@@ -150,8 +164,8 @@ def rise(
             {node: shifted(own, lift) - own(lift) for node, own in (found or {}).items()}, held.terms
         )
         game = rows(steps, shape, lambda step: -owed(step)(step.counter - frame.height))
-        if (values := stopping(game, dict.fromkeys(steps, ZERO))) is not None:
-            return NodeCurve(values, shape)
+        if curve := solve(game, shape):
+            return curve
     return None
 
 

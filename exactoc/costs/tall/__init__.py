@@ -10,7 +10,8 @@ against a guard for longer than any precision could show.
 levels     the counters in levels, of which a few stand for all
 ladders    rows at those levels as a game for `curves.pieces`
 estimates  both sides' strategies on a cut, and the nodes that a bound should leave out
-sides      one side's witness, with the exact tail of `costs.tails`;  paces: its pace
+sides      one side's witness, with the exact tail of `costs.tails`;  boundless: that of an infinite average
+stopping   games whose values are rises and `paces`
 columns    from levels and sites back to states and counters
 search     the rounds
 shares     a chain's long-run shares of time, from which its quantiles are guessed

@@ -6,22 +6,15 @@ The least z is the value of a game in which the moves may go on, or stop for not
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 
-from ...curves.pieces.fitting import fitted
-from ...curves.pieces.improvement import Solution, solve
-from ...curves.pieces.intervals import Steps
 from ...model.arena import ONE, ZERO, Rational
-from ..games import Row
 from ..paces import FALL_DIGITS
 from ..sides import Step, rows, steps_of
 from ..witnesses import NodeCurve, Shape
-from .columns import curve_of
 from .estimates import Estimate
-from .ladders import DENSITY, CostLadder, Scale, ladder, least_gain
+from .ladders import CostLadder
 from .levels import TallFrame
-
-SPARE_DIGITS = 12
+from .stopping import Stopped, stopped
 
 
 def pace_of_time(frame: TallFrame) -> NodeCurve | None:
@@ -46,11 +39,11 @@ def standstill(frame: TallFrame) -> tuple[int, int] | None:
     """The node and the number of a move of a loop that has no pace, if there is one."""
     if not any(_instant(frame, node) for node in frame.live):
         return None
-    solution, stuck = _longest_stays(frame, lambda node: _instant(frame, node))
-    if stuck is None:
+    stays = _longest_stays(frame, lambda node: _instant(frame, node))
+    if (stuck := stays.losing) is None:
         return None
     site, level = frame.place(stuck)
-    return stuck, solution.strategy[site].at(level) % (len(frame.actions(stuck)) + 1)
+    return stuck, stays.solution.strategy[site].at(level) % (len(frame.actions(stuck)) + 1)
 
 
 def _instant(frame: TallFrame, node: int) -> list[int]:
@@ -60,39 +53,18 @@ def _instant(frame: TallFrame, node: int) -> list[int]:
 def _pace(frame: TallFrame, moves: Callable[[int], Iterable[int]]) -> NodeCurve | None:
     if not any(map(moves, frame.live)):
         return NodeCurve({})
-    solution, stuck = _longest_stays(frame, moves)
-    if stuck is not None:
-        return None
-    with solution.game.scale.precision():
-        return curve_of(solution.game, fitted(solution), Shape(), ZERO).times(-1)
+    negated = _longest_stays(frame, moves).curve(Shape())
+    return negated and negated.times(-1)
 
 
-def _longest_stays(
-    frame: TallFrame, moves: Callable[[int], Iterable[int]]
-) -> tuple[Solution[CostLadder], int | None]:
-    """The game of -z, and a node at which z is infinite, if there is one."""
-    unpriced = replace(frame.game.priced(0), owners=["min"] * len(frame.game))
-    frame = replace(frame, game=unpriced)
-    steps = steps_of(frame, moves)
+def _longest_stays(frame: TallFrame, moves: Callable[[int], Iterable[int]]) -> Stopped:
+    """The game of -z."""
+    going_on = rows(steps_of(frame, moves), Shape(), lambda step: -_drift(step))
     for digits in FALL_DIGITS:
-        fall = ONE / 10**digits
-        scale = Scale.of(frame, fall, SPARE_DIGITS + digits)
-        going_on = rows(steps, Shape(), lambda step: -_drift(step))
-        game = {
-            node: [
-                Row(ZERO, ONE, (), move=len(frame.actions(node))),
-                *(row._replace(cost=row.cost - fall, duration=ONE) for row in own),
-            ]
-            for node, own in going_on.items()
-        }
-        with scale.precision():
-            stopping = ladder(frame, game, scale)
-            # No move has this number, so each site begins with its first option, and stops.
-            solution = solve(stopping, [Steps((1,), (-1,))] * stopping.sites, DENSITY)
-            gain, node = least_gain(solution) or (ZERO, 0)
-        if gain > -fall / 4:
-            return solution, None
-    return solution, node
+        stays = stopped(frame, going_on, ONE / 10**digits)
+        if stays.losing is None:
+            break
+    return stays
 
 
 def _drift(step: Step) -> Rational:

@@ -10,13 +10,14 @@ from typing import Any
 from ...check import Objective
 from ...curves.pieces.intervals import Rough
 from ...curves.pieces.ladder import Strategy
-from ...curves.pieces.sizes import digits_of, power_below
+from ...curves.pieces.sizes import power_below
 from ...model.accuracy import Accuracy
 from ...model.arena import ONE, Rational, fraction, rational
 from ...model.errors import Unsettled
 from ..best import Targets
 from ..frames import CostGame
 from ..witnesses import CostWitness, is_infinite
+from .boundless import boundless_witness
 from .estimates import Estimate, estimated
 from .ladders import Scale
 from .levels import MOST_SITES, TallFrame, ceiling, least_width
@@ -35,7 +36,8 @@ GROWTH_DIGITS = (4, 8, 16, 32)
 SPARE_DIGITS = 6
 """The first margin is so much finer than the accuracy, and the first discount so much less than needed."""
 
-MOST_MARGIN_DIGITS = 150
+MORE_MARGIN_DIGITS = 150
+"""For a small value that is wanted relatively, the margin shrinks by at most so many digits."""
 
 VAST = (
     "the value is infinite or has too many digits, as when a drift holds the run against a far guard: "
@@ -83,7 +85,8 @@ def _rounds(
         margin *= power_below(ONE / height)
     spare_digits = SPARE_DIGITS
     strategy: Strategy | None = None
-    least_excess: Any = inf
+    least_gap: Any = inf
+    least_margin = margin / 10**MORE_MARGIN_DIGITS
     for n, digits in enumerate(GROWTH_DIGITS):
         frame = TallFrame.of(game, height, width)
         nodes = [frame.node(*target) for target in targets]
@@ -92,21 +95,23 @@ def _rounds(
             estimate = Estimate(estimated(frame, scale, strategy), nodes, top)
             sides = [own for side in ("max", "min") if (own := _closest(estimate, side, accuracy))]
             allowed = min(_allowed(estimate, node, accuracy) for node in nodes)
-            excess = max(_excess(estimate, sides, node, accuracy) for node in nodes)
-        if excess <= 1:
-            witnesses = _witnesses(sides)
-            yield TallProposal(witnesses.copy, frame.height, promising=True)
-        elif 2 * excess < least_excess or not n:
+            excess = max(_excess(_gap(sides, node), _allowed(estimate, node, accuracy)) for node in nodes)
+            gap = max(_gap(sides, node) for node in nodes)
+            infinite = _boundless(estimate) if excess > 1 and top is None and not n else {}
+        if infinite or excess <= 1:
+            yield TallProposal((infinite or _witnesses(sides)).copy, frame.height, promising=True)
+        elif 2 * gap < least_gap or not n:
             yield TallProposal(partial(_smooth_witnesses, sides), frame.height, promising=False)
         elif n > 1:
             break
-        least_excess = min(least_excess, excess)
+        if margin == least_margin:
+            break
+        least_gap = min(least_gap, gap)
         strategy = estimate.strategy
         height *= 10**digits if top is None else 1
         margin = min(margin / 10**digits, power_below(allowed or margin) / 10**SPARE_DIGITS)
+        margin = max(margin, least_margin)
         spare_digits += digits
-        if digits_of(margin) > MOST_MARGIN_DIGITS + accuracy.digits:
-            break
     with scale.precision():
         is_vast = game.objective is Objective.TIME and max(map(estimate.gain, nodes)) > scale.margin / 4
     return VAST if is_vast else NO_WITNESS
@@ -122,7 +127,9 @@ def _closest(estimate: Estimate, side: str, accuracy: Accuracy) -> Answered | No
 
     def shortfall(own: Answered) -> Any:
         return max(
-            _beyond(own.bound(node), own.sign * estimate.value(node), _allowed(estimate, node, accuracy))
+            _excess(
+                _between(own.bound(node), own.sign * estimate.value(node)), _allowed(estimate, node, accuracy)
+            )
             for node in estimate.targets
         )
 
@@ -134,16 +141,23 @@ def _closest(estimate: Estimate, side: str, accuracy: Accuracy) -> Answered | No
     return min(tried, key=shortfall, default=None)
 
 
-def _excess(estimate: Estimate, sides: list[Answered], node: int, accuracy: Accuracy) -> Any:
+def _boundless(estimate: Estimate) -> dict[str, CostWitness]:
+    sides = ("max", "min") if estimate.frame.game.objective is Objective.AVERAGE else ()
+    return {side: witness for side in sides if (witness := boundless_witness(estimate, side))}
+
+
+def _gap(sides: list[Answered], node: int) -> Any:
     bounds = {own.side: own.bound(node) for own in sides}
-    return _beyond(bounds.get("max", -inf), -bounds.get("min", -inf), _allowed(estimate, node, accuracy))
+    return _between(bounds.get("max", -inf), -bounds.get("min", -inf))
 
 
-def _beyond(lower: Any, upper: Any, allowed: Rational) -> Any:
+def _between(lower: Any, upper: Any) -> Any:
+    return inf if is_infinite(lower) or is_infinite(upper) else fraction(upper - lower)
+
+
+def _excess(gap: Any, allowed: Rational) -> Any:
     """The gap, as a multiple of what is allowed."""
-    if is_infinite(lower) or is_infinite(upper):
-        return inf
-    return fraction((upper - lower) / allowed) if allowed else inf if lower < upper else 0
+    return 0 if gap <= 0 else gap / fraction(allowed) if allowed and gap < inf else inf
 
 
 def _witnesses(sides: list[Answered]) -> dict[str, CostWitness]:

@@ -40,6 +40,8 @@ SOLVING_SHARE = 3 / 4
 TIE = Fraction(1, 10**30)
 """An estimate of a tail that differs from a quantile's by less than this share of it may be equal to it."""
 
+STRAGGLERS = "the few runs that have not yet settled can be so high that a moment cannot be bounded closely"
+
 ROUGHLY = Accuracy(ONE)
 """For a moment that need only be finite."""
 
@@ -102,7 +104,9 @@ class _Averages:
             if found.reason == INTERRUPTED:
                 raise KeyboardInterrupt
             _, lower, upper = found.bounds[0]
-            if upper == inf:
+            if lower == inf and self.is_finite(moment=1):
+                self.reasons.append(STRAGGLERS)
+            elif upper == inf:
                 verdict = "is infinite" if lower == inf else f"got no bound: {found.reason}"
                 self.reasons.append(f"the long-run mean of {label} {verdict}")
             elif aim is not ROUGHLY and not aim.met(lower, upper):

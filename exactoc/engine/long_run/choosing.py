@@ -21,25 +21,42 @@ def long_run(model: Model, strategies: Sequence[Strategy], task: Task, effort: E
     visits = Visits(model, strategies, effort)
     played = visits.played.model
     walk = Walk(played)
+    configurations = walk.settled * len(played.states)
     most = min(walk.most, LEAST_TALL + CONFIGURATIONS_PER_AVERAGE * len(task.quantities))
     with effort.reading():
-        is_tall = walk.settled * len(played.states) > most and low_graph(walk, task.start, most) is None
-    if is_tall:
-        from . import averages  # Late, since few chains need it.
-
-        if averages.reach_far(played, task):
-            return averages.by_averages(played, task, effort)
+        is_tall = configurations > most and low_graph(walk, task.start, most) is None
+    if is_tall and (far := _far_averages(played, task, effort)):
+        if configurations > walk.most or task.is_met(far) or _has_stopped(far, effort):
+            return far
+        listed = visits.prove(task)  # It takes longer, but has smaller tails, exact ties and instability.
+        return far if listed.stable is None else listed
 
     found = visits.prove(task)
-    if found.stable is not None or found.reason == INTERRUPTED or monotonic() > effort.deadline:
+    if found.stable is not None or _has_stopped(found, effort):
         return found
-    from . import averages
+    return _unlisted(visits, task, found, effort)
 
+
+def _has_stopped(found: LongRun, effort: Effort) -> bool:
+    return found.reason == INTERRUPTED or monotonic() > effort.deadline
+
+
+def _far_averages(chain: Model, task: Task, effort: Effort) -> LongRun | None:
+    from .averages import by_averages, reach_far  # Late, since few chains need it.
+
+    return by_averages(chain, task, effort) if reach_far(chain, task) else None
+
+
+def _unlisted(visits: Visits, task: Task, failed: LongRun, effort: Effort) -> LongRun:
+    """Where the way from the start, or the recurrent classes, cannot be listed."""
+    from .averages import are_few, by_averages
+
+    chain = visits.played.model
     with effort.reading():
-        homes = likely_homes(walk, task.start)
-    if len(played.states) == task.states and (from_home := visits.prove_from(homes, task)):
+        homes = likely_homes(Walk(chain), task.start)
+    if len(chain.states) == task.states and (from_home := visits.prove_from(homes, task)):
         return from_home
-    if not averages.are_few(task):
-        return found
-    other = averages.by_averages(played, task, effort)
-    return other if other.stable else replace(found, reason=f"{found.reason}; and {other.reason}")
+    if not are_few(task):
+        return failed
+    found = by_averages(chain, task, effort)
+    return found if found.stable else replace(failed, reason=f"{failed.reason}; and {found.reason}")

@@ -42,6 +42,11 @@ class Task:
         """A tail is asked for because it is small, so its width is always a share of it."""
         return replace(self.accuracy, relative=True) if quantity.measure.tail else self.accuracy
 
+    def is_met(self, found: "LongRun") -> bool:
+        pairs = zip(self.quantities, found.quantities, strict=True)
+        settled = all(least == greatest for least, greatest in found.quantiles)
+        return settled and all(self.aim(quantity).met(*bounds) for quantity, bounds in pairs)
+
     def final(self, quantity: Quantity, played: Model) -> frozenset[int] | None:
         """The states of the played model that the quantity is about, unless it is about all."""
         if quantity.state is None:

@@ -37,6 +37,7 @@ def test_a_table_that_would_not_fit_is_never_built(monkeypatch):
 
 def test_the_bounds_of_the_last_table_that_fits_are_kept(monkeypatch):
     monkeypatch.setattr("exactoc.curves.budget.MOST_BYTES", 20_000_000)
+    monkeypatch.setattr("exactoc.curves.choosing._pieces", lambda family: iter(()))  # They would go on.
     result = exactoc.solve("ring", eps="1e-200")
     assert "would not fit" in result.reason and 0 < result.upper - result.lower < Fraction(1, 10**15)
 

@@ -149,7 +149,7 @@ def _change_shape(lemma, model, rng):
     elif "gain" in lemma or isinstance(lemma.get("values", {}).get("base"), dict):
         curve = lemma.setdefault(rng.choice(COST_CURVES[rule]), {})
         rng.choice([curve.setdefault("base", {}), *curve.get("powers", [])])[q] = number
-    elif "base" not in lemma:
+    elif "base" not in lemma or "height" not in lemma:
         for key in rng.choices([key for part in MORE if part in rule for key in MORE[part]] or [None]):
             if key:
                 lemma.setdefault(key, {})[q] = rng.randrange(3) if "ranks" in key else number

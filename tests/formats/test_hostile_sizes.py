@@ -14,7 +14,7 @@ from exactoc.formats.qbd import arrays as block_arrays
 from exactoc.formats.symbolic import graph
 from exactoc.formats.symbolic import moves as program_moves
 from exactoc.formats.symbolic.regions import Regions
-from exactoc.model import model, rules
+from exactoc.model import rules, spelling
 
 LONG = 300_000
 DRN = "@type: DTMC\n@nr_states\n{}\n@model\nstate 0 {}\naction 0\n0 : 1\n"
@@ -105,7 +105,7 @@ def test_a_tiny_number_is_spelled_so_that_the_checker_reads_it(tmp_path):
 
 
 def test_a_number_that_grows_too_long_is_refused(monkeypatch):
-    monkeypatch.setattr(model, "MAX_DIGITS", 6)
+    monkeypatch.setattr(spelling, "MAX_DIGITS", 6)
     merged = [{"from": "s", "to": "s", "rate": rate} for rate in ("1/101", "1/103")]
     with pytest.raises(exactoc.InputError, match="state 's': a number would have more than 6 characters"):
         exactoc.Model({"s": "random"}, merged).to_json()

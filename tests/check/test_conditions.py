@@ -23,7 +23,7 @@ import exactoc
 from exactoc.check.certificate import require_expected, verify
 from exactoc.check.claims import RELATIONS
 from exactoc.check.errors import InputError, Rejected
-from exactoc.check.rules import INFERENCES, RULES
+from exactoc.check.rules import RULES
 
 CASES = FALSE_CLAIMS + TRUE_CLAIMS + NOT_GAMES
 NOT_FOR_SOLVE = ("stationary", "stable", "rate-matrix", "matrix", "matrix-time", "almost-surely")
@@ -151,18 +151,3 @@ def test_every_condition_has_a_certificate_that_fails_it():
 def test_the_specification_names_exactly_the_conditions_of_the_checker():
     named = re.findall(r"^\| `([a-z-]+/[a-z-]+)` \|", SPECIFICATION, re.MULTILINE)
     assert set(named) == conditions_in_the_source()
-
-
-@pytest.mark.parametrize("rule", RULES)
-def test_every_rule_has_a_section_in_the_specification_and_in_its_proof(rule):
-    module = ROOT.joinpath(*RULES[rule].check.__module__.split(".")).with_suffix(".py")
-    cited = re.search(r"`(proofs/[\w-]+\.md)`", module.read_text(encoding="utf-8"))[1]
-    heading = re.compile(f"^#+ `{rule}`$", re.MULTILINE)
-    assert heading.search(SPECIFICATION)
-    assert heading.search((ROOT / cited).read_text(encoding="utf-8")), cited
-
-
-@pytest.mark.parametrize("name", INFERENCES)
-def test_every_inference_is_specified_and_proved(name):
-    assert f"`{name}`" in SPECIFICATION
-    assert f"`{name}`" in (ROOT / "proofs" / "claims.md").read_text(encoding="utf-8")

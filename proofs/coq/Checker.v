@@ -1,4 +1,7 @@
-(** * The checker, and the theorem *)
+(** * The checker, and the theorem
+
+    Each lemma of the witness is checked by its rule, and yields bounds. Each claim must follow from one
+    of these. The theorem is [verified_claims_hold], at the end. *)
 
 Require Export FixedGame.
 Require Import Table AlmostSure Bounds Versions.
@@ -13,10 +16,10 @@ Definition check_lemma (previous : list json) (j : json) : result (yield state) 
   let* label := field j "name" as_text in
   demand (negb (existsb (fun other => says_text other "name" label) previous)) "two lemmas have one name";;
   let* word := field j "rule" as_text in
+  let S := {| model_of := M; position := numbering; position_injective := Hinjective;
+              as_state := read_state; earlier := previous |} in
   match find (fun r => String.eqb (rule_name r) word) proved_rules with
-  | Some r => within (InRule word) (apply_rule r state {| model_of := M; position := numbering; position_injective :=
-    Hinjective;
-                                                          as_state := read_state; earlier := previous |} j)
+  | Some r => within (InRule word) (apply_rule r state S j)
   | None => unproved (String.append "the rule " word)
   end.
 
@@ -48,9 +51,8 @@ Definition check_condition (version : Z) (known : yield state) (a : question sta
   | MatrixTime F =>
       let event := known {| goal := Matrix F; from := from a; start := start a; onward := false; spacing := 1 |} in
       let follows b := existsb (fun k => implies k b) event in
-      within (InRule "claim") (within (AtState (name M (from a)))
-        (require "condition" (if (version =? 1)%Z then negb (follows (Upper (Finite 0)))
-          else follows (Above (Finite 0)))))
+      let can_happen := if (version =? 1)%Z then negb (follows (Upper (Finite 0))) else follows (Above (Finite 0)) in
+      within (InRule "claim") (within (AtState (name M (from a))) (require "condition" can_happen))
   | _ => pass
   end.
 
@@ -84,8 +86,8 @@ Proof.
 Qed.
 End Witness.
 
-Definition is_total_cost (about : objective) := match about with Time | ReachTime _ | MatrixTime _ => true | _ =>
-  false end.
+Definition is_total_cost (about : objective) :=
+  match about with Time | ReachTime _ | MatrixTime _ => true | _ => false end.
 
 Definition check_statement (version : Z) (said : statement) (lemmas : list json) : check :=
   let M := the_model said in
@@ -111,6 +113,8 @@ Definition verify (certificate : json) : result (statement * option statement) :
   | None => demand (if fixed_lemmas then true else false) "no claim has a strategy"
   end;;
   Ok said.
+
+(** ** The theorem *)
 
 Definition lists_its_states (said : statement) := forall q, In q (states (the_model said)).
 

@@ -138,7 +138,8 @@ Proof.
   set (l := / (1 - V n n)).
   assert (Hinverse : l * (1 - V n n) == 1) by (unfold l; field; lra).
   assert (Hloops : approx true (/ (1 - W n n)) l).
-  { assert (/ (1 - W n n) * (1 - W n n) == 1) by (field; lra). assert (0 <= l) by nra. repeat split; cbn [toward]; nra. }
+  { assert (/ (1 - W n n) * (1 - W n n) == 1) by (field; lra).
+    assert (0 <= l) by nra. repeat split; cbn [toward]; nra. }
   (* Solve for the other phases, and put their solution into the equation of the last. *)
   destruct (IH rest (fun a c => V a c + V a n * (l * V n c)) _ Hsolve_rest) with (b := fun c => b c + b n * (l * V n c))
     as (x & Hx & Hsolves).

@@ -136,6 +136,20 @@ Proof.
   apply summed_le. intros r. now apply Qmult_le_compat_r.
 Qed.
 
+(** The entries are finitely many, so strict inequalities between them have a common margin. *)
+Lemma strict_margin P F : kernel P -> kernel F ->
+  (forall q r, P (only r) q == 0 \/ P (only r) q < F (only r) q) ->
+  exists theta, 0 < theta < 1 /\ dominated P (fun v q => theta * F v q).
+Proof.
+  intros HP HF Hstrict. set (gap q r := F (only r) q - P (only r) q).
+  assert (Hsmall : small (fun e => forall q r, 0 < gap q r -> e * F (only r) q <= gap q r)).
+  { apply (for_states M Hvalid). intros q. apply (for_states M Hvalid). intros r. apply if_positive, small_product. }
+  destruct (some_small _ (both (small_below (1 # 2) eq_refl) Hsmall)) as (e & _ & He & Hslack).
+  exists (1 - e). split; [lra |]. apply dominated_entries; [exact HP | apply scaled_kernel; [lra | exact HF] |].
+  intros q r. specialize (Hslack q r). unfold gap in Hslack.
+  pose proof (kernel_sign HF _ (only_sign r) q) as Hsign. destruct (Hstrict q r); nra.
+Qed.
+
 Definition signed (A : grid) := forall q r, (0 <= A q r)%Z.
 
 Lemma product_correct A B q r : signed A -> signed B -> product A B q r = add_up (fun s => A q s * B s r)%Z.
@@ -163,6 +177,9 @@ Proof. intros Hx%inject_nonnegative. now apply Qmult_le_0_compat. Qed.
 Lemma worth_add x y : worth (x + y) == worth x + worth y.
 Proof. unfold worth. rewrite inject_Z_plus. ring. Qed.
 
+Lemma worth_zero : worth 0 == 0.
+Proof. reflexivity. Qed.
+
 Lemma worth_unit : worth (Zpos unit) == 1.
 Proof. unfold worth, Qeq. simpl. lia. Qed.
 
@@ -186,6 +203,11 @@ Qed.
 
 Lemma grid_entry A q r : apply_grid A (only r) q == worth (A q r).
 Proof. apply (summed_only r (fun s => worth (A q s))). Qed.
+
+Lemma row_sum A q : apply_grid A (fun _ => 1) q == worth (add_up (A q)).
+Proof.
+  unfold apply_grid, worth. rewrite inject_add_up, Qmult_comm, <- summed_scale. apply summed_ext. intros r. ring.
+Qed.
 
 (** ** Rounded operations *)
 

@@ -1,4 +1,6 @@
-(** * Ladders: v(i) = t + W v(i - 1), by repeated squaring and rounded one way (Lemma P2) *)
+(** * Ladders: v(i) = t + W v(i - 1), by repeated squaring and rounded one way (Lemma P2)
+
+    N levels at once take v to (t + W t + ... + W^(N-1) t) + W^N v, which has the form of one level. *)
 
 Require Export Grids.
 
@@ -25,11 +27,13 @@ Fixpoint climb (n : positive) (l : leap) (later : leaps) (v : state -> Z) : stat
   | xI half => let (l', rest) := later in climb half l' rest (jump l v)
   end.
 
+(** v(i), from v(0) = [start]. *)
 Definition rungs (X : grid state) (fee start : state -> Z) : Z -> state -> Q :=
   let later := after_leap (X, fee) in
   let at_counter := remember (fun i => if (0 <? i)%Z then climb (Z.to_pos i) (X, fee) later start else start) in
   fun i q => worth unit (at_counter i q).
 
+(** The format's limit on the counters that a ladder climbs to. No proof depends on it. *)
 Definition within_reach : Z -> bool :=
   let m := size (states M) in
   let b := (Z.log2 (Zpos unit) + 1)%Z in
@@ -41,19 +45,29 @@ Hypothesis Hnumbered : passes (check_numbering S).
 Variables (W : operator state) (t : vector state).
 Hypotheses (HW : kernel W) (Hrows : substochastic W).
 
-Definition vector_near (w : state -> Z) (v : vector state) := forall q, (0 <= w q)%Z
-  /\ toward up (worth unit (w q)) (v q).
+Definition vector_near (w : state -> Z) (v : vector state) :=
+  forall q, (0 <= w q)%Z /\ toward up (worth unit (w q)) (v q).
+
+(** v, n levels further up. *)
 Definition rung (n : nat) (v : vector state) : vector state := fun q => ladder W t n q + iterate W n v q.
+
 Definition leap_near (l : leap) (n : nat) := near S unit up (fst l) (iterate W n) /\ vector_near (snd l) (ladder W t n).
 
 Lemma vector_near_ext w u v : vector_near w u -> (forall q, u q == v q) -> vector_near w v.
 Proof. intros Hnear Hsame q. specialize (Hnear q). destruct up; simpl in *; now rewrite <- Hsame. Qed.
 
+Lemma vector_near_itself w : (forall q, 0 <= w q)%Z -> vector_near w (fun q => worth unit (w q)).
+Proof. intros Hw q. split; [apply Hw | destruct up; apply Qle_refl]. Qed.
+
+Lemma vector_near_zero : vector_near (fun _ => 0%Z) (fun _ => 0).
+Proof. intros q. now destruct up. Qed.
+
 Lemma jump_near l n w v : leap_near l n -> vector_near w v -> vector_near (jump l w) (rung n v).
 Proof.
-  intros [Hmatrix Hfee] Hw q. unfold jump. rewrite stored_correct by assumption. destruct (Hfee q) as [Hsign Hnear].
-  destruct (row_near S Hvalid Hnumbered unit up _ _ w v q (iterate_kernel W n HW) Hmatrix) as [Hsign' Hnear'];
-    try apply Hw.
+  intros [Hmatrix Hfee] Hw q. unfold jump. rewrite stored_correct by assumption.
+  destruct (Hfee q) as [Hfee_sign Hfee_near].
+  destruct (row_near S Hvalid Hnumbered unit up _ _ w v q (iterate_kernel W n HW) Hmatrix) as [Hrow_sign Hrow_near];
+    [apply Hw .. |].
   split; [lia |]. unfold rung. destruct up; unfold toward in *; rewrite worth_add; lra.
 Qed.
 

@@ -9,8 +9,9 @@ Implicit Types (d : lottery A) (t : A -> Q).
 Lemma mean_joined d d' t : mean (d ++ d') t == mean d t + mean d' t.
 Proof. induction d as [| [p a] d IH]; simpl; lra. Qed.
 
-Fixpoint pile (n : nat) (part : nat -> lottery A) : lottery A := match n with O => [] | S n =>
-  part n ++ pile n part end.
+(** The first n parts, joined. *)
+Fixpoint pile (n : nat) (part : nat -> lottery A) : lottery A :=
+  match n with O => [] | S n => part n ++ pile n part end.
 
 Lemma mean_pile n part t : mean (pile n part) t == sigma n (fun j => mean (part j) t).
 Proof. induction n as [| n IH]; simpl; [easy | rewrite mean_joined; lra]. Qed.
@@ -22,7 +23,10 @@ Lemma mean_without (stop : A -> bool) d t :
   mean (filter (fun entry => negb (stop (snd entry))) d) t == mean d (fun a => if stop a then 0 else t a).
 Proof. induction d as [| [p a] d IH]; simpl; [easy |]. destruct (stop a); simpl; lra. Qed.
 
-(** A merge sort. No proof needs that it sorts. *)
+(** ** A merge sort that adds up the weights of equal things
+
+    No proof needs that it sorts: only that it changes no mean. *)
+
 Variables (same before : A -> A -> bool).
 
 Fixpoint merge d : lottery A -> lottery A :=
@@ -36,6 +40,7 @@ Fixpoint merge d : lottery A -> lottery A :=
       end
   end.
 
+(** The runs are the digits of a binary counter: the k-th is empty, or was merged from 2^k entries. *)
 Fixpoint push d (runs : list (lottery A)) : list (lottery A) :=
   match runs with [] => [d] | [] :: longer => d :: longer | run :: longer => [] :: push (merge run d) longer end.
 
@@ -45,19 +50,28 @@ Hypothesis Hsame : forall a b, same a b = true -> a = b.
 
 Lemma mean_merge t d : forall d', mean (merge d d') t == mean d t + mean d' t.
 Proof.
-  induction d as [| [p a] d IH]; intros d'; [simpl; lra |]. induction d' as [| [p' a'] d' IH']; [simpl; lra |].
-  cbn [merge] in *. destruct (same a a') eqn:Hequal; [apply Hsame in Hequal as <- | destruct (before a a')];
-    cbn [mean] in *; rewrite ?add_correct, ?IH; cbn [mean]; lra.
+  induction d as [| [p a] d IH]; intros d'; [simpl; lra |].
+  induction d' as [| [p' a'] d' IH']; [simpl; lra |].
+  cbn [merge] in *. destruct (same a a') eqn:Hequal; [| destruct (before a a')]; cbn [mean] in *.
+  - apply Hsame in Hequal as <-. rewrite add_correct, IH. lra.
+  - rewrite IH. cbn [mean]. lra.
+  - lra.
+Qed.
+
+Lemma mean_push t runs : forall run,
+  mean (fold_right merge [] (push run runs)) t == mean run t + mean (fold_right merge [] runs) t.
+Proof.
+  induction runs as [| [| entry first] runs IH]; intros run; cbn [push fold_right].
+  - apply mean_merge.
+  - apply mean_merge.
+  - rewrite !mean_merge, IH, mean_merge. change (mean [] t) with 0. lra.
 Qed.
 
 Lemma mean_collect d t : mean (collect d) t == mean d t.
 Proof.
-  set (worth runs := mean (fold_right merge [] runs) t).
-  assert (Hpush : forall runs run, worth (push run runs) == mean run t + worth runs).
-  { unfold worth. induction runs as [| [| entry first] runs IH]; intros run; cbn [push fold_right];
-      rewrite !mean_merge, ?IH, ?mean_merge; change (mean [] t) with 0; lra. }
-  enough (Hall : forall runs, worth (fold_left (fun runs entry => push [entry] runs) d runs) == mean d t + worth runs)
-    by exact (Qeq_trans _ _ _ (Hall []) (Qplus_0_r _)).
-  induction d as [| [p a] d IH]; intros runs; cbn [fold_left]; [| rewrite IH, Hpush]; cbn [mean]; lra.
+  unfold collect. rewrite <- (Qplus_0_r (mean d t)). change 0 with (mean (fold_right merge [] []) t).
+  generalize (@nil (lottery A)). induction d as [| [p a] d IH]; intros runs; cbn [fold_left].
+  - symmetry. apply Qplus_0_l.
+  - rewrite IH, mean_push. cbn [mean]. lra.
 Qed.
 End Piles.

@@ -77,5 +77,5 @@ let () =
   Limits.deepen_stack ();
   Sys.catch_break true;
   (* Nearly all numbers die young, and the tables live to the end. *)
-  Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 18; space_overhead = 400 };
+  Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 18; space_overhead = 400; major_heap_increment = 1 lsl 25 };
   exit (run ~show_model:false ~seconds:None [] (List.tl (Array.to_list Sys.argv)))

@@ -166,7 +166,9 @@ Proof.
     + intros n eps [k Hk]%(Hsurely n). exists k. now rewrite Hsame.
     + intros n. rewrite Hsame. now apply arrival_at_most_one.
   - destruct approach as [l |]; [| easy]. specialize (Happroach l eq_refl). injection H as <- <-.
-    split; [intros _; apply (total_under S lay Hvalid Happroach Hweight) | apply (total_over S lay Hvalid Happroach Hweight)].
+    split.
+    + intros _. apply (total_under S lay Hvalid Happroach Hweight).
+    + apply (total_over S lay Hvalid Happroach Hweight).
 Qed.
 
 Lemma check_cycle_ok approach h lower upper exact c : sound_meters lay all -> 0 < theta < 1 ->
@@ -214,7 +216,8 @@ Proof. apply gathered_ext; auto using timed_weight_correct. Qed.
 
 Lemma timed_weight_summable : summable_weight lay (timed_weight target what) (measure_shape lay what).
 Proof.
-  apply (time_is_summable _ target). intros y. rewrite timed_weight_correct. unfold weight_of. destruct (target _); ring.
+  apply (time_is_summable _ target). intros y. rewrite timed_weight_correct.
+  unfold weight_of. destruct (target _); ring.
 Qed.
 
 Lemma share_at_most_one i : is_share what = true -> measured what i <= 1.
@@ -227,8 +230,9 @@ Proof.
     enough (cycle w n <= cycle (lasting G) n) by lra. apply gathered_le; [easy |]. intros y.
     pose proof (lasting_sign y). pose proof (share_at_most_one (Z.max 0 (snd y)) Hshare).
     unfold weight_of. destruct (target _); nra.
-  - pose proof (total_over S lay Hvalid Hleg timed_weight_summable) as Hv. fold (timed_total target what (over (cycle_leg c))) in Hv.
-    fold v in Hv. destruct (cycle_signs c Hcycle) as [Hpositive _].
+  - pose proof (total_over S lay Hvalid Hleg timed_weight_summable) as Hv.
+    fold (timed_total target what (over (cycle_leg c))) in Hv. fold v in Hv.
+    destruct (cycle_signs c Hcycle) as [Hpositive _].
     assert (Hquotient : v / least_time c * least_time c == v) by (field; lra). set (g := v / least_time c) in *.
     assert (Hg : 0 <= g) by (pose proof (Hv O : 0 <= v); nra).
     destruct (some_small _ (small_product g eps Heps)) as (e & He & Hsmall).
@@ -267,7 +271,8 @@ Proof.
   intros Hcomes Hstop H. unfold class_bound in H. cbv zeta in H. first_check H as Hsign. apply leb_true in Hsign.
   apply returned in H as <-. unfold bounds_class. cbn [home is_home class_chance class_mean].
   destruct (cycle_signs c Hcycle) as (Htime & _ & Hleast & Hmost), (cycle_chance c Hcycle Hcomes) as [Hlow Hhigh].
-  assert (Harrival : forall n, arrival G stop (is_at (center c)) origin n == arrival G at_home (is_at (center c)) origin n).
+  assert (Harrival : forall n, arrival G stop (is_at (center c)) origin n
+            == arrival G at_home (is_at (center c)) origin n).
   { intros n. now apply arrival_ext. }
   refine (conj _ (conj _ (conj _ (conj _ (conj _ (conj Hsign _)))))).
   - intros y. apply same_configuration_iff.

@@ -60,8 +60,10 @@ Let Hplayable := counter_game_playable M Hvalid nowhere.
 Lemma going_is_short stop t : is_short G t -> is_short G (going G stop t).
 Proof.
   intros [H Ht].
-  assert (Hfalls : high (fun D => forall q m, In m (rules M q) -> forall o, possible (outcomes m) o -> (- fst o <= D)%Z)).
-  { apply (for_states M Hvalid). intros q. apply for_list. intros m _. apply for_lottery. intros o _. apply high_above. }
+  assert (Hfalls : high (fun D =>
+            forall q m, In m (rules M q) -> forall o, possible (outcomes m) o -> (- fst o <= D)%Z)).
+  { apply (for_states M Hvalid). intros q. apply for_list. intros m _.
+    apply for_lottery. intros o _. apply high_above. }
   destruct (some_high _ Hfalls) as (D & HD & Hgreatest).
   exists (Z.max 0 H + D)%Z. intros [q i] Hi. cbn [counter counter_game snd] in Hi.
   unfold going. rewrite one_step_ahead, <- (mean_zero (chance G (q, i))). apply mean_ext. intros o Ho.
@@ -70,7 +72,8 @@ Proof.
   specialize (Hgreatest q m Hrule o Ho). destruct (stop _); [reflexivity |]. apply Ht. simpl. lia.
 Qed.
 
-Lemma finite_total up c : sound_curve lay up c -> exists total, tends (fun L => mean (points lay c L) (fun _ => 1)) total.
+Lemma finite_total up c : sound_curve lay up c ->
+  exists total, tends (fun L => mean (points lay c L) (fun _ => 1)) total.
 Proof.
   intros Hc. destruct (curve_total_toward lay up c (fun _ => 1) (measure_shape lay (Moment 0)) Hc) as (v & Hv & _).
   - now apply (measured_weight S lay Hfits _ (fun _ => 1)).

@@ -1,4 +1,7 @@
-(** * [passage] (Theorem P3) *)
+(** * [passage] (Theorem P3)
+
+    The witness bounds the values at counter 0 by two vectors. Ladders carry them up to any counter, and
+    each zero move is tested against those. chains/ChainValues.v has the argument. *)
 
 Require Export Matrix Ladders.
 
@@ -6,7 +9,9 @@ Section Passage.
 Context {state : Type} (S : setting state).
 Notation M := (model_of S).
 
-Definition as_pair : reader (Q * Q) := fun j =>
+(** ** What [passage] and [passage-time] share *)
+
+Definition as_bounds : reader (Q * Q) := fun j =>
   let* numbers := list_of as_number j in
   match numbers with
   | [low; high] => demand ((0 <=? low) && (0 <=? high)) "a bound is negative";; Ok (low, high)
@@ -14,12 +19,13 @@ Definition as_pair : reader (Q * Q) := fun j =>
   end.
 
 (** The rounded number of each pair, and [otherwise] where there is none. *)
-Definition rounded (A : bound_on_G state) (up : bool) (given : state -> option (Q * Q)) (otherwise : state -> Z) :
-  state -> Z :=
+Definition rounded (A : bound_on_G state) (up : bool) (given : state -> option (Q * Q)) (otherwise : state -> Z) :=
   stored S 0%Z (fun q => Z.max 0 match given q with
                                  | Some (low, high) => to_grains (grain A) up (if up then high else low)
                                  | None => otherwise q
                                  end).
+
+Definition as_vector (A : bound_on_G state) (w : state -> Z) : vector state := fun q => worth (grain A) (w q).
 
 (** The mean of a ladder after the move m at the counter i. *)
 Definition ladder_mean (A : bound_on_G state) (v : Z -> state -> Q) (i : Z) (m : move state) : result Q :=
@@ -30,8 +36,33 @@ Definition ladder_mean (A : bound_on_G state) (v : Z -> state -> Q) (i : Z) (m :
 Definition ladder_bounds (X Y : bound_on_G state) (below above : Z -> state -> Q) : state -> Z -> list bound :=
   let reaches_below := within_reach S (grain X) in
   let reaches_above := within_reach S (grain Y) in
-  fun q i => (if reaches_below i then [Lower (Finite (below i q))] else []) ++ (if reaches_above i
-    then [Upper (Finite (above i q))] else []).
+  fun q i => (if reaches_below i then [Lower (Finite (below i q))] else [])
+             ++ (if reaches_above i then [Upper (Finite (above i q))] else []).
+
+(** ** The rule *)
+
+Section AtZero.
+Variables (X Y : bound_on_G state) (stops : state -> bool) (given : state -> option (Q * Q)).
+
+(** Where the run has ended, the value is 1 or 0. *)
+Definition values_at_zero (A : bound_on_G state) (up : bool) : state -> Z :=
+  rounded A up given (fun q => if stops q then Zpos (grain A) else 0%Z).
+
+Definition free_ladder (A : bound_on_G state) (up : bool) : Z -> state -> Q :=
+  rungs S (grain A) up (grains A) (fun _ => 0%Z) (values_at_zero A up).
+
+Definition check_zero_moves (below above : Z -> state -> Q) : check :=
+  let low := values_at_zero X false in
+  let high := values_at_zero Y true in
+  each_state M (fun q =>
+    let goes_on := live (counter_game M stops) (q, 0%Z) in
+    demand (Bool.eqb goes_on (if given q then true else false))
+           "zero must have exactly the states that are live at counter 0";;
+    each_move (if goes_on then zero_rules M q else []) (fun m =>
+      (if (low q =? 0)%Z then pass
+       else let* mean := ladder_mean X below 0 m in require "lower" (as_vector X low q <? mean));;
+      let* mean := ladder_mean Y above 0 m in require "upper" (mean <=? as_vector Y high q))).
+End AtZero.
 
 Definition passage (j : json) : result (yield state) :=
   lemma_keys ["lower"; "upper"; "final"; "zero"] j;;
@@ -39,24 +70,16 @@ Definition passage (j : json) : result (yield state) :=
   let* Y := field j "upper" (cited_upper S) in
   let* final := optional j "final" (some (as_final (as_state S) M)) None in
   let stops := match final with Some F => member_of S F | None => everywhere end in
-  let* given := sparse_field S j "zero" (some as_pair) None in
-  let start A up := rounded A up given (fun q => if stops q then Zpos (grain A) else 0%Z) in
-  let low := start X false in
-  let high := start Y true in
-  let below := rungs S (grain X) false (entries X) (fun _ => 0%Z) low in
-  let above := rungs S (grain Y) true (entries Y) (fun _ => 0%Z) high in
-  each_state M (fun q =>
-    let goes_on := live (counter_game M stops) (q, 0%Z) in
-    demand (Bool.eqb goes_on (if given q then true
-      else false)) "zero must have exactly the states that are live at counter 0";;
-    each_move (if goes_on then zero_rules M q else []) (fun m =>
-      (if (low q =? 0)%Z then pass else let* mean := ladder_mean X below 0 m in
-      require "lower" (worth (grain X) (low q) <? mean));;
-      let* mean := ladder_mean Y above 0 m in require "upper" (mean <=? worth (grain Y) (high q))));;
+  let* given := sparse_field S j "zero" (some as_bounds) None in
+  let below := free_ladder stops given X false in
+  let above := free_ladder stops given Y true in
+  check_zero_moves X Y stops given below above;;
   let reaches := within_reach S (grain Y) in
+  let from_here_on q i := if final then [] else if reaches i then [Upper (Finite (above i q))] else [] in
   Ok (either (here match final with Some F => Selective F | None => Termination end (ladder_bounds X Y below above))
-             (if_onward (from_here Termination (fun q i => if final then [] else if reaches i
-               then [Upper (Finite (above i q))] else [])))).
+             (if_onward (from_here Termination from_here_on))).
+
+(** ** Soundness *)
 
 Lemma ladder_mean_ok A v i m result : ladder_mean A v i m = Ok result ->
   result == mean (outcomes m) (fun o => v (i + fst o)%Z (snd o)).
@@ -70,29 +93,98 @@ Proof.
   intros Hbelow Habove. unfold ladder_bounds. cbv zeta. do 2 destruct (within_reach _ _ _); now repeat constructor.
 Qed.
 
-Lemma exactly_near unit up (w : state -> Z) : (forall q, 0 <= w q)%Z ->
-  vector_near unit up w (fun q => worth unit (w q)).
-Proof. intros Hw q. split; [apply Hw | destruct up; apply Qle_refl]. Qed.
-
 Hypothesis Hchain : numbered_chain S.
 Let Hvalid := chain_valid S Hchain.
 Let Hnumbered := chain_numbered S Hchain.
+Let Hshape := chain_shape S Hchain.
 
 Lemma rounded_sign A up given otherwise q : (0 <= rounded A up given otherwise q)%Z.
 Proof. unfold rounded. rewrite stored_correct by assumption. lia. Qed.
 
-Lemma free_rungs unit up A W start i q : kernel W -> substochastic W -> near S unit up A W ->
-  (forall q, 0 <= start q)%Z ->
-  toward up (rungs S unit up A (fun _ => 0%Z) start i q) (iterate W (Z.to_nat i) (fun q => worth unit (start q)) q).
+Lemma rounded_vector_sign A up given otherwise : nonnegative (as_vector A (rounded A up given otherwise)).
+Proof. intros q. apply worth_sign, rounded_sign. Qed.
+
+Section Bounds.
+Variables (X Y : bound_on_G state) (stops : state -> bool) (given : state -> option (Q * Q)).
+Hypothesis HY : above_G S Y.
+Notation low := (as_vector X (values_at_zero stops given X false)).
+Notation high := (as_vector Y (values_at_zero stops given Y true)).
+Notation below := (free_ladder stops given X false).
+Notation above := (free_ladder stops given Y true).
+Notation value q i := (probability (counter_game M stops) (fun x => stops (fst x)) (q, i)).
+Hypothesis Hzero : passes (check_zero_moves X Y stops given below above).
+
+Lemma free_ladder_toward A up W i q : kernel W -> substochastic W -> near S (grain A) up (grains A) W ->
+  toward up (free_ladder stops given A up i q)
+            (iterate W (Z.to_nat i) (as_vector A (values_at_zero stops given A up)) q).
 Proof.
-  intros HW Hrows HA Hstart.
-  assert (Hfree : forall n r, ladder W (fun _ => 0) n r == 0).
-  { induction n as [| n IH]; intros r; simpl; [easy |]. now rewrite (kernel_ext HW _ _ r IH), (kernel_zero HW). }
-  assert (Hfee : vector_near unit up (fun _ : state => 0%Z) (fun _ => 0)) by now destruct up.
-  pose proof (rungs_near S unit up Hvalid Hnumbered W _ HW Hrows A _ _ _ i q HA Hfee
-      (exactly_near unit up start Hstart)) as Hnear.
-  unfold rung in Hnear. destruct up; unfold toward in *; rewrite Hfree in Hnear; lra.
+  intros HW Hrows HA.
+  pose proof (rungs_near S _ up Hvalid Hnumbered W _ HW Hrows _ _ (values_at_zero stops given A up) _ i q HA
+                (vector_near_zero _ _) (vector_near_itself _ _ _ (rounded_sign _ _ _ _))) as Hnear.
+  unfold rung in Hnear. destruct up; cbn [toward] in *; now rewrite ladder_of_zero, Qplus_0_l in Hnear.
 Qed.
+
+Lemma above_powers n i q : iterate (approach M n) (Z.to_nat i) high q <= above i q.
+Proof. apply (free_ladder_toward Y true); auto using approach_kernel, approach_rows. Qed.
+
+Lemma value_at_the_end A up q : live (counter_game M stops) (q, 0%Z) = false ->
+  as_vector A (values_at_zero stops given A up) q == if stops q then 1 else 0.
+Proof.
+  intros Hended. pose proof (each_state_passes M Hvalid _ q Hzero) as H. first_check H as Hgiven.
+  unfold as_vector, values_at_zero, rounded. rewrite stored_correct by assumption. rewrite Hended in Hgiven.
+  destruct (given q); [easy |]. destruct (stops q); [apply worth_unit | apply worth_zero].
+Qed.
+
+Lemma zero_move_tested q m : live (counter_game M stops) (q, 0%Z) = true -> In m (zero_rules M q) ->
+  (low q == 0 \/ low q < mean (outcomes m) (fun o => below (fst o) (snd o)))
+  /\ mean (outcomes m) (fun o => above (fst o) (snd o)) <= high q.
+Proof.
+  intros Hlive Hm. pose proof (each_state_passes M Hvalid _ q Hzero) as H. cbv zeta in H. skip H. rewrite Hlive in H.
+  apply (each_move_passes _ _ m) in H; [| exact Hm].
+  first_check H as Hlower. take H as more Hmore%ladder_mean_ok. tested H. apply leb_true in H.
+  split; [| now rewrite Hmore in H].
+  destruct (Z.eqb_spec (values_at_zero stops given X false q) 0) as [Hnothing | _].
+  - left. unfold as_vector. now rewrite Hnothing.
+  - right. take Hlower as less Hless%ladder_mean_ok. tested Hlower.
+    apply ltb_true in Hlower. now rewrite Hless in Hlower.
+Qed.
+
+Lemma passage_at_most q0 i0 v : (0 <= i0)%Z -> (forall n, iterate (approach M n) (Z.to_nat i0) high q0 <= v) ->
+  at_most (value q0 i0) v.
+Proof.
+  intros Hi0. apply (powers_above M Hvalid Hshape stops stops high (rounded_vector_sign _ _ _ _) _ _ _ Hi0).
+  intros q. destruct (live _ (q, 0%Z)) eqn:Hlive; [| rewrite value_at_the_end by exact Hlive; apply Qle_refl].
+  intros m n Hm. destruct (zero_move_tested q m Hlive Hm) as [_ Hmore]. eapply Qle_trans; [| exact Hmore].
+  apply mean_le; [now apply (zero_rules_proper Hvalid q) | intros; apply above_powers].
+Qed.
+
+(** If every state is final, the bound at a counter holds at all higher ones. *)
+Lemma passage_onward q0 i k : (forall q, stops q = true) -> (0 <= i <= k)%Z -> at_most (value q0 k) (above i q0).
+Proof.
+  intros Hfinal Hik. apply passage_at_most; [lia |]. intros n. eapply Qle_trans; [| apply (above_powers n)].
+  pose proof (approach_kernel M Hvalid Hshape n) as HW.
+  assert (Hone : forall q, high q == 1).
+  { intros q. rewrite value_at_the_end; [now rewrite Hfinal | simpl; now rewrite Hfinal]. }
+  replace (Z.to_nat k) with (Z.to_nat i + Z.to_nat (k - i))%nat by lia. rewrite iterate_add.
+  apply (iterate_kernel _ _ HW). intros q. rewrite Hone.
+  apply iterate_bound; auto using approach_rows; [easy | intros r; now rewrite Hone].
+Qed.
+
+Variable theta : Q.
+Hypotheses (HXsigned : signed (grains X)) (HX : contracting M (as_operator S X) theta).
+
+Lemma below_powers i q : below i q <= iterate (as_operator S X) (Z.to_nat i) low q.
+Proof. apply (free_ladder_toward X false); [apply HX | apply HX | now apply near_itself]. Qed.
+
+Theorem passage_at_least q0 i0 : (0 <= i0)%Z -> at_least (value q0 i0) (below i0 q0).
+Proof.
+  intros Hi0. apply chances_sound; [now apply counter_game_playable |]. eapply secured_le; [| apply below_powers].
+  apply (powers_below M Hvalid Hshape stops stops low (rounded_vector_sign _ _ _ _) _ theta HX); [| exact Hi0].
+  intros q. destruct (live _ (q, 0%Z)) eqn:Hlive; [| rewrite value_at_the_end by exact Hlive; apply Qle_refl].
+  intros m Hm. destruct (zero_move_tested q m Hlive Hm) as [[Hnothing | Hless] _]; [now left | right].
+  apply (Qlt_le_trans _ _ _ Hless), mean_le; [now apply (zero_rules_proper Hvalid q) | intros; apply below_powers].
+Qed.
+End Bounds.
 End Passage.
 
 Theorem passage_sound : sound_rule (@passage).
@@ -100,55 +192,12 @@ Proof.
   intros state S j y Hvalid H. skip H. take H as X HX. take H as Y HY. take H as final _. take H as given _.
   first_check H as Hzero. apply returned in H as <-.
   apply (cited_lower_ok S Hvalid) in HX as (Hchain & HXsigned & theta & HX). apply (cited_upper_ok S Hvalid) in HY.
-  pose proof Hchain as [_ Hnumbered Hshape _]. set (M := model_of S) in *.
-  set (stops := match final with Some F => member_of S F | None => _ end) in *.
-  set (low := rounded S X _ _ _) in *. set (high := rounded S Y _ _ _) in *.
-  pose proof (fun i q => free_rungs S Hchain _ false _ _ low i q (contracting_kernel _ _ _ HX)
-      (contracting_rows _ _ _ HX)
-                           (near_itself S Hvalid Hnumbered _ _ _ HXsigned) (rounded_sign S Hchain _ _ _ _)) as Hbelow.
-  pose proof (fun n i q => free_rungs S Hchain _ true _ _ high i q (approach_kernel M Hvalid Hshape n)
-      (approach_rows M Hvalid Hshape n)
-                             (HY n) (rounded_sign S Hchain _ _ _ _)) as Habove.
-  assert (Hends : forall A up q, given q = None ->
-            worth (grain A) (rounded S A up given (fun q => if stops q then Zpos (grain A) else 0%Z) q) == if stops q
-              then 1 else 0).
-  { intros A up q Hnone. unfold rounded. rewrite stored_correct, Hnone by assumption.
-    destruct (stops q); [apply worth_unit | easy]. }
-  assert (Hupper : forall q0 i0 v, (0 <= i0)%Z ->
-    (forall n, iterate (approach M n) (Z.to_nat i0) (fun q => worth (grain Y) (high q)) q0 <= v) ->
-                     at_most (probability (counter_game M stops) (fun x => stops (fst x)) (q0, i0)) v).
-  { intros q0 i0 v Hi0. apply (powers_above M Hvalid Hshape stops stops _ (fun q =>
-      worth_sign _ _ (rounded_sign S Hchain _ _ _ _ q)) _ _ _ Hi0). intros q.
-    apply (each_state_passes M Hvalid _ q) in Hzero. first_check Hzero as Hgiven. destruct (live _ (q, 0%Z)).
-    - intros m n Hm. apply (each_move_passes _ _ _ Hzero) in Hm as Hupper. skip Hupper.
-      take Hupper as result Hmean%ladder_mean_ok. tested Hupper.
-      apply leb_true in Hupper. eapply Qle_trans; [| exact Hupper]. rewrite Hmean.
-      apply mean_le; [now apply (zero_rules_proper Hvalid q) | intros; apply Habove].
-    - rewrite Hends; [apply Qle_refl | now destruct (given q)]. }
-  apply either_sound.
-  - apply here_sound. intros q0 i0 Hi0.
-    replace (value_of M _ q0 i0) with (probability (counter_game M stops) (fun x => stops (fst x)) (q0, i0))
+  set (stops := match final with Some F => member_of S F | None => _ end) in *. apply either_sound.
+  - apply here_sound. intros q i Hi.
+    replace (value_of _ _ q i) with (probability (counter_game (model_of S) stops) (fun x => stops (fst x)) (q, i))
       by now destruct final.
-    apply ladder_bounds_sound; [| apply Hupper; [exact Hi0 | intros n; apply Habove]].
-    apply chances_sound; [now apply counter_game_playable |]. eapply secured_le; [| apply Hbelow].
-    apply (powers_below M Hvalid Hshape stops stops _ (fun q =>
-      worth_sign _ _ (rounded_sign S Hchain _ _ _ _ q)) _ theta _ _ HX Hi0). intros q.
-    apply (each_state_passes M Hvalid _ q) in Hzero. first_check Hzero as Hgiven. destruct (live _ (q, 0%Z)).
-    + intros m Hm. apply (each_move_passes _ _ _ Hzero) in Hm as Htests. first_check Htests as Hlower. fold low.
-      destruct (Z.eqb_spec (low q) 0) as [-> | _]; [now left | right]. take Hlower as result Hmean%ladder_mean_ok.
-      tested Hlower.
-      apply ltb_true in Hlower. apply (Qlt_le_trans _ _ _ Hlower). rewrite Hmean.
-      apply mean_le; [now apply (zero_rules_proper Hvalid q) | intros; apply Hbelow].
-    + rewrite Hends; [apply Qle_refl | now destruct (given q)].
-  - (* The chance to end does not rise with the counter. *)
-    apply if_onward_sound, from_here_sound. intros q0 i k Hik. destruct final; [constructor |].
-    destruct (within_reach _ _ _); repeat constructor.
-    apply Hupper; [lia |]. intros n. eapply Qle_trans; [| apply (Habove n)].
-    pose proof (approach_kernel M Hvalid Hshape n) as HW.
-    replace (Z.to_nat k) with (Z.to_nat i + Z.to_nat (k - i))%nat by lia. rewrite iterate_add.
-    apply (iterate_kernel _ _ HW).
-    assert (Hone : forall q, worth (grain Y) (high q) == 1).
-    { intros q. apply Hends. apply (each_state_passes M Hvalid _ q) in Hzero. first_check Hzero as Hgiven.
-      now destruct (given q). }
-    intros q. rewrite Hone. apply iterate_bound; auto using approach_rows; [easy | intros r; now rewrite Hone].
+    apply ladder_bounds_sound; [now apply (passage_at_least S Hchain X Y stops given) with theta |].
+    apply (passage_at_most S Hchain X Y stops given HY Hzero); [exact Hi |]. intros n. now apply above_powers.
+  - apply if_onward_sound, from_here_sound. intros q i k Hik. destruct final; [constructor |].
+    destruct (within_reach _ _ _); repeat constructor. now apply (passage_onward S Hchain X Y stops given).
 Qed.

@@ -1,9 +1,9 @@
 (** * [unstable] (Theorem V6)
 
     The members below [far] + [period] are tested. Each higher one is like one of these, so
-    chains/Stability.v applies. *)
+    chains/RisingMembers.v or chains/ClosedMembers.v applies. *)
 
-Require Import Stability ChainFields CurveFields Grids Sweeps.
+Require Import RisingMembers ClosedMembers ChainFields CurveFields Grids Sweeps.
 
 Record climb (state : Type) := {
   floor : Z;  (* the height *)
@@ -47,12 +47,16 @@ Definition quick_drift (x : configuration) : Q :=
   quick_mean (chance G x) (fun o => potential (next G x o) - potential x).
 Definition stays (x : configuration) : bool := surely (chance G x) (fun o => is_member (next G x o)).
 
+Definition can_climb (x : configuration) : bool :=
+  possibly (chance G x) (fun o => is_member (next G x o) && (altitude x <? altitude (next G x o))).
+
 Fixpoint check_path (x : configuration) (rest : list configuration) : check :=
   match rest with
   | [] => at_configuration S x (require "path" (is_member x))
-  | y :: rest => at_configuration S x (require
-    "path" (possibly (chance G x) (fun o => same_configuration S (next G x o) y)));;
-                 check_path y rest
+  | y :: rest =>
+      let leads_there o := same_configuration S (next G x o) y in
+      at_configuration S x (require "path" (possibly (chance G x) leads_there));;
+      check_path y rest
   end.
 
 Definition check_far (x : configuration) : check :=
@@ -62,8 +66,7 @@ Definition check_far (x : configuration) : check :=
 Definition check_members (samples : list configuration) : check :=
   let distant := filter (fun x => far <=? snd x)%Z samples in
   for_each distant (fun x => at_configuration S x (check_far x));;
-  for_each samples (fun x => at_configuration S x (require "climb"
-    (possibly (chance G x) (fun o => is_member (next G x o) && (altitude x <? altitude (next G x o))))));;
+  for_each samples (fun x => at_configuration S x (require "climb" (can_climb x)));;
   if forallb (fun x => 0 <? quick_drift x) distant then pass
   else for_each samples (fun x => at_configuration S x (require "closed" (stays x))).
 
@@ -92,53 +95,69 @@ Notation akin := (akin G is_member altitude potential s far).
 
 Lemma far_akin q i t : (far <= i)%Z -> (0 <= t * l)%Z -> passes (check_far (q, i)) -> akin (q, i + t * l)%Z (q, i).
 Proof.
-  intros Hi Ht H. first_check H as Hguards. tested H. reflect_tests. cbn [fst snd] in *.
+  intros Hi Ht H. first_check H as Hguards. tested H.
+  apply andb_prop in H as [[Hlanding _]%andb_prop _]. rewrite surely_true in Hlanding. cbn [fst snd] in *.
   destruct (periods_later q i t ltac:(lia) Ht) as (_ & Haltitude & Hpotential).
   split; cbn [counter counter_game snd]; rewrite ?inject_Z_plus; try lra; [| easy |].
   - apply (moves_repeat S N); auto. lia.
-  - intros [k r] Hlands%(proj1 (surely_true _ _) H). cbn [next counter_game fst snd] in *.
+  - intros [k r] Hlands%Hlanding. cbn [next counter_game fst snd] in *.
     replace (Z.max 0 (i + t * l + k)) with (i + k + t * l)%Z by lia. rewrite Z.max_r by lia.
     destruct (periods_later r (i + k) t ltac:(lia) Ht) as (Hmember & Haltitude' & Hpotential').
     repeat split; [exact Hmember | lra | lra].
 Qed.
 
-Theorem members_stray samples : 0 < s -> (forall x, is_member x = true -> (0 <= snd x)%Z) ->
-  (forall x, is_member x = true -> (snd x < far + l)%Z -> In x samples) ->
-  passes (check_members samples) -> forall x, is_member x = true -> strays G x.
+Section Samples.
+Variable samples : list configuration.
+Hypothesis Hlisted : forall x, is_member x = true -> (snd x < far + l)%Z -> In x samples.
+Hypothesis Hsigns : forall x, is_member x = true -> (0 <= snd x)%Z.
+
+(** A member below [far] is its own sample, and a higher one lies some periods above its sample. *)
+Lemma members_are_sampled : (forall x, In x samples -> (far <= snd x)%Z -> passes (check_far x)) ->
+  forall x, is_member x = true -> exists y, In y samples /\ akin x y.
 Proof.
-  intros Hs Hsigns Hlisted H. unfold check_members, at_configuration in H. first_check H as Hdistant.
-  first_check H as Hclimbs.
-  set (distant := filter _ samples) in *. pose proof (counter_game_playable M Hvalid nowhere) as Hplayable.
-  assert (Hin : forall x, In x samples -> (far <= snd x)%Z -> In x distant) by (intros; apply filter_In; split;
-    [easy | lia]).
-  assert (Hfar : forall x, In x samples -> (far <= snd x)%Z -> passes (check_far x)).
-  { intros x Hx Htest%(Hin x Hx)%(for_each_passes _ _ Hdistant). now tested Htest. }
-  assert (Hsampled : forall x, is_member x = true -> exists y, In y samples /\ akin x y).
-  { intros [q i] Hx. destruct (Z_lt_le_dec i far);
-      [exists (q, i); split; [apply Hlisted; [easy | simpl; lia] | now split] |].
-    pose proof (Z.mod_pos_bound (i - far) l ltac:(lia)). pose proof (Z.mod_le (i - far) l ltac:(lia) ltac:(lia)).
-    pose proof (Z.div_mod (i - far) l ltac:(lia)). set (first := (far + (i - far) mod l)%Z).
-    replace i with (first + (i - far) / l * l)%Z in Hx |- * by lia.
-    rewrite (proj1 (periods_later q first ((i - far) / l) ltac:(lia) ltac:(lia))) in Hx.
-    assert (In (q, first) samples) by (apply Hlisted; [easy | simpl; lia]).
-    exists (q, first). split; [easy |]. apply far_akin, Hfar; simpl; auto; lia. }
-  assert (Hfinite : forall K, exists all, forall x, is_member x = true -> (snd x <= K)%Z -> In x all).
-  { intros K. exists (list_prod (states M) (range 0 (K + 1))). intros [q i] Hi%Hsigns HK.
-    apply in_prod; [apply Hvalid | apply in_range; simpl in *; lia]. }
-  assert (Hclimb : forall x, In x samples ->
-    exists o, possible (chance G x) o /\ is_member (next G x o) = true /\ altitude x < altitude (next G x o)).
-  { intros x Htest%(for_each_passes _ _ Hclimbs). tested Htest. apply possibly_true in Htest as (o & Ho & Htest).
-    reflect_tests. eauto. }
-  assert (Hdrift : forall x, In x samples -> (far <= snd x)%Z -> keeps G is_member x /\ 0 <= drift G potential x).
-  { intros x Hx Htest%(Hfar x Hx). skip Htest. tested Htest.
+  intros Hfar [q i] Hx. destruct (Z_lt_le_dec i far) as [Hlow | Hhigh].
+  { exists (q, i). split; [apply Hlisted; [easy | simpl; lia] | now split]. }
+  assert (Hparts : exists first t, (i = first + t * l /\ far <= first < far + l /\ 0 <= t * l)%Z).
+  { exists (far + (i - far) mod l)%Z, ((i - far) / l)%Z.
+    pose proof (Z.mod_pos_bound (i - far) l).
+    pose proof (Z.mod_le (i - far) l). pose proof (Z.div_mod (i - far) l). lia. }
+  destruct Hparts as (first & t & -> & Hfirst & Ht).
+  rewrite (proj1 (periods_later q first t ltac:(lia) Ht)) in Hx.
+  assert (Hsample : In (q, first) samples) by (apply Hlisted; [easy | simpl; lia]).
+  exists (q, first). split; [exact Hsample |]. apply far_akin, Hfar; simpl; auto; lia.
+Qed.
+
+Lemma members_climb : 0 < s ->
+  (forall x, In x samples -> (far <= snd x)%Z -> passes (check_far x)) ->
+  (forall x, In x samples -> can_climb x = true) ->
+  climbing G is_member altitude potential s far samples.
+Proof.
+  intros Hs Hfar Hclimbs. split; [exact Hs | now apply members_are_sampled | | |].
+  - intros K. exists (list_prod (states M) (range 0 (K + 1))). intros [q i] Hi%Hsigns HK.
+    apply in_prod; [apply Hvalid | apply in_range; simpl in *; lia].
+  - intros x (o & Ho & [Hmember Hgain%ltb_true]%andb_prop)%Hclimbs%possibly_true. eauto.
+  - intros x Hx Htest%(Hfar x Hx). skip Htest. tested Htest.
     apply andb_prop in Htest as [[_ Hstays]%andb_prop Hup%leb_true].
-    split; [exact (proj1 (surely_true _ _) Hstays) |]. unfold drift. now rewrite <- quick_mean_correct. }
+    split; [exact (proj1 (surely_true _ _) Hstays) |]. unfold drift. now rewrite <- quick_mean_correct.
+Qed.
+
+Theorem members_stray : 0 < s -> passes (check_members samples) -> forall x, is_member x = true -> strays G x.
+Proof.
+  intros Hs H. unfold check_members, at_configuration in H. first_check H as Hdistant. first_check H as Hclimbs.
+  set (distant := filter _ samples) in *. pose proof (counter_game_playable M Hvalid nowhere) as Hplayable.
+  assert (Hin : forall x, In x samples -> (far <= snd x)%Z -> In x distant).
+  { intros x Hx Hhigh. apply filter_In. split; [exact Hx | lia]. }
+  assert (Hclimbing : climbing G is_member altitude potential s far samples).
+  { apply (members_climb Hs).
+    - intros x Hx Htest%(Hin x Hx)%(for_each_passes _ _ Hdistant). now tested Htest.
+    - intros x Htest%(for_each_passes _ _ Hclimbs). now tested Htest. }
   destruct (forallb _ distant) eqn:Hrises.
-  - apply (rising_strays G Hplayable _ _ _ _ _ _ Hs Hsampled Hfinite Hclimb Hdrift). intros x Hx Hhigh.
+  - apply (rising_strays G Hplayable _ _ _ _ _ _ Hclimbing). intros x Hx Hhigh.
     rewrite forallb_forall in Hrises. unfold drift. rewrite <- quick_mean_correct. now apply ltb_true, Hrises, Hin.
-  - apply (closed_strays G Hplayable _ _ _ _ _ _ Hs Hsampled Hfinite Hclimb Hdrift).
+  - apply (closed_strays G Hplayable _ _ _ _ _ _ Hclimbing).
     intros x Htest%(for_each_passes _ _ H). tested Htest. exact (proj1 (surely_true _ _) Htest).
 Qed.
+End Samples.
 End Conditions.
 
 (** The counters below [stop] at which a state can be a member. *)
@@ -158,8 +177,7 @@ Definition unstable (j : json) : result (yield state) :=
   let low_at := stored S (fun _ => None) (fun q => table None (low_rows c q)) in
   let high_at := stored S (fun _ => None) (fun q => table None (high_rows c q)) in
   let member := is_member (floor c) (lap c) low_at high_at in
-  let samples := fold_left (fun found q => fold_left (fun found i => if member (q, i) then (q, i) :: found else found)
-                                                     (candidates c (far + lap c) q) found) (states M) [] in
+  let samples := flat_map (fun q => filter member (long_map (pair q) (candidates c (far + lap c) q))) (states M) in
   match path with
   | [] => malformed "the path is empty"
   | first :: rest =>
@@ -169,37 +187,36 @@ Definition unstable (j : json) : result (yield state) :=
   end.
 End Unstable.
 
-(** What one step of a fold adds to a list is in the result, if no step takes anything away. *)
-Lemma collected {A B} (step : list B -> A -> list B) b l : (forall found a, In b found -> In b (step found a)) ->
-  forall found, In b found \/ (exists a, In a l /\ forall found, In b (step found a)) -> In b (fold_left step l found).
-Proof.
-  intros Hkeeps. induction l as [| a l IH]; intros found [Hb | (a' & Ha' & Hadds)]; simpl; auto; [easy |].
-  destruct Ha' as [-> | Ha']; eauto.
-Qed.
-
 Lemma table_nil {A} (default : A) i : table default [] i = default.
 Proof. unfold table. now destruct (i <? 0)%Z, (Z.to_nat i). Qed.
+
+Lemma member_is_candidate {state} (c : climb state) stop q i : (1 <= floor c)%Z ->
+  is_member (floor c) (lap c) (fun q => table None (low_rows c q))
+    (fun q => table None (high_rows c q)) (q, i) = true ->
+  (0 <= i)%Z /\ ((i < stop)%Z -> In i (candidates c stop q)).
+Proof.
+  unfold is_member, phase_of, candidates. cbn [fst snd]. rewrite in_range. intros Hfloor.
+  destruct (Z.ltb_spec i (floor c)) as [Hlow | Hhigh].
+  - destruct (low_rows c q); [now rewrite table_nil |]. unfold table.
+    destruct (Z.ltb_spec i 0); [easy |]. destruct (high_rows c q); lia.
+  - destruct (high_rows c q); [now rewrite table_nil |]. destruct (low_rows c q); lia.
+Qed.
 
 Theorem unstable_sound : sound_rule (@unstable).
 Proof.
   intros state S j y Hvalid H. skip H. first_check H as Hnumbered. take H as c _. take H as path _.
   first_check H as Hslope. first_check H as Hsizes. skip H. destruct path as [| first rest]; [easy |].
   first_check H as Hpath. first_check H as Hmembers. apply returned in H as <-. apply ltb_true in Hslope.
-  apply here_sound. intros q0 i0 _. apply provided_one. intros <-%same_configuration_true.
   set (far := (floor c + _)%Z) in *. set (member := is_member _ _ _ _) in *.
   assert (Hcandidate : forall q i, member (q, i) = true ->
-    (0 <= i)%Z /\ ((i < far + lap c)%Z -> In i (candidates c (far + lap c) q))).
-  { intros q i. unfold member, is_member, phase_of, candidates. cbn [fst snd].
-    rewrite in_range, !stored_correct by assumption.
-    destruct (Z.ltb_spec i (floor c)), (low_rows c q), (high_rows c q); rewrite ?table_nil; try easy; try lia;
-      unfold table; destruct (Z.ltb_spec i 0); (easy || lia). }
-  cbn [value_of]. apply strays_sound; [now apply counter_game_playable |].
+            (0 <= i)%Z /\ ((i < far + lap c)%Z -> In i (candidates c (far + lap c) q))).
+  { intros q i Hmember. apply member_is_candidate; [lia |]. revert Hmember.
+    unfold member, is_member, phase_of. now rewrite !stored_correct. }
+  apply here_sound. intros q0 i0 _. apply provided_one. intros <-%same_configuration_true.
+  apply strays_sound; [now apply counter_game_playable |].
   eapply path_strays; [exact Hvalid | | exact Hpath].
-  eapply members_stray; [exact Hvalid | | exact Hslope | | | exact Hmembers]; [lia | |]; intros [q i] Hx.
+  eapply members_stray; [exact Hvalid | | | | exact Hslope | exact Hmembers]; [lia | |]; intros [q i] Hmember.
+  - intros Hi. apply in_flat_map. exists q. split; [apply Hvalid |].
+    apply filter_In. split; [| exact Hmember]. rewrite long_map_correct. now apply in_map, Hcandidate.
   - now apply (Hcandidate q).
-  - intros Hi. apply collected.
-    + intros found r Hfound. apply collected; [intros; destruct (member (r, _)); simpl |]; auto.
-    + right. exists q. split; [apply Hvalid |]. intros found.
-      apply collected; [intros; destruct (member (q, a)); simpl; auto |].
-      right. exists i. split; [now apply Hcandidate |]. intros found'. fold member in Hx. rewrite Hx. now left.
 Qed.

@@ -85,7 +85,8 @@ Proof.
     - intros k a Hk Ha b Hb. now apply Hwithin, Hmatrices.
     - intros k a Hk Ha. now apply Hwithin, Hopening. }
   (* The rows below L have finitely many entries, so one factor serves for all. *)
-  assert (Hrows : large (fun f => forall j, In j (seq 0 L) -> forall a, In a (seq 0 m) -> rows c j a <= f * rows c' j a)).
+  assert (Hrows : large (fun f =>
+            forall j, In j (seq 0 L) -> forall a, In a (seq 0 m) -> rows c j a <= f * rows c' j a)).
   { apply for_list. intros j _. apply for_list. intros a [_ Ha]%in_seq.
     apply (weaken (both (large_above 0) (if_positive _ _ (large_product (rows c j a) (rows c' j a))))).
     intros f [Hf Hlarge]. pose proof (curve_rows_sign lay _ _ Hc' j a Ha) as Hsign.

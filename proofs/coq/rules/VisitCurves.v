@@ -69,7 +69,8 @@ Qed.
 Lemma in_points c L p x : In (p, x) (points c L) ->
   In (p, x) (tabled_visits c) \/ exists j a, (a < m)%nat /\ p = rows c j a /\ x = in_block (Z.of_nat j) a.
 Proof.
-  intros [Htable | (j & _ & (a & Ha & [[= <- <-] | []])%in_pile)%in_pile]%in_app_or; [now left | right; now exists j, a].
+  intros [Htable | (j & _ & (a & Ha & [[= <- <-] | []])%in_pile)%in_pile]%in_app_or;
+    [now left | right; now exists j, a].
 Qed.
 
 Lemma points_are_curve up c : sound_curve up c -> is_curve (points c).
@@ -173,7 +174,8 @@ Proof.
   intros Hsign Hzero. split; [exact Hsign |]. split; [intros j a _; apply Hsign |]. split; [easy |].
   intros a Ha j. cbn [arrival_shape idle irregular]. rewrite (fits_flow S lay Hfits) by exact Ha.
   apply sigma_zero. intros e He. apply dot_zero. intros b Hb.
-  replace (target_block lay _ e) with (Z.of_nat (span lay - e + j + Datatypes.S (older lay))) by (unfold target_block; lia).
+  replace (target_block lay _ e) with (Z.of_nat (span lay - e + j + Datatypes.S (older lay)))
+    by (unfold target_block; lia).
   apply Hzero, (beyond_table S lay Hfits); [exact Hb | lia].
 Qed.
 

@@ -118,7 +118,8 @@ Definition make_layout : result (layout state) :=
                                 (chance G (first_of a)) most in
   let span := fold_left widen (seq 0 m) 0%Z in
   demand (1 <=? b)%Z "the width is too small";;
-  demand (all_below m is_periodic) "the tail begins too low, a place is not within the width, or a guard does not repeat";;
+  demand (all_below m is_periodic)
+         "the tail begins too low, a place is not within the width, or a guard does not repeat";;
   demand (all_below m (fun a => forced G (first_of a) && surely (chance G (first_of a)) (lands_well span a)))
          "a phase has a choice, or an outcome that leaves the phases or rises too far";;
   let leaving := array m (fun a => weight_by (landing a) (chance G (first_of a))) in

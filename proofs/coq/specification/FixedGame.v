@@ -15,12 +15,10 @@ Section Copies.
 Context {state : Type}.
 
 (** The move with another name, guard and next states. *)
-Definition copy_of {other} (label : string) (g : guard) (rename : state -> option other) (m : move state) :
-  move other :=
+Definition copy_of {other} (label : string) (g : guard) (rename : state -> option other) (m : move state) :=
+  let renamed '(p, (k, q)) := match rename q with Some r => [(p, (k, r))] | None => [] end in
   {| action := label; guard_of := g; cost := cost m; lump := lump m; lumpy := lumpy m; duration := duration m;
-     continuous := continuous m;
-     outcomes := flat_map (fun '(p, (k, q)) => match rename q with Some r => [(p, (k, r))] | None =>
-       [] end) (outcomes m) |}.
+     continuous := continuous m; outcomes := flat_map renamed (outcomes m) |}.
 
 Definition guarded_by (g : guard) (m : move state) : move state := copy_of (action m) g Some m.
 
@@ -47,8 +45,10 @@ Definition narrowed (low : Z) (high : option Z) (own : list (move state)) : list
 
 Definition as_move_of (own : list (move state)) : reader (move state) := fun j =>
   let* a := as_text j in
-  match find (fun m => String.eqb (action m) a) own with Some m => Ok m | None =>
-    within (AtMove a) (malformed "unknown move") end.
+  match find (fun m => String.eqb (action m) a) own with
+  | Some m => Ok m
+  | None => within (AtMove a) (malformed "unknown move")
+  end.
 
 (** The turns of the intervals from the counter [start] on. [done] has the earlier ones, the latest first. *)
 Fixpoint read_turns (own : list (move state)) (start : Z) (intervals : list json) (done : list (move state)) :
@@ -66,11 +66,12 @@ Fixpoint read_turns (own : list (move state)) (start : Z) (intervals : list json
       let count := match last with Some b => Z.min period (b - a + 1) | None => period end in
       afford (count + (if (1 <? count)%Z then size done else 0) <=? max_turns)%Z "the strategy has too many turns";;
       let element := table None (long_map Some cycle) in
-      let* copies := traverse (fun t => match element (t / each)%Z with
-                                        | Some m => played_at {| min_counter := a + t; max_counter := last; every :=
-                                          period |} m
-                                        | None => malformed "a list is empty"
-                                        end) (range 0 count) in
+      let copy_for t :=
+        match element (t / each)%Z with
+        | Some m => played_at {| min_counter := a + t; max_counter := last; every := period |} m
+        | None => malformed "a list is empty"
+        end in
+      let* copies := traverse copy_for (range 0 count) in
       match last, rest with
       | Some b, _ => read_turns own (b + 1) rest (rev_append copies done)
       | None, [] => Ok (rev_append done copies)
@@ -94,13 +95,16 @@ Definition read_plan (M : model state) (q : state) : reader (list (move state) *
 
 (** The move at place n gets n after its name. *)
 Definition numbered (own : list (move state)) : list (move state) :=
-  let label m n := String.append (action m)
-      (String.append " " (DecimalString.NilZero.string_of_uint (Pos.to_uint n))) in
-  rev_append (snd (fold_left (fun '(n, done) m =>
-    (Pos.succ n, copy_of (label m n) (guard_of m) Some m :: done)) own (1%positive, []))) [].
+  let label m n := (action m ++ " " ++ DecimalString.NilZero.string_of_uint (Pos.to_uint n))%string in
+  let number '(n, done) m := (Pos.succ n, copy_of (label m n) (guard_of m) Some m :: done) in
+  rev_append (snd (fold_left number own (1%positive, []))) [].
 End Copies.
 
-Record row (state : Type) := { row_name : string; row_owner : option player; row_rules : list (move state);
+(** All that a model says of one state. *)
+Record row (state : Type) := {
+  row_name : string;
+  row_owner : option player;
+  row_rules : list (move state);
   row_zero_rules : list (move state) }.
 Arguments row_name {state}. Arguments row_owner {state}. Arguments row_rules {state}. Arguments row_zero_rules {state}.
 
@@ -148,8 +152,8 @@ Definition read_switch (ours : below n -> bool) (rows : list (below n * row (bel
   let* given := field j "moves" as_state_map in
   let* triggers := optional j "states" (as_final as_state M) [] in
   let is_trigger := match triggers with [] => everywhere | _ => contains triggers end in
-  let into copy := long_map (fun m => copy_of (action m) (guard_of m) (fun q : below n =>
-    to_state (2 * n) (proj1_sig q + copy * n)) m) in
+  let in_copy copy (q : below n) := to_state (2 * n) (proj1_sig q + copy * n) in
+  let into copy := long_map (fun m => copy_of (action m) (guard_of m) (in_copy copy) m) in
   let* pairs := traverse (fun '(q, r) => within (AtState (name M q)) (
     let* switched := match given q with
                      | Some play => demand (ours q) "the state is not this side's";;
@@ -159,7 +163,8 @@ Definition read_switch (ours : below n -> bool) (rows : list (below n * row (bel
     let own := into 0%Z (row_rules r) in
     let later := into 1%Z switched in
     let earlier := if is_trigger (name M q)
-      then joined_lists (narrowed 1 (Some (level - 1)%Z) own) (narrowed level None later) else own in
+                   then joined_lists (narrowed 1 (Some (level - 1)%Z) own) (narrowed level None later)
+                   else own in
     Ok (Build_row _ (String.append "before " (name M q)) (row_owner r) earlier (into 0%Z (row_zero_rules r)),
         Build_row _ (String.append "after " (name M q)) (row_owner r) later (into 1%Z (row_zero_rules r))))) rows in
   Ok (joined_lists (long_map fst pairs) (long_map snd pairs)).
@@ -170,15 +175,15 @@ End FixedGame.
 Definition with_members (change : string * json -> list (string * json)) (j : json) : json :=
   match j with Object members => Object (flat_map change members) | _ => j end.
 
-Definition without_strategy : json -> json := with_members (fun entry => if String.eqb (fst entry) "strategy" then []
-  else [entry]).
+Definition without_strategy : json -> json :=
+  with_members (fun entry => if String.eqb (fst entry) "strategy" then [] else [entry]).
 
 (** A run starts before the switch, and both copies of a final state are final. *)
 Definition across_switch : json -> json := with_members (fun '(key, v) =>
   let copy prefix j := match j with Text s => Text (String.append prefix s) | _ => j end in
+  let both_copies F := joined_lists (long_map (copy "before ") F) (long_map (copy "after ") F) in
   [(key, match v with
-         | Array F => if String.eqb key "final"
-           then Array (joined_lists (long_map (copy "before ") F) (long_map (copy "after ") F)) else v
+         | Array F => if String.eqb key "final" then Array (both_copies F) else v
          | _ => if String.eqb key "from" then copy "before " v else v
          end)]).
 
@@ -205,8 +210,10 @@ Definition read_strategy (said : statement) (claims : list json) : reader statem
     must first make sense in the model itself. *)
 Definition statements (certificate : json) : result (statement * option statement) :=
   let with_claims change := with_members (fun entry =>
-    match entry with (key, Array claims) =>
-      [(key, Array (if String.eqb key "claims" then change claims else claims))] | _ => [entry] end) in
+    match entry with
+    | (key, Array claims) => [(key, Array (if String.eqb key "claims" then change claims else claims))]
+    | _ => [entry]
+    end) in
   let* said := decode (with_claims (long_map without_strategy) certificate) in
   let* claims := field certificate "claims" (list_of Ok) in
   match filter (fun j => has j "strategy") claims with
@@ -215,6 +222,6 @@ Definition statements (certificate : json) : result (statement * option statemen
       for_each later (fun j => field j "strategy" (one_of [("same", tt)]));;
       let* fixed := field holder "strategy" (read_strategy said (long_map without_strategy (holder :: later))) in
       let plain := filter (fun entry => negb (has (fst entry) "strategy")) (combine claims (the_claims said)) in
-      Ok ({| state_count := state_count said; the_model := the_model said; the_claims :=
-        long_map snd plain |}, Some fixed)
+      Ok ({| state_count := state_count said; the_model := the_model said; the_claims := long_map snd plain |},
+          Some fixed)
   end.

@@ -33,6 +33,7 @@ Theorem guard_covers_true g wanted i : 0 < every g -> 0 < every wanted ->
 Proof.
   intros Hg Hwanted Hcovers (Hfirst & Hlast & [n Hn])%allows_true; [| exact Hwanted].
   destruct wanted as [a last step]. simpl in *. assert (Hn0 : 0 <= n) by nia.
+  (* A guard that allows two successive counters of a progression allows all, up to its end. *)
   assert (Htwo : allows g a = true -> allows g (a + step) = true -> not_above (max_counter g) i -> allows g i = true).
   { rewrite !allows_true by exact Hg. intros (Ha & _ & [u Hu]) (_ & _ & [v Hv]) Hbelow.
     repeat split; [lia | exact Hbelow |]. exists (u + n * (v - u)). nia. }
@@ -55,13 +56,15 @@ Proof.
   pose proof (Z.div_mod (a - low) step ltac:(lia)) as Hdivision.
   pose proof (Z.mod_pos_bound (a - low) step Hstep) as Hrest.
   set (raised := Z.max a _). set (lowered := match last with Some b => _ | None => _ end).
+  (* The new guard ends at the lower end, and begins at its first counter from [low] on. *)
   assert (Hend : not_above lowered i <-> not_above last i /\ not_above high i)
     by (subst lowered; destruct last, high; simpl; lia).
   assert (Hstart : raised <= i /\ (step | i - raised) <-> a <= i /\ low <= i /\ (step | i - a)).
   { subst raised. set (c := (a - low) / step) in *. set (r := (a - low) mod step) in *.
     destruct (Z.max_spec a (low + r)) as [[Hless ->] | [Hmore ->]].
-    - split; [intros (Hi & [n Hn]); repeat split; try lia; exists (n - c); lia |].
-      intros (_ & Hi & [n Hn]). assert (0 <= n + c) by nia. split; [nia | exists (n + c); lia].
+    - split.
+      + intros (Hi & [n Hn]). repeat split; [lia | lia | exists (n - c); lia].
+      + intros (_ & Hi & [n Hn]). assert (Hsteps : 0 <= n + c) by nia. split; [nia | exists (n + c); lia].
     - intuition lia. }
   destruct (match lowered with Some b => _ | None => _ end) eqn:Hsome; cbn [existsb].
   - rewrite orb_false_r, allows_true by exact Hstep. simpl. tauto.

@@ -18,8 +18,8 @@ Theorem values_do_not_cross pay : value_at_least G pay x v -> value_at_most G pa
 Proof.
   intros Hlower Hupper. apply no_gap. intros eps Heps Hgap.
   destruct (Hlower eps Heps) as (smax & Hmax & Hmore), (Hupper eps Heps) as (smin & Hmin & Hless).
-  destruct (both Hmore Hless) as [n Hn]. destruct (Hn n (le_n n)) as [Hv Hw]. specialize (Hv smin Hmin).
-  specialize (Hw smax Hmax). lra.
+  destruct (both Hmore Hless) as [n Hn]. destruct (Hn n (le_n n)) as [Hv Hw].
+  specialize (Hv smin Hmin). specialize (Hw smax Hmax). lra.
 Qed.
 
 Theorem times_do_not_cross : time_at_least G x v -> time_at_most G x w -> v <= w.
@@ -43,8 +43,9 @@ Theorem stabilities_do_not_cross : stable_at_least G x v -> stable_at_most G x w
 Proof.
   intros Hlower Hupper. apply no_gap. intros eps Heps Hgap.
   destruct (Hlower eps Heps) as (K & smax & Hmax & Hmore). destruct (Hupper eps Heps K) as (smin & Hmin & Hless).
-  destruct (both Hmore Hless) as [n Hn]. destruct (Hn (S n) (le_S n n (le_n n))) as [Hv Hw]. specialize (Hv smin Hmin).
-  specialize (Hw smax Hmax). fold (of_nat (S n)) in *. pose proof (of_nat_S n). pose proof (of_nat_nonnegative n). nra.
+  destruct (both Hmore Hless) as [n Hn]. destruct (Hn (S n) (le_S n n (le_n n))) as [Hv Hw].
+  specialize (Hv smin Hmin). specialize (Hw smax Hmax).
+  fold (of_nat (S n)) in *. pose proof (of_nat_S n). pose proof (of_nat_nonnegative n). nra.
 Qed.
 
 Theorem limits_do_not_cross event p : likely event v p -> unlikely event w p -> v <= w.
@@ -68,15 +69,15 @@ Definition bet := plain_move "bet" [0; 1] 1 [(3 # 5, (1%Z, tt)); (2 # 5, ((-1)%Z
 Definition pay := plain_move "pay" [5] 2 [(1, ((-1)%Z, tt))].
 
 Definition gambler : game unit (unit * Z) :=
-  counter_game {| states := [tt]; name _ := "q"; owner _ := Some Max; rules _ := [bet; pay]; zero_rules _ :=
-    [] |} everywhere.
+  counter_game {| states := [tt]; name _ := "q"; owner _ := Some Max;
+                  rules _ := [bet; pay]; zero_rules _ := [] |} everywhere.
 
 Definition within_moves (what : payoff) (choice : lottery (move unit)) (n : nat) (i : Z) :=
   expect gambler what (fun _ _ => choice) (fun _ _ => []) n [] (tt, i).
 
 (** Ruin from 1 within five bets. The coefficients 1, 1, 2 are Catalan's numbers. *)
-Example ruin : within_moves (winning everywhere) [(1, bet)] 5 1 == (2 # 5) + (3 # 5) * (2 # 5) ^ 2 + 2 * (3 # 5) ^ 2 *
-    (2 # 5) ^ 3.
+Example ruin :
+  within_moves (winning everywhere) [(1, bet)] 5 1 == (2 # 5) + (3 # 5) * (2 # 5) ^ 2 + 2 * (3 # 5) ^ 2 * (2 # 5) ^ 3.
 Proof. reflexivity. Qed.
 
 Example random_choice : within_moves (winning everywhere) [(1 # 2, bet); (1 # 2, pay)] 1 1 == 7 # 10.

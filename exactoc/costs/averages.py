@@ -53,7 +53,7 @@ def average_witnesses(fit: Fit, side: str, starts: Collection[int]) -> Iterator[
 
     infinite = infinite_part(fit, frame, steps, sign)
     share = infinite.get("share", NodeCurve({}))
-    boundless = {node for node, value in share.values.items() if value > 0}
+    boundless = {node for node, value in share.values.items() if value + share.shape.term(node, 0) > 0}
     others = dict.fromkeys(frame.live, -inf) | dict.fromkeys(boundless, inf)
     finite = without(steps, boundless)
     kept = lasting(frame, finite)
@@ -63,7 +63,7 @@ def average_witnesses(fit: Fit, side: str, starts: Collection[int]) -> Iterator[
             return
         if below := floor(frame, steps, gain, bias, share, kept.steps, crude):
             curves = {"gain": NodeCurve(others | gain.values, gain.shape), "bias": bias, "floor": below}
-            curves |= {"ground": crude} if crude else {}
+            curves |= {"ground": crude} if crude and crude != below else {}
             signed = {key: curve.times(sign) for key, curve in curves.items()}
             yield witness_of(fit, side, signed | kept.curves | infinite)
 

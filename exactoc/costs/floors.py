@@ -146,13 +146,12 @@ def rise(
     degrees = {node: max(0, share.polynomial(node).degree()) + 2 for node in frame.tail if node in steps}
     tails = _TailProgram(list(degrees), max(degrees.values()))
     for node, variables in tails.variables.items():
-        tails.program.require(
-            {variables[degrees[node]]: 1}, ">=", int(node in goal and node not in held.terms)
-        )
+        tails.program.require({variables[degrees[node]]: 1}, ">=", int(node in goal))
 
     def owed(step: Step) -> fmpq_poly:
         is_held = step.far and all(node in held.terms for _, node in [(ONE, step.node), *step.outcomes])
-        return NOTHING if is_held else step.action.duration * share.polynomial(step.node)
+        most = share.polynomial(step.node) + held.term(step.node, 0)
+        return NOTHING if is_held else step.action.duration * most
 
     for step in far_steps(steps):
         twice = 2 * shifted(owed(step), frame.game.largest_fall)

@@ -30,21 +30,21 @@ def minorant(
     """
     game = rows(steps, shape, lambda step: ZERO)
     least = min([*payoff.values(), *([ZERO] if leaks(game) else [])])
-    if least == max(payoff.values()) and not shape.polynomials:
+    if least == max(payoff.values()) and shape == FLAT:
         return NodeCurve(dict(payoff))
     flat = stopping(game, payoff)
-    if flat is None:
-        return None
-    least = min(least, *flat.values())
+    least = min([least, *(flat or {}).values()])
 
     terms: dict[int, tuple[Rational, Rational]] = {}
     for loop in loops(steps):
         limit = min(payoff[node] for node in loop.steps)
-        if flat[min(loop.steps)] < limit and loop.only_rises():
+        if (flat is None or flat[min(loop.steps)] < limit) and loop.only_rises():
             terms |= fading_terms(frame, loop.steps, limit - least, since)
-    lifted = Shape(shape.polynomials, terms)
+    lifted = Shape(shape.polynomials, shape.terms | terms)
     values = stopping(rows(steps, lifted, lambda step: ZERO), payoff) if terms else None
-    return NodeCurve(values, lifted) if values else NodeCurve(flat, shape)
+    if values:
+        return NodeCurve(values, lifted)
+    return None if flat is None else NodeCurve(flat, shape)
 
 
 def fading_terms(

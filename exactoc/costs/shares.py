@@ -3,7 +3,8 @@
     Δp ≥ 0,        Δf ≥ 0,        Δf > 0 where τ·p > 0
 
 The share is the chance of staying in a class of the tail whose costs grow. A fair walk that is absorbed has
-no such chance, and its share is the counter itself, whose mean it keeps.
+no such chance, and its share is the counter itself, whose mean it keeps. Where a run must first come down
+to find such a class, the share is a geometric term.
 """
 
 from collections.abc import Collection
@@ -20,7 +21,7 @@ from .frames import Frame
 from .loops import all_steps, loops
 from .minorants import minorant
 from .sides import Steps, choices, only
-from .witnesses import FLAT, NodeCurve, Shape
+from .witnesses import NodeCurve, Shape
 
 FLATNESS = 10**6
 """A share that grows stays below 1 up to so many times the height of the table."""
@@ -41,31 +42,37 @@ def infinite_part(fit: Fit, frame: Frame, steps: Steps, sign: int) -> dict[str, 
         return {}
     vast = [node for node in steps if sign * fit.solution.gain[node] > fit.precision.vast]
     doomed = positive_attractor(choices(steps), lambda node: False, goal + vast).rank
-    payoff = {node: ONE if node in doomed else ZERO for node in steps}
-    share = minorant(frame, steps, payoff)
+    leaks = Shape(terms=_leaks(frame, steps, doomed, goal))
+    payoff = {node: ONE if node in doomed and node not in leaks.terms else ZERO for node in steps}
+    share = minorant(frame, steps, payoff, leaks)
     # The slope of the gain is huge where the cost of a fair walk grows faster than the counter.
     steep = [node for node in goal if sign * fit.chain.gains[node][1] > fit.precision.vast]
     if share and (absorbed := [node for node in steep if share.values[node] <= 0]):
-        share = minorant(frame, steps, payoff, counter_from(frame, steps, absorbed)) or share
-    if not share:
-        return {}
-    goal = [node for node in goal if share.values[node] > 0]
-    curve = rise(frame, steps, share, goal, FLAT)
-    if not curve and (terms := _leaks(frame, steps)):
-        curve = rise(frame, steps, share, goal, Shape(terms=terms))
-    return {"share": share, "rise": curve} if curve else {}
+        growing = Shape(counter_from(frame, steps, absorbed).polynomials, leaks.terms)
+        share = minorant(frame, steps, payoff, growing) or share
+    curve = share and rise(frame, steps, share, [node for node in goal if share.values[node] > 0], leaks)
+    return {"share": share, "rise": curve} if share and curve else {}
 
 
-def _leaks(frame: Frame, steps: Steps) -> dict[int, tuple[Rational, Rational]]:
-    """Terms that rise on average where Min can hold the counter, if each of her moves may bring it down."""
+def _leaks(
+    frame: Frame, steps: Steps, doomed: Collection[int], goal: Collection[int]
+) -> dict[int, tuple[Rational, Rational]]:
+    """Terms for the loops that may keep a run for long, and are infinite only by what it may find below them.
+
+    They rise on average, since each move may bring the counter down, and they are small beside that chance.
+    """
     terms: dict[int, tuple[Rational, Rational]] = {}
     for loop in loops(steps):
-        if loop.drift > 0 and loop.mirrored().drift > 0:
-            slope = len(loop.steps) + 1
-            working, depth = ascent(frame, loop.steps, (), frame.tail, slope=slope)
-            # The one outcome that goes deeper outweighs all others.
-            factor = min(p for step in all_steps(loop.steps) for p, _ in step.outcomes) / 2
-            terms |= {node: (factor ** int(-depth.values[node]), factor**slope) for node in working}
+        can_be_held = loop.drift > 0 and loop.mirrored().drift > 0
+        is_barren = can_be_held or not any(node in goal for node in loop.steps)
+        if loop.drift < 0 or not is_barren or not all(node in doomed for node in loop.steps):
+            continue
+        slope = len(loop.steps) + 1
+        working, depth = ascent(frame, loop.steps, (), frame.tail, slope=slope)
+        # The one outcome that goes deeper outweighs all others.
+        factor = min(p for step in all_steps(steps) for p, _ in step.outcomes) / 2
+        size = factor ** (slope * (frame.height + frame.game.largest_fall) + len(frame.game))
+        terms |= {node: (size * factor ** int(-depth.values[node]), factor**slope) for node in working}
     return terms
 
 

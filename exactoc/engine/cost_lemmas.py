@@ -69,7 +69,8 @@ def _lemma(model: Model, query: Query, witness: CostWitness) -> Lemma:
     lemma["moves"] = _moves_field(model, witness)
     lemma |= filled(zero_moves={q: first for q, (first, _) in named.items() if first is not None})
     (bound, values), *others = ((key, _curve(model, frame, curve)) for key, curve in witness.curves.items())
-    return lemma | {bound: values} | filled(**dict(others))
+    # A curve that is left out is 0, but for the ground, which is then the floor.
+    return lemma | {bound: values} | {key: curve for key, curve in others if curve or key == "ground"}
 
 
 def cost_strategy(model: Model, witness: CostWitness) -> Strategy:

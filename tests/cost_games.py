@@ -3,6 +3,10 @@
 import random
 from fractions import Fraction
 
+WALKS = [{0: 1}, {1: 1}, {-1: 1}, {1: 1, -1: 1}, {1: 1, -1: 1}, {1: 2, -1: 1}, {1: 1, -1: 2}, {1: 1, -1: 2}]
+WALKS += [{2: 1, -1: 2}, {0: 1, -1: 1}]
+"""The weight of each change."""
+
 OWNERS = {"chain": ["random"], "max": ["max"], "min": ["min"], "game": ["max", "min"]}
 
 
@@ -58,5 +62,40 @@ def cost_game(seed, kind, objective):
             for action in "ab"[: 1 if owner == "random" else rng.randint(1, 2)]:
                 zero_rules += move(state, action, [0, 1, 1, 2])
     discount = {"discount_rate": "1/10"} if continuous else {"discount": rng.choice(["1/2", "9/10", "49/50"])}
+    model = {"states": states, "rules": rules, "zero_rules": zero_rules}
+    return model, discount if objective == "discounted" else {}
+
+
+def walk_game(seed, kind, objective):
+    """As `cost_game`, of sure moves and simple walks. Many idle, rise, have drift 0 or are absorbed."""
+    rng = random.Random(f"h {seed} {kind} {objective}")
+    names = [f"s{q}" for q in range(rng.randint(1, 3))]
+    owners = OWNERS[kind]
+    states = {
+        q: owners[n] if n < len(owners) else rng.choice([*owners, "random"]) for n, q in enumerate(names)
+    }
+    degree = rng.choice([0, 1, 1, 2])
+    signs = [1] if objective == "time" else rng.choice([[1], [-1], [1, -1]])
+
+    def move(state, action, walks):
+        powers = range(rng.choice([0, degree, degree]) + 1)
+        cost = [str(rng.choice(signs) * rng.randint(0, 3)) for _ in powers]
+        shared = {"from": state, "action": action, "cost": "0" if rng.random() < 0.2 else cost}
+        walk = rng.choice(walks)
+        return [
+            shared
+            | {"probability": str(Fraction(weight, sum(walk.values()))), "change": change}
+            | {"to": state if rng.random() < 0.6 else rng.choice(names)}
+            for change, weight in walk.items()
+        ]
+
+    rules = []
+    zero_rules = []
+    for state, owner in states.items():
+        for action in "abc"[: 1 if owner == "random" else rng.choice([2, 2, 3])]:
+            rules += move(state, action, WALKS)
+        if objective == "average" or rng.random() < 0.5:
+            zero_rules += move(state, "a", [{0: 1}, {1: 1}, {1: 1}, {0: 1, 1: 1}])
+    discount = {"discount": rng.choice(["1/2", "9/10", "99/100", "0.9999"])}
     model = {"states": states, "rules": rules, "zero_rules": zero_rules}
     return model, discount if objective == "discounted" else {}

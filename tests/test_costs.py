@@ -5,8 +5,8 @@ from fractions import Fraction as F
 from math import inf
 
 import pytest
-from cost_games import OWNERS, cost_game
-from cost_oracle import CostOracle
+from cost_games import OWNERS, cost_game, walk_game
+from cost_oracle import HEIGHTS, CostOracle
 from random_games import seeds
 
 import exactoc
@@ -190,12 +190,20 @@ def test_a_strategy_is_printed_under_the_names_of_the_model():
     assert average(model).strategy("min").lines()[0] == "q: idle at 0; serve from 1 on"
 
 
-@pytest.mark.parametrize(("objective", "least"), [("discounted", 30), ("average", 24), ("time", 16)])
-def test_random_games_agree_with_a_tall_cut(objective, least):
+@pytest.mark.parametrize(
+    ("make", "objective", "least"),
+    [
+        (cost_game, "discounted", 30),
+        (cost_game, "average", 24),
+        (cost_game, "time", 16),
+        (walk_game, "average", 20),
+    ],
+)
+def test_random_games_agree_with_a_tall_cut(make, objective, least):
     counts = Counter()
     for seed in seeds(9):
         for kind in OWNERS:
-            document, discount = cost_game(seed, kind, objective)
+            document, discount = make(seed, kind, objective)
             result = exactoc.solve(exactoc.Model(**document), objective=objective, counter=2, **discount)
             assert result.converged or kind == "game", (seed, kind)
             oracle = CostOracle(document)
@@ -209,6 +217,8 @@ def test_random_games_agree_with_a_tall_cut(objective, least):
 
 
 FAIR = "1/2 -> q +1, 1/2 -> q -1"
+RISES = "2/3 -> q +1, 1/3 -> q -1"
+FALLS = "1/3 -> q +1, 2/3 -> q -1"
 ABSORBS = "\nzero q\n -> q cost 1"
 
 
@@ -224,11 +234,73 @@ ABSORBS = "\nzero q\n -> q cost 1"
         (f"max q\n walk: {FAIR} cost 0\n rest: -> q cost counter^2{ABSORBS}", inf),
         ("min q\n up: -> q +1\n rest: -> q cost -counter", -inf),
         ("max q\n try: 1/3 -> q +1, 2/3 -> q -1\n rest: -> q cost counter\nzero q\n -> q +1", inf),
+        # Walking up to H earns 7/H times H, and 1 on the other runs.
+        (f"max q\n walk: {FAIR} cost 0\n rest: -> q cost counter{ABSORBS}", 8),
+        (f"min q\n walk: {FAIR} cost counter\n leave: -> r\nrandom r: -> r cost 2{ABSORBS}", 1),
+        # A walk up to H takes H² moves, and the way down earns H².
+        (f"max q\n walk: {FAIR} cost 3\n fall: -> q -1 cost 2*counter\nzero q\n -> q +1 cost 0", 4),
+        # Max is ruined with the chance 2^-7 at the most, and no other run can come down.
+        (f"max q\n risk: {RISES} cost -counter^2\n rise: -> q +1 cost 0{ABSORBS}", F(1, 128)),
+        # With the chance 2^-7, a run is ruined and then earns ever more.
+        (f"random q: {RISES}\nzero q\n -> r +1\nrandom r: -> r +1 cost counter", inf),
+        (f"random q: {FAIR}\nzero q\n -> r +1\nrandom r: -> r +1 cost -counter", -inf),
+        # Min can hold the counter low for long, but not for ever.
+        (
+            f"min q\n a: {RISES} cost counter\n b: {FALLS} cost counter\nzero q\n -> r +1\nrandom r: -> r +1 cost counter",
+            inf,
+        ),
         ("max q\n up: -> q +1 cost 0\n down: -> q -1 cost counter\nzero q\n -> q +1", inf),
     ],
 )
 def test_averages_that_depend_on_high_counters(text, value):
     assert holds(average(oc(text), counter=7), value)
+
+
+@pytest.mark.parametrize(("side", "sign"), [("max", 1), ("min", -1)])
+def test_dividends_in_the_long_run(side, sign):
+    """A firm that is not ruined pays out its drift."""
+    pay = f"pay: -> q -1 cost {sign} duration 0"
+    result = average(oc(f"{side} q\n {pay}\n keep: {RISES} cost 0\nzero q\n ruined: -> q cost 0"), counter=3)
+    assert holds(result, sign * F(1, 3) * F(7, 8))
+    assert result.strategy(side).guarantees[0].bound == 0
+    assert result.to_json()["approaches"] == {
+        side: {"below": ["q: ruined at 0; keep from 1 on"], "above": ["q: ruined at 0; pay from 1 on"]}
+    }
+
+
+def test_two_rising_classes_that_meet_only_at_counter_zero():
+    rising = f"random q: {RISES} cost 0\nrandom r: 2/3 -> r +1, 1/3 -> r -1 cost 1"
+    model = oc(f"{rising}\nzero q\n -> r +1\nzero r\n -> q +1")
+    assert holds(average(model, counter=1), F(1, 4) / (1 - F(1, 4)))
+
+
+def test_a_cut_falls_short_where_max_idles_ever_higher():
+    """On a cut he idles at its top, and earns that height. So a true lower bound exceeds every cut's value."""
+    model = oc("max q\n up: -> q +1 cost 0\n rest: -> q cost counter")
+    oracle = CostOracle(model.to_json())
+    for height in HEIGHTS:
+        assert oracle.cut("average", None, None, height)[1] == pytest.approx(height, rel=1e-4)
+    assert oracle.between("average", 0, 1) == (-inf, inf) and oracle.grows("average", 0, 1) == 1
+    assert holds(average(model, counter=1), inf)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (
+            "random q: 1/2 -> a, 1/2 -> b\nrandom a: -> a +1 cost counter\nrandom b: -> b +1 cost -counter",
+            "not be defined",
+        ),
+        # Max can borrow the height for one move, which counts at rare times. So the limits are 0 and 1.
+        (
+            "max q\n up: -> q +1 cost 0\n cash: -> r cost counter\nrandom r: -> q cost -counter",
+            "may have no limit",
+        ),
+    ],
+)
+def test_an_average_that_is_not_defined_says_so(text, cause):
+    result = average(oc(text))
+    assert not result.converged and cause in result.reason and result.lower <= 0 < result.upper
 
 
 def test_a_strategy_promises_only_what_it_earns_without_a_climb():

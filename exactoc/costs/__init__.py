@@ -2,5 +2,5 @@
 
 `fitting` proposes both sides' strategies. `sides` fixes one of them, which leaves the checker's conditions as
 a finite game of its opponent. `discounted`, `averages` and `totals` solve that, and `search` raises the
-table.
+table. docs/costs.md says what the other modules add for an average.
 """

@@ -138,6 +138,15 @@ def test_a_discount_near_one_needs_no_tall_table():
     assert F(result.to_json()["discount"]) == factor
 
 
+def test_a_discount_near_one_with_a_far_threshold():
+    """Climbing for n moves and then resting earns B^n·(1 + n)/(1 - B), which is greatest at n = 9,998."""
+    factor = F(9999, 10000)
+    result = discounted(
+        oc("max q\n up: -> q +1 cost 0\n rest: -> q cost counter"), discount=factor, counter=1
+    )
+    assert holds(result, factor**9998 * 9999 / (1 - factor))
+
+
 def test_a_discount_rate_and_lumps():
     model = oc("random q: rate 3 -> q -1 lump 8 cost 4")
     assert holds(discounted(model, discount_rate=1, counter=2), 7 + F(3, 4) * 7)
@@ -219,6 +228,7 @@ def test_random_games_agree_with_a_tall_cut(make, objective, least):
 FAIR = "1/2 -> q +1, 1/2 -> q -1"
 RISES = "2/3 -> q +1, 1/3 -> q -1"
 FALLS = "1/3 -> q +1, 2/3 -> q -1"
+ESCAPES = "\nzero q\n -> r +1\nrandom r: -> r +1"
 ABSORBS = "\nzero q\n -> q cost 1"
 
 
@@ -242,11 +252,11 @@ ABSORBS = "\nzero q\n -> q cost 1"
         # Max is ruined with the chance 2^-7 at the most, and no other run can come down.
         (f"max q\n risk: {RISES} cost -counter^2\n rise: -> q +1 cost 0{ABSORBS}", F(1, 128)),
         # With the chance 2^-7, a run is ruined and then earns ever more.
-        (f"random q: {RISES}\nzero q\n -> r +1\nrandom r: -> r +1 cost counter", inf),
-        (f"random q: {FAIR}\nzero q\n -> r +1\nrandom r: -> r +1 cost -counter", -inf),
+        (f"random q: {RISES}{ESCAPES} cost counter", inf),
+        (f"random q: {FAIR}{ESCAPES} cost -counter", -inf),
         # Min can hold the counter low for long, but not for ever.
         (
-            f"min q\n a: {RISES} cost counter\n b: {FALLS} cost counter\nzero q\n -> r +1\nrandom r: -> r +1 cost counter",
+            f"min q\n a: {RISES} cost counter\n b: {FALLS} cost counter{ESCAPES} cost counter",
             inf,
         ),
         ("max q\n up: -> q +1 cost 0\n down: -> q -1 cost counter\nzero q\n -> q +1", inf),
@@ -275,7 +285,7 @@ def test_two_rising_classes_that_meet_only_at_counter_zero():
 
 
 def test_a_cut_falls_short_where_max_idles_ever_higher():
-    """On a cut he idles at its top, and earns that height. So a true lower bound exceeds every cut's value."""
+    """On a cut he idles at its top, and earns that height. So a true lower bound can exceed that."""
     model = oc("max q\n up: -> q +1 cost 0\n rest: -> q cost counter")
     oracle = CostOracle(model.to_json())
     for height in HEIGHTS:

@@ -43,6 +43,9 @@ PATIENCE = 4
 PATIENT_NODES = 500
 """The search ends when so many rounds have not halved the gap, and the table has so many nodes."""
 
+DISCOUNTED_NODES = 50_000
+"""Under a discount a tall enough table is sure to serve, if only once it passes a far threshold."""
+
 TERM_BYTES = 900
 """The memory for one outcome of a table, with its certificate and check: half as much again as measured."""
 
@@ -58,12 +61,13 @@ BOTH_SIGNS = (
 class Proposal:
     """The best witness of each side so far. It is `promising` if their bounds are close enough.
 
-    It is `creeping` if their gap falls like 1/height.
+    It is `slow` if the last rounds have hardly helped, and `creeping` if the gap falls like 1/height.
     """
 
     witnesses: dict[str, CostWitness]
     height: int
     promising: bool
+    slow: bool
     creeping: bool
 
 
@@ -93,6 +97,7 @@ def proposals(
     rounds: list[_Round] = []
     fit = None
     refused = False
+    patient_nodes = DISCOUNTED_NODES if game.objective is Objective.DISCOUNTED else PATIENT_NODES
     while True:
         small = len(frame.live) <= EXACT_NODES
         precision = Precision(places, exact=small or not floats)
@@ -101,12 +106,13 @@ def proposals(
         refused = refused or best.refused
         open_bounds = best.open_bounds()
         rounds.append(_Round(frame.height, best.gap()))
-        yield Proposal(dict(best.witnesses), frame.height, not open_bounds, _is_creeping(rounds))
+        slow = len(rounds) >= 3 and 0 < rounds[-3].gap < SLOW**2 * rounds[-1].gap < FAR_APART
+        yield Proposal(dict(best.witnesses), frame.height, not open_bounds, slow, _is_creeping(rounds))
         if not open_bounds:
             refused = True
             best = Best(targets, accuracy)
 
-        patient = len(rounds) <= PATIENCE or len(frame.live) < PATIENT_NODES
+        patient = len(rounds) <= PATIENCE or len(frame.live) < patient_nodes
         if not patient and 2 * rounds[-1].gap >= rounds[-1 - PATIENCE].gap:
             raise Unsettled(_cause(game, fit))
         if not precision.exact and _is_margins(open_bounds, places):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache, partial
+from itertools import islice
 
 from ...check import InputError, Objective, Proof, Rejected
 from ...costs.ceilings import with_ceiling
@@ -10,7 +11,7 @@ from ...costs.finite import finite_witnesses, is_finite
 from ...costs.frames import CostGame, Frame
 from ...costs.paces import pace_of_time, standstill
 from ...costs.search import first_frame, proposals
-from ...costs.tall.levels import pieces_pay, table_is_hopeless
+from ...costs.tall.levels import pieces_may_help, pieces_pay, table_is_hopeless
 from ...costs.witnesses import CostWitness
 from ...model.accuracy import Accuracy
 from ...model.clock import tick
@@ -53,7 +54,9 @@ def attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Iterator
         _require_pace(model, Frame(game, height=1))
         yield Attempt(partial(witness, finite_witnesses(game)), "exact values", enough=True)
         return
-    if solvers.floats and pieces_pay(game):
+    has_pieces = solvers.floats
+    if has_pieces and pieces_pay(game):
+        has_pieces = False
         yield from _in_pieces(solvers, game, targets, accuracy, witness)
     _require_pace(model, first_frame(game))
     has_ceilings = solvers.floats and query.objective is Objective.AVERAGE
@@ -65,6 +68,12 @@ def attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Iterator
             has_ceilings = False
             for sides in _under_ceilings(game, targets, accuracy):
                 yield Attempt(partial(witness, proposal.witnesses | sides), "a far ceiling", rounded=True)
+        if proposal.slow and has_pieces and pieces_may_help(game, proposal.height):
+            has_pieces = False
+            for sides in _converged_pieces(game, targets, accuracy):
+                yield Attempt(
+                    partial(witness, sides), "pieces up to a far threshold", rounded=True, enough=True
+                )
 
 
 def _in_pieces(
@@ -105,18 +114,25 @@ def _avoiding_the_end(solvers: Solvers, targets: Targets) -> Iterator[Attempt]:
         yield from _never_ending(solvers, solvers.regions.witness([]), live, len(live))
 
 
-def _under_ceilings(game: CostGame, targets: Targets, accuracy: Accuracy) -> Iterator[dict[str, CostWitness]]:
-    """One side's witness at a time."""
+def _converged_pieces(
+    game: CostGame, targets: Targets, accuracy: Accuracy
+) -> Iterator[dict[str, CostWitness]]:
+    """The first witnesses in pieces that seem to meet, if there are any."""
     from ...costs.tall.search import tall_proposals
 
+    with suppress(Unsettled):
+        promising = (tall for tall in tall_proposals(game, targets, accuracy) if tall.promising)
+        yield from (tall.witnesses() for tall in islice(promising, 1))
+    tick()
+
+
+def _under_ceilings(game: CostGame, targets: Targets, accuracy: Accuracy) -> Iterator[dict[str, CostWitness]]:
+    """One side's witness at a time."""
     ceiling = 10 ** (accuracy.digits + CEILING_DIGITS) * (game.settled + max(i for _, i in targets))
     for side in sorted({"max", "min"}.intersection(game.owners)):
-        with suppress(Unsettled):
-            for tall in tall_proposals(with_ceiling(game, side, ceiling), targets, accuracy):
-                if tall.promising and (own := tall.witnesses().get(side)):
-                    yield {side: own}
-                    break
-        tick()
+        for sides in _converged_pieces(with_ceiling(game, side, ceiling), targets, accuracy):
+            if side in sides:
+                yield {side: sides[side]}
 
 
 def _require_pace(model: Model, frame: Frame) -> None:

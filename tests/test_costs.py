@@ -147,6 +147,11 @@ def test_a_discount_near_one_with_a_far_threshold():
     assert holds(result, factor**9998 * 9999 / (1 - factor))
 
 
+def test_a_discounted_value_of_zero_to_relative_accuracy():
+    model = oc(f"min q\n free: {FALLS} cost 0\n dear: -> r cost counter\nrandom r: 1/2 -> r +1, 1/2 -> q -1")
+    assert holds(discounted(model, discount="0.99", counter=2, relative=True), 0, width=0)
+
+
 def test_a_discount_rate_and_lumps():
     model = oc("random q: rate 3 -> q -1 lump 8 cost 4")
     assert holds(discounted(model, discount_rate=1, counter=2), 7 + F(3, 4) * 7)

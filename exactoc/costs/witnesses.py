@@ -1,5 +1,6 @@
 """Curves on the nodes of a frame, the precision of their numbers, and the witness that they make."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from decimal import MAX_PREC, getcontext, localcontext
 from math import inf
@@ -41,6 +42,10 @@ class Shape:
 
     def at(self, node: int, j: int) -> Rational:
         return self.polynomial(node)(j) + self.term(node, j)
+
+    def without(self, nodes: Collection[int]) -> "Shape":
+        polynomials = {node: own for node, own in self.polynomials.items() if node not in nodes}
+        return Shape(polynomials, {node: own for node, own in self.terms.items() if node not in nodes})
 
     def times(self, factor: Rational | int) -> "Shape":
         polynomials = {node: polynomial * factor for node, polynomial in self.polynomials.items()}

@@ -1,16 +1,19 @@
-"""Witnesses for averages that a side approaches by climbing first."""
+"""Witnesses for values that a side approaches by climbing first."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
+from ..check import Objective
 from ..finite.components import graph_of, reachable
 from .averages import average_witnesses
 from .climbs import Climb, endless_climbs
 from .fitting import Fit
 from .frames import Frame
 from .loops import loops
+from .paces import witness_of
 from .sides import choices, steps_of
+from .totals import lower_curves
 from .walks import fair_walks, finite_climbs
 from .witnesses import Approach, CostWitness, NodeCurve
 
@@ -22,9 +25,13 @@ def with_endless_climbs(fit: Fit, side: str, starts: Collection[int]) -> Iterato
         yield from _with_climbs(fit, side, starts, endless_climbs)
 
 
-def with_finite_climbs(fit: Fit, side: str, starts: Collection[int]) -> Iterator[CostWitness]:
+def with_walks(fit: Fit, side: str, starts: Collection[int]) -> Iterator[CostWitness]:
+    def climbs(frame: Frame, bound: NodeCurve) -> Iterator[Climb]:
+        yield from endless_climbs(frame, bound)
+        yield from finite_climbs(frame, bound, fit.precision)
+
     if any(map(fair_walks, loops(steps_of(fit.frame, fit.frame.available)))):
-        yield from _with_climbs(fit, side, starts, lambda frame, g: finite_climbs(frame, g, fit.precision))
+        yield from _with_climbs(fit, side, starts, climbs)
 
 
 def _with_climbs(
@@ -33,8 +40,12 @@ def _with_climbs(
     """The cited lemma must cover every node to which a climb may lead."""
     frame = fit.frame.seen_by(side)
     sign = 1 if side == "max" else -1
-    anywhere = reachable(graph_of(choices(steps_of(frame, frame.available))), starts)
-    for cited in islice(average_witnesses(fit, side, anywhere), 1):
-        for moves, curves in climbs(frame, cited.curves["gain"].times(sign)):
+    if frame.game.objective is Objective.TIME:
+        witnesses: Iterator[CostWitness] = (witness_of(fit, side, curves) for curves in lower_curves(fit))
+    else:
+        anywhere = reachable(graph_of(choices(steps_of(frame, frame.available))), starts)
+        witnesses = average_witnesses(fit, side, anywhere)
+    for cited in islice(witnesses, 1):
+        for moves, curves in climbs(frame, cited.curve.times(sign)):
             signed = curves | {"gain": curves["gain"].times(sign)}
             yield replace(cited, approach=Approach(CostWitness(side, fit.frame, fit.moves | moves, signed)))

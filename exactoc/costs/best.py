@@ -11,7 +11,7 @@ from ..check import Objective
 from ..model.accuracy import Accuracy, gap
 from ..model.arena import fraction
 from ..model.model import OTHER
-from .approaches import with_endless_climbs, with_finite_climbs
+from .approaches import with_endless_climbs, with_walks
 from .averages import average_witnesses
 from .barriers import barriers, mixing
 from .discounted import discounted_curves
@@ -80,17 +80,27 @@ class Best:
                     return
 
     def approach(self, fit: Fit, accepted: Judge) -> None:
-        """Try the lemmas for finite averages that the fit's strategies do not attain."""
-        for side in (side for side in self.bounds if side in fit.frame.game.owners):
-            with suppress(Diverges):
-                for cited in [fit] if self.fits.get(side, fit) is fit else [fit, self.fits[side]]:
-                    for witness in with_finite_climbs(cited, side, self._starts(cited)):
-                        self._take(witness, accepted)
-                if self.gap() and side in self.witnesses and (found := mixing(fit, side)):
-                    mixed_fit, mixed = found
-                    self._improve_side(OTHER[side], [mixed_fit], accepted, detour=True)
-                    for barrier in barriers(mixed_fit, mixed, side, self._starts(fit)):
-                        self._take(replace(self.witnesses[side], approach=barrier), accepted)
+        """Try the lemmas for values that the fit's strategies do not attain."""
+        is_average = fit.frame.game.objective is Objective.AVERAGE
+        for side in ("max", "min") if is_average else ("max",):
+            if side in fit.frame.game.owners:
+                with suppress(Diverges):
+                    self._walk(fit, side, accepted)
+                    if is_average and self.gap() and side in self.witnesses:
+                        self._mix(fit, side, accepted)
+
+    def _walk(self, fit: Fit, side: str, accepted: Judge) -> None:
+        for cited in [fit] if self.fits.get(side, fit) is fit else [fit, self.fits[side]]:
+            for witness in with_walks(cited, side, self._starts(cited)):
+                self._take(witness, accepted)
+
+    def _mix(self, fit: Fit, side: str, accepted: Judge) -> None:
+        """The fit with the mixtures also has the tail that the opponent's bound needs."""
+        if found := mixing(fit, side):
+            mixed_fit, mixed = found
+            self._improve_side(OTHER[side], [mixed_fit], accepted, detour=True)
+            for barrier in barriers(mixed_fit, mixed, side, self._starts(fit)):
+                self._take(replace(self.witnesses[side], approach=barrier), accepted)
 
     def approaches(self) -> bool:
         return any(witness.approach for witness in self.witnesses.values())

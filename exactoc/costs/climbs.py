@@ -1,4 +1,4 @@
-"""Averages that are infinite because Max can wait for as high a counter as he likes: `average-climb`.
+"""Averages that are infinite because Max can wait for as high a counter as he likes: `climb`.
 
     Δp ≥ 0,        f < the greatest f after the move
 
@@ -42,7 +42,9 @@ def endless_climbs(frame: Frame, gain: NodeCurve) -> Iterator[Climb]:
         return
     steps = _safe_steps(frame, gain)
     least = min(gain.polynomial(u)(0) - abs(gain.shape.term(u, 0)) for u in steps if gain.values[u] != inf)
-    ground = NodeCurve(dict.fromkeys(frame.live, -inf) | dict.fromkeys(steps, ZERO + least.floor()))
+    ground = NodeCurve(
+        dict.fromkeys(frame.live, -inf) | dict.fromkeys(steps, min(ZERO, ZERO + least.floor()))
+    )
     for plan in _plans(frame, steps, tops, gain):
         planned = keeping_to(steps, {u: own for u, own in plan.moves.items() if frame.owner(u) == "max"})
         moves, rise = ascent(frame, planned, plan.high, tops)

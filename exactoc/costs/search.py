@@ -136,12 +136,14 @@ def _improve(
     def is_slow() -> bool:
         return bool(earlier and 0 < before <= SLOW * best.gap())
 
-    if frame.game.objective is not Objective.DISCOUNTED and is_slow():
+    if frame.game.objective is Objective.DISCOUNTED:
+        return found[0]
+    if is_slow():
         for others in other_fits(found[0]):
             best.improve(others, accepted, detour=True)
             if not best.gap():
                 break
-    if frame.game.objective is Objective.AVERAGE and (is_slow() or best.approaches()):
+    if is_slow() or best.approaches():
         best.approach(found[0], judge)
     return found[0]
 

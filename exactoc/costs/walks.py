@@ -1,4 +1,4 @@
-"""Finite averages that Max approaches by walking fairly up to an ever greater height: `average-climb`.
+"""Finite averages that Max approaches by walking fairly up to an ever greater height: `climb`.
 
     v = max(g, the best E v)
 

@@ -137,9 +137,13 @@ class CostWitness:
     named: dict[int, list[Turns[int]]] = field(default_factory=dict)
     approach: "Approach | None" = None
 
+    @property
+    def curve(self) -> NodeCurve:
+        return next(iter(self.curves.values()))
+
     def bound(self, state: int, counter: int) -> Any:
         """A `Fraction`, or an infinite float."""
-        own = next(iter(self.curves.values())).at(self.frame, state, counter)
+        own = self.curve.at(self.frame, state, counter)
         bounds = [own if is_infinite(own) else fraction(own)]
         if self.approach:
             bounds.append(self.approach.bound(state, counter))

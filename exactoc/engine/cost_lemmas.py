@@ -31,7 +31,12 @@ def cost_lemmas(model: Model, query: Query, witnesses: Collection[CostWitness]) 
             continue
         lemma = _lemma(model, query, own.approach.lemma)
         if own.approach.high_moves is None:
-            lemma |= {"name": f"climb of {own.side}", "rule": "average-climb", "then": plain["name"]}
+            lemma |= {
+                "name": f"climb of {own.side}",
+                "rule": "climb",
+                "side": own.side,
+                "then": plain["name"],
+            }
         else:
             high = _moves_field(model, replace(own.approach.lemma, moves=own.approach.high_moves))
             lemma |= {"name": f"barrier of {own.side}", "rule": "average-barrier", "high_moves": high}

@@ -64,7 +64,7 @@ READERS = {
     "region-endless": Reader(read_ranked, "Theorem R6 of proofs/regions.md"),
     "discounted": Reader(read_discounted, "Theorem H4 of proofs/costs.md"),
     "average": Reader(read_average, "Theorem H7 of proofs/costs.md"),
-    "average-climb": Reader(read_climb, "Theorem H13 of proofs/costs.md"),
+    "climb": Reader(read_climb, "Theorem H13 of proofs/costs.md"),
     "average-barrier": Reader(read_barrier, "Theorem H15 of proofs/costs.md"),
     "cost-lower": Reader(read_cost, "Theorem H11 of proofs/costs.md"),
     "cost-upper": Reader(read_cost, "Theorem H8 of proofs/costs.md"),

@@ -160,10 +160,10 @@ def climb(condition, game, later, bound, value, counter=1, height=1, then=None, 
     owned = game["states"]["q"] == "max"
     lemmas = [
         lemma("average", gain=later, moves={"q": always("rest")} if owned else {}) | (then or {}),
-        lemma("average-climb", then="average", moves={"q": always("up")} if owned else {}) | fields,
+        lemma("climb", then="average", moves={"q": always("up")} if owned else {}) | fields,
     ]
     witness = [{"side": "max", "height": height} | own for own in lemmas]
-    case(f"average-climb/{condition}", game, witness, claim("q", counter, "average", lower=bound), value)
+    case(f"climb/{condition}", game, witness, claim("q", counter, "average", lower=bound), value)
 
 
 def hill(up, rest=("0", "1"), **others):
@@ -194,6 +194,12 @@ climb("bounded", ABSORBED, DEPTH, "0", -1, then={"floor": tail("-1", "-1")}, gai
 # The gain grows, but no faster than the chance of getting there falls.
 KEPT = at_zero(priced(FAIR, q=HOLDING), q="1 q 0; cost 0")
 climb("bounded", KEPT, HEIGHT, "inf", 1, gain=tail("0"), share=HEIGHT, rise=DEPTH)
+# For time, the way down is paid in proportion to the height, and the chance of getting there makes up for it.
+DRAINS = model(q=("max", {"up": "1/2 q +1, 1/2 q -1; cost 0", "rest": "1 q -1"}))
+DRAINING = lemma("cost-lower", height=1, moves={"q": always("rest")}, values=COUNTER)
+WALKING = lemma("climb", side="max", height=1, then="cost-lower", moves={"q": always("up")}, gain=tail("0"))
+witness = [DRAINING, WALKING | {"share": COUNTER, "rise": DEPTH}]
+case("climb/bounded", DRAINS, witness, claim("q", 1, "time", lower="inf"), 1)
 
 
 # Barriers

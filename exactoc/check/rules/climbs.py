@@ -1,4 +1,4 @@
-"""The rule for an average that a side raises by climbing first. Proof: `proofs/costs.md`."""
+"""The rule for an average or a time that a side raises by climbing first. Proof: `proofs/costs.md`."""
 
 from ..cost_curves.expressions import Summands, add_up, bounded_above, bounded_below, rising
 from ..cost_curves.frame import CostCurve, Framed, Place
@@ -12,13 +12,18 @@ from ..objectives import Objective, Query
 from ..reading import one_of
 
 
-def average_climb(lemma: Lemma) -> Fact:
+def climb(lemma: Lemma) -> Fact:
     """The side plays these moves until the counter is as high as it likes, and then the cited ones."""
-    lemma.expect("side height moves then gain", "period precision zero_moves share rise pace")
-    cited: Framed = lemma.cited("then", "average", Objective.AVERAGE).witness
-    framed = _read(lemma, cited)
+    earlier = lemma.earlier.get(str(lemma.fields.get("then")))
+    is_time = earlier is not None and earlier.rule == "cost-lower"
+    lemma.expect(
+        "side height moves then gain", "period precision share rise pace" + " zero_moves" * (not is_time)
+    )
+    objective = Objective.TIME if is_time else Objective.AVERAGE
+    cited: Framed = lemma.cited("then", "cost-lower" if is_time else "average", objective).witness
+    framed = _read(lemma, cited, zero_rules=not is_time)
     frame, curves = framed
-    later = cited.curves["gain"]
+    later = cited.curves["values" if is_time else "gain"]
     for place in frame.places(lemma):
         if curves["gain"].infinite(place.state, place.counter):
             continue
@@ -36,10 +41,10 @@ def average_climb(lemma: Lemma) -> Fact:
             _check_move(lemma, framed, place, move)
         if place.far and not _is_summit(framed, place, lead):
             _check_return(lemma, framed, place, lead)
-    return _fact(lemma, framed)
+    return _fact(lemma, Query(objective), framed)
 
 
-def _read(lemma: Lemma, cited: Framed) -> Framed:
+def _read(lemma: Lemma, cited: Framed, zero_rules: bool) -> Framed:
     side = one_of(*lemma.get("side"), (cited.frame.side,))
     kinds = {
         "gain": Kind(infinities=("-inf" if side == "max" else "inf",)),
@@ -49,7 +54,7 @@ def _read(lemma: Lemma, cited: Framed) -> Framed:
     }
     if read_sizes(lemma) != (cited.frame.height, cited.frame.period):
         raise malformed(lemma.place, "it must have the height and the period of the lemma that it cites")
-    framed = read_cost_curves(lemma, side, kinds)
+    framed = read_cost_curves(lemma, side, kinds, zero_rules)
     if framed.frame.ranges or cited.frame.ranges:
         raise malformed(lemma.place, "neither it nor the lemma that it cites may have pieces")
     return framed
@@ -95,7 +100,7 @@ def _check_return(lemma: Lemma, framed: Framed, place: Place, lead: Summands) ->
             lemma.fail("pace", place.site(move), "this is no summit, and the move raises the pace")
 
 
-def _fact(lemma: Lemma, framed: Framed) -> Fact:
+def _fact(lemma: Lemma, query: Query, framed: Framed) -> Fact:
     frame, curves = framed
     gain = curves["gain"].bounds()
 
@@ -106,5 +111,5 @@ def _fact(lemma: Lemma, framed: Framed) -> Fact:
         return gain(state, counter)
 
     if frame.side == "max":
-        return Fact(lemma.rule, Query(Objective.AVERAGE), lower=bound, witness=framed)
-    return Fact(lemma.rule, Query(Objective.AVERAGE), upper=bound, witness=framed)
+        return Fact(lemma.rule, query, lower=bound, witness=framed)
+    return Fact(lemma.rule, query, upper=bound, witness=framed)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
-from ...check import INF, OBJECTIVES, CostCurve, Frame, Inequality, Move, discounting, evaluate
+from ...check import INF, OBJECTIVES, CostCurve, Frame, Inequality, Move, Objective, discounting, evaluate
 from .. import formulas as m
 from ..closed_forms import cost_tail_form, summed
 from ..formulas import Formula, Number, formula, listed
@@ -292,6 +292,9 @@ def _share_step(c: _Curves) -> Step:
 def read_climb(lemma: CheckedLemma) -> Reading:
     c = _curves(lemma)
     infinity = m.digits(INF if c.lower else -INF)
+    is_time = lemma.fact.query.objective is Objective.TIME
+    quantity = "expected cost" if is_time else "average"
+    harmless = "only add to the cost" if is_time else "do not change an average"
     conditions = [
         Condition(
             "gain",
@@ -312,9 +315,9 @@ def read_climb(lemma: CheckedLemma) -> Reading:
     ]
     step = Step(
         "Climbing first",
-        f"Where p is positive, the average is {infinity}. Elsewhere this g bounds it from {c.end}.",
-        "The earlier lemma's gain gets ever better at high counters, and finitely many moves do not change "
-        "an average. So pick any number a, and play these moves until that gain is better than this g by "
+        f"Where p is positive, the {quantity} is {infinity}. Elsewhere this g bounds it from {c.end}.",
+        "The earlier lemma's bound gets ever better at high counters, and finitely many moves before it "
+        f"{harmless}. So pick any number a, and play these moves until that bound is better than this g by "
         "a·p. Almost surely that moment comes, and until then neither g nor p is lost on average." + _FAR,
         c.strategy() + c.tables("gain", "share", "rise", "pace"),
         conditions,

@@ -46,7 +46,8 @@ def ascent(
         j = step.counter - frame.height
         here = shape.polynomial(step.node)(j) + 1
         ends = zip(step.action.outcomes, step.outcomes, strict=True)
-        gains = [(p, v, shape.polynomial(v)(j + k) - here) for (p, k, _), (_, v) in ends if v in steps]
+        inside = [(p, k, v) for (p, k, _), (_, v) in ends if v in steps or v in settled]
+        gains = [(p, v, shape.polynomial(v)(j + k) - here) for p, k, v in inside]
         if step.far and step.node not in tops:
             return new([Row(sum([p * gain for p, _, gain in gains], ZERO), ONE, step.outcomes)])
         keeps_high = step.far and step.node in high

@@ -43,6 +43,9 @@ PATIENCE = 4
 PATIENT_NODES = 500
 """The search ends when so many rounds have not halved the gap, and the table has so many nodes."""
 
+CREEPING_NODES = 4000
+"""It also ends if the gap still falls like 1/height at so many nodes."""
+
 DISCOUNTED_NODES = 50_000
 """Under a discount a tall enough table is sure to serve, if only once it passes a far threshold."""
 
@@ -113,7 +116,8 @@ def proposals(
             best = Best(targets, accuracy)
 
         patient = len(rounds) <= PATIENCE or len(frame.live) < patient_nodes
-        if not patient and 2 * rounds[-1].gap >= rounds[-1 - PATIENCE].gap:
+        is_stuck = not patient and 2 * rounds[-1].gap >= rounds[-1 - PATIENCE].gap
+        if is_stuck or (_is_creeping(rounds) and len(frame.live) >= CREEPING_NODES):
             raise Unsettled(_cause(game, fit))
         if not precision.exact and _is_margins(open_bounds, places):
             places = max(2 * places, _places_for(accuracy, open_bounds))

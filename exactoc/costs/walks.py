@@ -45,7 +45,7 @@ def finite_climbs(frame: Frame, gain: NodeCurve, precision: Precision) -> Iterat
     played = keeping_to(steps, {node: [moves[node]] if node in moves else [] for node in steps})
     payoffs = {node: ZERO + precision.huge if node in moves else payoff(node) for node in steps}
     values = stopping(rows(played, shape, lambda step: ZERO), payoffs)
-    working, rise = ascent(frame, played, (), frame.tail, settled=steps.keys() - moves.keys())
+    working, rise = ascent(frame, played, (), frame.tail, settled=set(range(frame.tail.stop)) - moves.keys())
     if values and working.keys() == steps.keys():
         yield moves, {"gain": NodeCurve(dict.fromkeys(frame.live, -inf) | values, shape), "rise": rise}
 

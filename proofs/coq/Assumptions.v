@@ -15,6 +15,11 @@ Print Assumptions averages_do_not_cross.
 Print Assumptions stabilities_do_not_cross.
 Print Assumptions limits_do_not_cross.
 
+Require Import CostSanity.
+
+Print Assumptions true_averages.
+Print Assumptions true_discounted_costs.
+
 Require Import FixedGuards.
 
 Print Assumptions turn_allows.

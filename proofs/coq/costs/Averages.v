@@ -4,7 +4,7 @@
     and a bias b that is bounded above, g * (the time that is left) + b is a promise for the cost until
     the time t. Moves may fall short of it by a loss, which adds up over a number of moves of order t. *)
 
-Require Export Plays Slopes Clocks.
+Require Export Guarantees Slopes Clocks.
 
 Section Averages.
 Context {state X : Type} {G : game state X} (P : play G) (side : player).
@@ -206,6 +206,9 @@ Proof.
     now apply IH, Hclosed.
 Qed.
 End Averages.
+
+Definition long_run {state X} (G : game state X) (side : player) : yardstick G :=
+  {| attains P := earns P side; attains_le P h x := slope_le _; attains_mean P := earns_mean P side |}.
 
 (** What is earned against every reply bounds the average. *)
 Lemma earned_average {state X} (G : game state X) (Hplayable : playable G) side x v :

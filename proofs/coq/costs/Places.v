@@ -57,6 +57,13 @@ Proof. unfold finite_move. now rewrite andb_true_iff, surely_true. Qed.
 Lemma same_finite C y x : covers F y x -> finite_at M F C x = finite_at M F C y.
 Proof. intros Hcovers. unfold finite_at. now rewrite (same_entry M F C y x Hcovers). Qed.
 
+(** The curve claims nothing for the side. *)
+Definition void_at (C : cost_curve state) (x : X) : bool :=
+  match entry_at M F C x, frame_side F with MinusInfinity, Max | Infinity, Min => true | _, _ => false end.
+
+Lemma same_void C y x : covers F y x -> void_at C x = void_at C y.
+Proof. intros Hcovers. unfold void_at. now rewrite (same_entry M F C y x Hcovers). Qed.
+
 Lemma same_finite_after C y x m o : In y (places M F) -> covers F y x -> In m (moves G y) ->
   possible (outcomes m) o -> finite_at M F C (next G x o) = finite_at M F C (next G y o).
 Proof.

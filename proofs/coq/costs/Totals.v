@@ -29,16 +29,16 @@ Proof.
   split; try assumption. intros x Hx%Hclose. specialize (Hsign x). apply Q.max_lub; lra.
 Qed.
 
-Variables (P : play G) (x0 : X) (most : Q).
-Notation expected f n := (ahead P (fun _ => f) n [] x0).
-Let cost n := ahead P (fun h _ => paid (spending G) h) n [] x0.
+Variables (P : play G) (h0 : history) (x0 : X) (most : Q).
+Notation expected f n := (ahead P (fun _ => f) n h0 x0).
+Let cost n := ahead P (fun h _ => paid (spending G) h) n h0 x0.
 Let going n := expected (fun x => indicator (live G x)) n.
 Hypothesis Hends : forall eps, 0 < eps -> late (fun n => going n <= eps).
 Hypothesis Hcost : forall n, cost n <= most.
 
 (** The run starts inside, stays there, and plays only counted moves. *)
 Record keeps (inside : history -> X -> Prop) (counted : X -> move state -> Prop) : Prop := {
-  starts_inside : inside [] x0;
+  starts_inside : inside h0 x0;
   stays_inside : closed P inside;
   plays_counted : each_played P inside (fun _ => counted) }.
 
@@ -70,7 +70,7 @@ Lemma left_is_still_to_come times A n d : 0 < d ->
   exists k, (n <= k)%nat /\ expected f n <= A * going n + times * (cost k - cost n) + d.
 Proof.
   intros Hd Hstand_ins.
-  destruct (some_high _ (ahead_local P _ n (fun _ x => high_above (counter G x + 1)) [] x0)) as (height & _ & Hlocal).
+  destruct (some_high _ (ahead_local P _ n (fun _ x => high_above (counter G x + 1)) h0 x0)) as (height & _ & Hlocal).
   destruct (Hstand_ins height) as [Psi [Hsign [B Hbounded] Hended Hclose Hstep]].
   destruct (hardly_going B d) as [k Hrare]; [apply (Qle_trans _ _ _ (Hsign x0)), Hbounded | exact Hd |].
   exists (n + k)%nat. split; [lia |]. specialize (Hrare (n + k)%nat ltac:(lia)).
@@ -102,7 +102,8 @@ End OneFunction.
 (** ** The run does not come to where the bound is infinite *)
 
 Variables (allowed : X -> move state -> Prop) (finite : X -> bool) (L growth : X -> Q).
-Hypothesis Hallowed : forall h x m, live G x = true -> possible (lottery_at P h x) m -> allowed x m.
+Variable obeying : history -> X -> Prop.
+Hypothesis Hobeys : keeps obeying allowed.
 Hypothesis Hended : forall x, live G x = false -> L x <= 0 /\ growth x <= 0.
 Hypothesis Hinfinite : forall x, finite x = false -> 0 < growth x.
 Hypothesis Hgrowth : forall x m, live G x = true -> In m (moves G x) -> allowed x m -> growth x <= E G growth x m.
@@ -124,13 +125,12 @@ Proof.
   - apply (Qle_trans _ _ _ (Hgrowth x m Hlive Hmove Hyes)), mean_le; [exact Hproper | intros; apply Q.le_max_r].
 Qed.
 
-Lemma starts_safe : safe [] x0.
+Lemma starts_safe : safe h0 x0.
 Proof.
   intros n. apply Qnot_lt_le. intros Hpositive.
-  assert (Hkeeps : keeps (fun _ _ => True) allowed) by (split; [easy | easy | intros h x m _; apply Hallowed]).
-  apply (nothing_is_left _ _ excess Hkeeps) with (2 := crude_positive_part _ _ Hgrowth_is_crude) (3 := Hpositive).
+  apply (nothing_is_left _ _ excess Hobeys) with (2 := crude_positive_part _ _ Hgrowth_is_crude) (3 := Hpositive).
   - intros x [_ Hx]%Hended. now apply Q.max_lub.
-  - exists n. intros k Hk. pose proof (supported_rises _ _ 0 excess n k Hkeeps Hk excess_rises) as Hrises. lra.
+  - exists n. intros k Hk. pose proof (supported_rises _ _ 0 excess n k Hobeys Hk excess_rises) as Hrises. lra.
 Qed.
 
 Lemma safe_is_finite h x : safe h x -> finite x = true.
@@ -151,23 +151,25 @@ Proof.
   - rewrite <- (mean_zero (outcomes m)) at 1. apply mean_lt with o; auto.
 Qed.
 
-Lemma plays_finite_steps : keeps safe finite_step.
+Lemma plays_finite_steps : keeps (fun h x => obeying h x /\ safe h x) finite_step.
 Proof.
-  split; [exact starts_safe | exact stays_safe |]. intros h x m Hsafe Hlive Hplayed. repeat split.
-  - now apply (Hallowed h).
-  - now apply (safe_is_finite h).
-  - intros o Ho. now apply (safe_is_finite ((x, m) :: h)), stays_safe.
+  destruct Hobeys as [Hstart Hclosed Hallowed]. split; [exact (conj Hstart starts_safe) | |].
+  - intros h x m o [Hobeying Hsafe] Hlive Hplayed Ho. split; [now apply Hclosed | now apply stays_safe].
+  - intros h x m [Hobeying Hsafe] Hlive Hplayed. repeat split.
+    + now apply (Hallowed h).
+    + now apply (safe_is_finite h).
+    + intros o Ho. now apply (safe_is_finite ((x, m) :: h)), stays_safe.
 Qed.
 
 Hypothesis Hstep : forall x m, live G x = true -> In m (moves G x) -> finite_step x m -> L x <= price G x m + E G L x m.
 Hypothesis Hbound_is_crude : crude finite_step L.
 
-Theorem total_at_least : finite x0 = true /\ L x0 <= most.
+Theorem total_at_least : finite x0 = true /\ paid (spending G) h0 + L x0 <= most.
 Proof.
   split; [apply (safe_is_finite _ _ starts_safe) |]. apply Qnot_lt_le. intros Hmore.
-  apply (nothing_is_left _ _ L plays_finite_steps (fun x Hx => proj1 (Hended x Hx)) (L x0 - most) Hbound_is_crude); [lra |].
+  apply (nothing_is_left _ _ L plays_finite_steps (fun x Hx => proj1 (Hended x Hx)) (paid (spending G) h0 + L x0 - most) Hbound_is_crude); [lra |].
   apply always. intros n.
-  assert (Hsupported : 1 * 0 + L x0 <= 1 * cost n + expected L n).
+  assert (Hsupported : 1 * paid (spending G) h0 + L x0 <= 1 * cost n + expected L n).
   { apply (supported_rises _ _ 1 L 0 n plays_finite_steps); [lia |].
     intros x m Hlive Hmove Hfinite. rewrite Qmult_1_l. now apply Hstep. }
   specialize (Hcost n). lra.

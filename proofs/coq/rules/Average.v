@@ -17,12 +17,9 @@ Hypothesis Hframe : passes (check_frame M F).
 Hypothesis Hpace : passes (check_pace M F z).
 Hypothesis Hgains : passes (check_gains M F W).
 Notation value C := (amount (of_curve M F (C W))).
-Notation void := (is_void M F W).
+Notation void := (void_at M F (gain W)).
 Notation finite := (finite_at M F (gain W)).
 Notation signed C := (fun x => s * value C x).
-
-(** The gain at x is more than v. *)
-Definition below_gain (x : X) (v : Q) := void x = false /\ (finite x = true -> v < s * value gain x).
 
 (** In the situations that are [obeying], and after them, only allowed moves are played. *)
 Variables (P : play G) (obeying : @history state X -> X -> Prop).
@@ -167,7 +164,7 @@ Proof.
     apply (slope_le _ _ _ (Hearns a h x ltac:(lra) Hin_play)). lra.
 Qed.
 
-Theorem gain_is_earned h x v : obeying h x -> below_gain x v -> classically (earns h x v).
+Theorem gain_is_earned h x v : obeying h x -> below_curve M F (gain W) x v -> classically (earns h x v).
 Proof.
   intros Hobeying [Hvoid Hbelow] Hnot. assert (Hin_play : in_play h x) by now split.
   assert (Hnever : ~ finds_boundless h x) by (intros Hfinds; now apply Hnot, infinite_gain).
@@ -210,23 +207,18 @@ Definition average_rule (j : json) : result (yield state) :=
   Ok (here Average (fun q i => [side_bound (frame_side F) (curve_bound M F C g (q, i))])).
 End Rule.
 
+Lemma average_is_guaranteed {state} (S : setting state) j F W : valid (model_of S) -> read_average S j = Ok (F, W) ->
+  guaranteed (model_of S) F (long_run _ (frame_side F)) (gain W).
+Proof.
+  intros Hvalid (Hframe & _ & Hgains & z & Hpace)%read_average_ok.
+  exact (gain_is_earned _ F W z Hvalid Hframe Hpace Hgains).
+Qed.
+
 Theorem average_sound : sound_rule (@average_rule).
 Proof.
-  intros state S j y Hvalid Hread. take Hread as [F W] (Hframe & Hstops & Hgains & z & Hpace)%read_average_ok.
-  apply returned in Hread as <-. set (M := model_of S) in *. apply here_sound. intros q i Hi.
-  repeat constructor. cbn [value_of fst snd]. rewrite <- Hstops.
-  assert (Hbound : forall v, is_void M F W (q, i) = false ->
-            (finite_at M F (gain W) (q, i) = true ->
-             sense (frame_side F) * v <= sense (frame_side F) * amount (of_curve M F (gain W)) (q, i)) ->
-            meets (average (framed_game M F) (q, i)) (side_bound (frame_side F) (Finite v))).
-  { intros v Hvoid Hbelow. apply (earned_average _ (counter_game_playable M Hvalid _)). intros eps Heps.
-    exists (named_moves M F), (named_moves_legal M F Hvalid). intros other Hother.
-    apply (gain_is_earned M F W z Hvalid Hframe Hpace Hgains _ (fun _ _ => True)); [easy | | easy |].
-    - intros h x m _ Hlive Hplayed. now apply (named_moves_played M F Hvalid Hframe other h).
-    - split; [exact Hvoid |]. intros Hfinite%Hbelow. lra. }
-  pose proof (first_prefers F (of_curve M F (gain W)) (q, i) Hi) as Hrounded. apply prefers_sense in Hrounded.
-  unfold curve_bound, is_void, finite_at in *. destruct (entry_at M F (gain W) (q, i)).
-  - now apply Hbound.
-  - destruct (frame_side F); [intros v; now apply Hbound | exact I].
-  - destruct (frame_side F); [exact I | intros v; now apply Hbound].
+  intros state S j y Hvalid Hread. take Hread as [F W] Hlemma. apply returned in Hread as <-.
+  destruct (read_average_ok S j F W Hlemma) as (Hframe & Hstops & _).
+  apply here_sound. intros q i Hi. repeat constructor. cbn [value_of fst snd]. rewrite <- Hstops.
+  apply (curve_is_bound _ F Hvalid _ _ (q, i) _ Hframe (average_is_guaranteed S j F W Hvalid Hlemma) Hi).
+  apply earned_average.
 Qed.

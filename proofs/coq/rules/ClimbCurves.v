@@ -1,10 +1,10 @@
-(** * The curves of [average-climb], and its conditions (Lemma H12)
+(** * The curves of [climb], and its conditions (Lemma H12)
 
     Let g be the cited gain, and w = gain + a * share. The climb stops where g is at least w. Until
     then w does not fall on average, and exceeds g by at most a constant. The climb stops almost surely:
     far out it does not rise on average, and each move may raise [rise], which is bounded above. *)
 
-Require Export GainCurves Weights Stopping.
+Require Export CostFields Weights Stopping.
 
 Record climb_curves (state : Type) := {
   climb_gain : cost_curve state;
@@ -14,7 +14,7 @@ Record climb_curves (state : Type) := {
 Arguments climb_gain {state}. Arguments climb_share {state}. Arguments climb_rise {state}. Arguments climb_pace {state}.
 
 Section ClimbCurves.
-Context {state : Type} (M : model state) (F : frame state) (cited : gain_curves state) (W : climb_curves state).
+Context {state : Type} (M : model state) (F : frame state) (cited : cost_curve state) (W : climb_curves state).
 Notation X := (state * Z)%type.
 Notation G := (framed_game M F).
 Notation s := (sense (frame_side F)).
@@ -27,7 +27,7 @@ Variables g u p f pace : quantity F.
 Definition surplus_of : expression F := Scale s (Sum (Here g) (Scale (-1) (Here u))).
 
 Definition is_settled (y : X) : bool :=
-  negb (finite_at M F (gain cited) y)
+  negb (finite_at M F cited y)
   || weakly (sign_at M F y (Scale (-1) (Here p))) && weakly (sign_at M F y surplus_of).
 
 Definition is_summit (y : X) : bool := far_test M F y surplus_of rising && outgrows M F y surplus_of (Here p).
@@ -49,13 +49,13 @@ Definition check_climbing_move (y : X) (m : move state) : check :=
 
 Definition check_climbing_place (y : X) : check :=
   if negb (claimed y) then pass else
-  require "then" (negb (is_void M F cited y));;
+  require "then" (negb (void_at M F cited y));;
   if is_settled y then pass else
   each_allowed_at M F y (check_climbing_move y);;
   require (if stays_bounded y then "pace" else "bounded") (negb (is_far F y) || is_summit y || may_return y).
 End Conditions.
 
-Notation g := (of_curve M F (gain cited)).
+Notation g := (of_curve M F cited).
 Notation u := (of_curve M F (climb_gain W)).
 Notation p := (of_curve M F (climb_share W)).
 Notation f := (of_curve M F (climb_rise W)).
@@ -69,14 +69,14 @@ Hypothesis Hpace : passes (check_bounded M F (of_curve M F (climb_pace W))).
 Hypothesis Hchecked : passes check_climb.
 Let Hsizes := frame_sizes F.
 
-Lemma cited_is_not_void x : claimed x = true -> is_void M F cited x = false.
+Lemma cited_is_not_void x : claimed x = true -> void_at M F cited x = false.
 Proof.
   intros Hclaimed. destruct (live G x) eqn:Hlive.
   - destruct (covered M F Hvalid Hframe x Hlive) as (y & Hplace & Hcovers).
     pose proof (each_place_passes Hvalid Hchecked Hplace) as Hhere. unfold check_climbing_place in Hhere.
     rewrite <- (same_finite M F _ y x Hcovers), Hclaimed in Hhere. cbn [negb] in Hhere. first_check Hhere as Hthen.
     rewrite (same_void M F cited y x Hcovers). now apply negb_true_iff.
-  - unfold is_void. now rewrite (proj1 (curve_ended M F _ x Hlive)).
+  - unfold void_at. now rewrite (proj1 (curve_ended M F _ x Hlive)).
 Qed.
 
 Variable a : Q.
@@ -85,7 +85,7 @@ Hypothesis Ha : 0 <= a.
 Definition aim (x : X) : Q := s * amount u x + a * amount p x.
 
 Definition climb_stops (x : X) : bool :=
-  negb (claimed x) || negb (finite_at M F (gain cited) x) || (aim x <=? s * amount g x).
+  negb (claimed x) || negb (finite_at M F cited x) || (aim x <=? s * amount g x).
 
 Lemma aim_is_met x : aim x <= s * amount g x -> climb_stops x = true.
 Proof. intros Hmet%leb_true. unfold climb_stops. rewrite Hmet. apply orb_true_r. Qed.

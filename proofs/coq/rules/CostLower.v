@@ -3,7 +3,7 @@
     Both curves are tame, and so are crude bounds on the cost. [Totals] draws the conclusion: the run
     does not come to where the growth is positive, and the cost is at least L. *)
 
-Require Export CostUpper CrudeBounds.
+Require Export CostUpper CrudeBounds Spending.
 
 Section CostLower.
 Context {state : Type} (S : setting state).
@@ -21,8 +21,11 @@ Definition check_cost_lower (F : frame state) (C : cost_curve state) (L growth :
        else pass);;
       require "growth" (weakly (sign_at M F y (Change growth m))))).
 
-Definition cost_lower (j : json) : result (yield state) :=
-  let* F := read_frame S Max false ["values"; "ranks"; "growth"] j in
+Definition cost_lower_keys := ["values"; "ranks"; "growth"].
+
+(** The frame and the bound of a lemma that passes. *)
+Definition read_cost_lower (j : json) : result (frame state * cost_curve state) :=
+  let* F := read_frame S Max false cost_lower_keys j in
   check_costs S;;
   required j "values";;
   let* C := read_cost_curve S F j "values" ["base"; "powers"; "table"] as_time in
@@ -35,7 +38,12 @@ Definition cost_lower (j : json) : result (yield state) :=
   check_cost_lower F C L growth;;
   check_tame M F L rank (finite_allowed F C);;
   check_tame M F growth rank (is_allowed M F);;
-  Ok (here Time (fun q i => [Lower (curve_bound M F C L (q, i))])).
+  Ok (F, C).
+
+Definition cost_lower (j : json) : result (yield state) :=
+  let* lemma := read_cost_lower j in
+  let L := of_curve M (fst lemma) (snd lemma) in
+  Ok (here Time (fun q i => [Lower (curve_bound M (fst lemma) (snd lemma) L (q, i))])).
 
 Hypothesis Hvalid : valid M.
 Variables (F : frame state) (C ranks grown : cost_curve state).
@@ -107,16 +115,15 @@ Proof.
            finite_is_picked bound_step Hbound_is_tame).
 Qed.
 
-Theorem cost_at_least x0 v : (finite x0 = true -> v <= amount L x0) -> time_at_least G x0 v.
+Theorem cost_is_guaranteed : guaranteed M F (total_cost G Hcosts) C.
 Proof.
-  intros Hv eps Heps. pose proof (named_moves_legal M F Hvalid) as Hmax. exists (named_moves M F).
-  split; [exact Hmax |]. intros smin Hmin Hends Hnever_more.
-  enough (Htotal : finite x0 = true /\ amount L x0 <= v - eps) by (destruct Htotal as [Hle%Hv Hless]; lra).
-  apply (total_at_least G (duel G Max _ smin (counter_game_playable M Hvalid _) Hmax Hmin) x0 (v - eps))
-    with (allowed := allowed) (growth := amount growth).
-  - intros e He. apply (weaken (Hends e He)). intros n. now rewrite <- running_is_ahead.
-  - intros n. unfold spending. rewrite <- paid_is_ahead. apply Qnot_lt_le. intros Hmore. apply Hnever_more. now exists n.
-  - intros h x m Hlive Hplayed. apply (named_moves_played M F Hvalid Hframe smin h x m Hmin Hlive). now rewrite Hside.
+  intros P obeying Hclosed Hobeys h0 x0 v Hstart [_ Hbelow] Hnot. rewrite Hside in Hbelow. apply Hnot. intros Hends. exfalso.
+  enough (Htotal : finite x0 = true /\ paid (spending G) h0 + amount L x0 <= paid (spending G) h0 + v).
+  { destruct Htotal as [Hless%Hbelow Hle]. cbn [sense] in Hless. lra. }
+  apply (total_at_least G P h0 x0 _ Hends) with (allowed := allowed) (growth := amount growth) (obeying := obeying).
+  - intros n. apply Qnot_lt_le. intros Hmore. apply Hnot. intros _. exists n. intros k Hk.
+    apply (Qle_trans _ _ _ (Qlt_le_weak _ _ Hmore) (spent_rises G Hcosts P n k h0 x0 Hk)).
+  - now split.
   - intros x Hended. now rewrite !(zero_when_ended M F _ x Hended).
   - exact infinite_has_growth.
   - intros x m Hlive Hmove Hallowed. now apply growth_rises, allowed_is_picked.
@@ -126,19 +133,24 @@ Proof.
 Qed.
 End CostLower.
 
+Lemma read_cost_lower_ok {state} (S : setting state) j F C : valid (model_of S) -> read_cost_lower S j = Ok (F, C) ->
+  passes (check_frame (model_of S) F) /\ frame_side F = Max /\ frame_stops F = everywhere
+  /\ exists Hcosts, guaranteed (model_of S) F (total_cost _ Hcosts) C.
+Proof.
+  intros Hvalid Hread. take Hread as F' (Hframe & Hside & Hstops)%read_frame_ok. first_check Hread as Hcosts.
+  skip Hread. take Hread as C' _. take Hread as ranks _. take Hread as grown _.
+  first_check Hread as Hranks. first_check Hread as Hchecked.
+  first_check Hread as Hbound_is_tame. first_check Hread as Hgrowth_is_tame. apply returned in Hread. inversion Hread. subst F' C'.
+  apply within_ok, require_passes, (ruin_game_no_refunds _ Hvalid) in Hcosts. rewrite <- Hstops in Hcosts.
+  repeat (split; [assumption |]). exists Hcosts.
+  exact (cost_is_guaranteed S Hvalid F C ranks grown Hframe Hside Hcosts Hranks Hchecked Hbound_is_tame Hgrowth_is_tame).
+Qed.
+
 Theorem cost_lower_sound : sound_rule (@cost_lower).
 Proof.
-  intros state S j y Hvalid Hread. take Hread as F (Hframe & Hside & Hstops)%read_frame_ok. first_check Hread as Hcosts.
-  skip Hread. take Hread as C _. take Hread as ranks _. take Hread as grown _.
-  first_check Hread as Hranks. first_check Hread as Hchecked.
-  first_check Hread as Hbound_is_tame. first_check Hread as Hgrowth_is_tame. apply returned in Hread as <-.
-  apply within_ok, require_passes, (ruin_game_no_refunds _ Hvalid) in Hcosts.
-  apply here_sound. intros q i Hi. repeat constructor. cbn [value_of]. rewrite <- Hstops in *.
-  pose proof (first_encloses F (of_curve (model_of S) F C) (q, i) Hi) as [Hrounded _].
-  pose proof (cost_at_least S Hvalid F C ranks grown Hframe Hside Hcosts Hranks Hchecked Hbound_is_tame Hgrowth_is_tame (q, i))
-    as Hbound.
-  unfold curve_bound, finite_at in *. rewrite Hside. destruct (entry_at _ F C (q, i)).
-  - now apply Hbound.
-  - intros v. now apply Hbound.
-  - exact I.
+  intros state S j y Hvalid Hread.
+  take Hread as [F C] (Hframe & Hside & Hstops & Hcosts & Hguaranteed)%(read_cost_lower_ok S j _ _ Hvalid).
+  apply returned in Hread as <-. apply here_sound. intros q i Hi. repeat constructor. cbn [value_of fst snd]. rewrite <- Hstops.
+  change Lower with (side_bound Max). rewrite <- Hside.
+  apply (curve_is_bound _ F Hvalid _ _ (q, i) _ Hframe Hguaranteed Hi). intros v. now apply spent_time.
 Qed.

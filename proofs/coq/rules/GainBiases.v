@@ -14,7 +14,7 @@ Notation s := (sense (frame_side F)).
 Notation curve C := (of_curve M F (C W)).
 Notation value C := (amount (of_curve M F (C W))).
 Notation signed C := (fun x => s * value C x).
-Notation void := (is_void M F W).
+Notation void := (void_at M F (gain W)).
 Notation tested_move := (tested_move M F W).
 Notation finite_tested_move := (finite_tested_move M F W).
 Hypothesis Hvalid : valid M.

@@ -37,8 +37,7 @@ Notation X := (state * Z)%type.
 Notation G := (framed_game M F).
 Notation s := (sense (frame_side F)).
 
-Definition is_void (x : X) : bool :=
-  match entry_at M F (gain W) x, frame_side F with MinusInfinity, Max | Infinity, Min => true | _, _ => false end.
+Notation is_void := (void_at M F (gain W)).
 
 Definition with_cost (u : quantity F) (m : move state) : expression F := Scale s (Sum (Polynomial (cost m)) (Change u m)).
 
@@ -147,14 +146,11 @@ Qed.
 
 (** ** Void and boundless configurations *)
 
-Lemma same_void y x : covers F y x -> is_void x = is_void y.
-Proof. intros Hcovers. unfold is_void. now rewrite (same_entry M F (gain W) y x Hcovers). Qed.
-
 Lemma allowed_is_tested x m : live G x = true -> In m (moves G x) -> is_void x = false -> is_allowed M F x m = true ->
   picked M F tested_move x m.
 Proof.
   intros Hlive Hmove Hvoid Hallowed. apply (picked_by M F Hvalid Hframe _ x m Hlive Hmove). intros y Hplace Hcovers _.
-  unfold tested_move. now rewrite <- (same_void y x Hcovers), (same_allowed M F Hvalid Hframe y x), Hvoid, Hallowed.
+  unfold tested_move. now rewrite <- (same_void M F _ y x Hcovers), (same_allowed M F Hvalid Hframe y x), Hvoid, Hallowed.
 Qed.
 
 Lemma finite_is_tested x m : picked M F tested_move x m -> finite_move M F (gain W) x m = true ->
@@ -166,7 +162,7 @@ Qed.
 
 Lemma never_void x m o : picked M F tested_move x m -> possible (outcomes m) o -> is_void (next G x o) = false.
 Proof.
-  intros [y Hplace Hcovers Hmove Htested] Ho. unfold is_void.
+  intros [y Hplace Hcovers Hmove Htested] Ho. unfold void_at.
   rewrite (same_entry_after M F Hvalid Hframe (gain W) y x m o Hplace Hcovers Hmove Ho). now apply (tests_of_move y m).
 Qed.
 
@@ -175,7 +171,7 @@ Lemma boundless_has_share x : is_void x = false -> finite_at M F (gain W) x = fa
 Proof.
   intros Hvoid Hboundless.
   destruct (covered M F Hvalid Hframe x (infinite_is_live M F _ x Hboundless)) as (y & Hplace & Hcovers).
-  rewrite (same_void y x Hcovers) in Hvoid. pose proof (tests_of_place y Hplace Hvoid) as Hhere.
+  rewrite (same_void M F _ y x Hcovers) in Hvoid. pose proof (tests_of_place y Hplace Hvoid) as Hhere.
   do 3 skip Hhere. first_check Hhere as Hinfinite. rewrite <- (same_finite M F _ y x Hcovers), Hboundless in Hinfinite.
   apply andb_prop in Hinfinite as [Hshare Hstrict].
   split; [exact Hshare | apply (says_strictly (sign_at_says _ Hcovers) Hstrict)].
@@ -191,7 +187,7 @@ Proof.
   assert (Hlarge : large (fun B => forall y, In y (places M F) ->
                             forall x, covers F y x -> is_void x = false -> - B <= meaning M F e x)).
   { apply for_list. intros y Hplace. destruct (is_void y) eqn:Hvoid.
-    - apply always. intros B x ->%same_void. congruence.
+    - apply always. intros B x ->%(same_void M F (gain W)). congruence.
     - apply (weaken (bounded_below_at M F y e (Htest y (tests_of_place y Hplace Hvoid)))). auto. }
   destruct (some_large _ Hlarge) as (B & HB & Hbound). exists B. intros x Hvoid. destruct (live G x) eqn:Hlive.
   - destruct (covered M F Hvalid Hframe x Hlive) as (y & Hplace & Hcovers). now apply (Hbound y).

@@ -43,7 +43,7 @@ Qed.
 Variables (P : play G) (inside : @history state X -> X -> Prop) (h0 : @history state X) (x0 : X).
 Hypothesis Hclosed : closed P inside.
 Hypothesis Hstart : inside h0 x0.
-Hypothesis Hnot_void : forall h x, inside h x -> is_void M F W x = false.
+Hypothesis Hnot_void : forall h x, inside h x -> void_at M F (gain W) x = false.
 Hypothesis Hfinite : each_played P inside (fun _ => finite_tested).
 
 (** The run makes only finitely many of some moves, and these include all that may lower the quantity. *)

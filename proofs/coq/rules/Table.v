@@ -9,7 +9,7 @@ Require Import ValueOne ValueBelowOne ValuePositive ValueZero.
 Require Import TimeFinite TimeEndless TimeUpper TimeLower ReachTime.
 Require Import RegionRules AlmostSure Lundberg Wald Azuma.
 Require Import Matrix MatrixTime Passage PassageTime.
-Require Import Discounted Average AverageClimb AverageBarrier CostUpper CostLower.
+Require Import Discounted Average AverageBarrier CostUpper CostLower Climb.
 Require Import Stationary Unstable RateMatrix.
 
 Definition proved_rules : list rule := [
@@ -60,10 +60,10 @@ Definition proved_rules : list rule := [
 
   proved "discounted" _ discounted_sound;
   proved "average" _ average_sound;
-  proved "average-climb" _ average_climb_sound;
   proved "average-barrier" _ average_barrier_sound;
   proved "cost-upper" _ cost_upper_sound;
   proved "cost-lower" _ cost_lower_sound;
+  proved "climb" _ climb_sound;
 
   proved "stationary" _ stationary_sound;
   proved "unstable" _ unstable_sound;

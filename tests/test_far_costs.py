@@ -134,6 +134,17 @@ def test_many_servers(size):
     assert holds(average(model), arrival + chance * load / (1 - load))
 
 
+def test_the_busy_period_of_many_servers():
+    """Its holding cost is the sum of i·p(i)/p(0), over the rate of arrivals. That is 1e156."""
+    servers, arrival = 400, 360
+    model = oc(f"random q: rate {arrival} -> q +1, rate min(counter, {servers}) -> q -1 cost counter")
+    load = F(arrival, servers)
+    full = F(arrival**servers, factorial(servers))
+    held = sum(F(n * arrival**n, factorial(n)) for n in range(servers))
+    held += full * (servers / (1 - load) + load / (1 - load) ** 2)
+    assert holds(exactoc.solve(model, objective="time"), held / arrival)
+
+
 def test_decisions_that_take_no_time():
     """Heyman's policy, whose average is that of the example `switch-on`."""
     text = f"""min off

@@ -1,7 +1,6 @@
 """Ever taller tables and longer numbers, until the two sides' bounds meet."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, inf, lcm, log10
@@ -26,6 +25,9 @@ EXACT_NODES = 100
 
 GUARD_PLACES = 8
 """The margins of a run's moves add up, so they are this much finer than the accuracy."""
+
+MOST_PLACES = 1000
+"""They serve a run of 1e3000 moves, as in the busy period of several thousand servers."""
 
 LONGEST_PERIOD = 60
 LEAST_GROWTH = 1.25
@@ -104,8 +106,14 @@ def proposals(
     while True:
         small = len(frame.live) <= EXACT_NODES
         precision = Precision(places, exact=small or not floats)
-        with working(3 * places), suppress(Diverges):
-            fit = _improve(best, frame, precision, fit, accepted, ask=small or refused)
+        try:
+            with working(3 * places):
+                fit = _improve(best, frame, precision, fit, accepted, ask=small or refused)
+        except Diverges:
+            # If every move takes time, then a drift holds the run for longer than these digits can show.
+            if not precision.exact and places < MOST_PLACES and all(a.duration for a in game.all_actions()):
+                places *= 3
+                continue
         refused = refused or best.refused
         open_bounds = best.open_bounds()
         rounds.append(_Round(frame.height, best.gap()))

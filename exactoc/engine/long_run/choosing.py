@@ -1,10 +1,12 @@
 """Which proof a stationary distribution gets."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from time import monotonic
 
 from ...chains.stationary.exploring import Walk, likely_homes, low_graph
+from ...check import InputError
 from ...model.model import Model
 from ...model.strategy import Strategy
 from ..driver import INTERRUPTED, Effort
@@ -28,8 +30,10 @@ def long_run(model: Model, strategies: Sequence[Strategy], task: Task, effort: E
     if is_tall and (far := _far_averages(played, task, effort)):
         if configurations > walk.most or task.is_met(far) or _has_stopped(far, effort):
             return far
-        listed = visits.prove(task)  # It takes longer, but has smaller tails, exact ties and instability.
-        return far if listed.stable is None else listed
+        with suppress(InputError):  # The table may yet prove too large.
+            listed = visits.prove(task)  # It takes longer, but has smaller tails, exact ties and instability.
+            return far if listed.stable is None else listed
+        return far
 
     found = visits.prove(task)
     if found.stable is not None or _has_stopped(found, effort):

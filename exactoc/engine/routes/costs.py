@@ -106,12 +106,12 @@ def _in_pieces(
 def _avoiding_the_end(solvers: Solvers, targets: Targets) -> Iterator[Attempt]:
     """A run that may never end costs ∞. Regions tell quickly whether that chance is worth looking for."""
     from ..regions import BELOW_ONE
-    from .time import _never_ending
+    from .time import never_ending
 
     live = sorted({target for target in targets if target[1]})
     regions = solvers.swapped(Objective.TERMINATION).regions.settle([BELOW_ONE], live, quick=True)
     if regions and all(regions[0].holds(*target) for target in live):
-        yield from _never_ending(solvers, solvers.regions.witness([]), live, len(live))
+        yield from never_ending(solvers, solvers.regions.witness([]), live, len(live))
 
 
 def _converged_pieces(

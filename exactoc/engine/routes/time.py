@@ -93,12 +93,12 @@ def _own_attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Ite
     yield last_resort.for_time(solvers, targets, family, witness, infinite)
     if solvers.guarded and solvers.regions.too_large and not any(problem.is_falling(q) for q, _ in targets):
         with suppress(Unsettled):  # Guards may yet hold the counter down, as a table would show.
-            yield from _never_ending(solvers, infinite, targets, len(set(targets)))
+            yield from never_ending(solvers, infinite, targets, len(set(targets)))
     for proposal in best_proposals(family):
         if proposal.promising and proposal.doubtful:
             finite = witness(proposal)
             yield ready(finite, "the finite times", rounded=True)
-            yield from _never_ending(solvers, finite, proposal.doubtful, len(set(targets)))
+            yield from never_ending(solvers, finite, proposal.doubtful, len(set(targets)))
             raise Unsettled(NO_WITNESS)
         yield from in_rounds([proposal], witness)
 
@@ -122,7 +122,7 @@ def _hopeless(solvers: Solvers, problem: CostProblem) -> list[list[bool]]:
     return []
 
 
-def _never_ending(solvers: Solvers, finite: Witness, doubtful: Targets, asked: int) -> Iterator[Attempt]:
+def never_ending(solvers: Solvers, finite: Witness, doubtful: Targets, asked: int) -> Iterator[Attempt]:
     """Where a jump is too long for regions, a chance that Max avoids the end proves an infinite time."""
     other = solvers.swapped(Objective.TERMINATION)
     problem = SelectiveProblem(Arena.of(other.model), None, {q for q, _ in doubtful})

@@ -16,6 +16,7 @@ from flint import arb, ctx
 from ..algebra.linear import Diverges
 from ..check import Grid
 from ..model.accuracy import Accuracy
+from ..model.numbers import BITS_PER_DIGIT
 from .arithmetic import BALLS, FLOATS, PATTERNS, Array, Mask, Real
 from .enclosure import Enclosure, Entry, ten_to
 from .newton import MOST_DIGITS, Equations, start_in_floats
@@ -33,7 +34,6 @@ REFUSALS = 3
 ROUNDING_SHARE = Fraction(1, 4)
 """Of the width that is allowed, so much is kept for rounding the bounds to short decimals."""
 
-BITS_PER_DIGIT = 3.33
 GUARD_BITS = 20
 
 TOLERANCE_FACTOR = 8

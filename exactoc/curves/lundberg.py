@@ -10,13 +10,12 @@ with c = (1 − ν(q))/(1 − E ν). These are the conditions of Theorem E1 in p
 from collections.abc import Iterable
 from contextlib import suppress
 from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
 from ..algebra.linear import Diverges
-from ..finite.equations import Builder, Policy
-from ..finite.refinement import ZERO, refine, to_decimal, working
+from ..finite.decimals import Row, least_solution
+from ..finite.refinement import ZERO, to_decimal, working
 from ..limits.games import Limit
 from ..model.arena import Arena
 from .decay.excess import ExcessGame
@@ -61,19 +60,14 @@ def lundberg(arena: Arena, limit: Limit, sources: Iterable[int], floats: bool) -
 def _weights(
     game: ExcessGame, limit: Limit, strategy: dict[int, int], rate: Decimal, digits: int, floats: bool
 ) -> dict[int, Decimal]:
-    node = {q: u for u, q in enumerate(game.moves)}
     entered = {r for own in game.moves.values() for move in own for _, k, r in move if k < 0}
-    builder = Builder(ZERO)
+    power = cache(lambda k: rate**k)
+    rows: dict[int, list[Row]] = {}
     for q, own in game.moves.items():
         end_reward = 1 - limit.values[q]
-        builder.node(True)
-        builder.row(to_decimal(end_reward) if q in entered else ZERO)  # The first term of the maximum.
+        rows[q] = [(to_decimal(end_reward) if q in entered else ZERO, [])]  # The first term of the maximum.
         for m in [strategy[q]] if game.owners[q] == "min" else range(len(own)):
             if any((k, r) != (0, q) for _, k, r in own[m]):  # To wait needs no margin, and could have none.
                 factor = end_reward / (end_reward - game.step_reward[q][m])  # c
-                weights = [to_decimal(factor * p) * rate**k for p, k, _ in own[m]]
-                builder.row(ZERO, [node[r] for _, _, r in own[m]], weights)
-    equations = builder.equations().with_margin(Decimal(1).scaleb(-digits), spared=[])
-    first_rows = Policy(equations.first_row[:-1], np.ones(len(equations), bool))
-    x, _ = refine(equations, first_rows, digits + 2, floats=floats)
-    return dict(zip(game.moves, x.tolist(), strict=True))
+                rows[q].append((ZERO, [(r, to_decimal(factor * p) * power(k)) for p, k, r in own[m]]))
+    return least_solution(rows, digits, floats=floats, with_margin=True)

@@ -14,9 +14,10 @@ from math import gcd
 from ..finite.components import reachable
 from ..limits.sites import Sites
 from ..model.arena import ZERO, Arena, Outcomes, Rational
+from ..model.numbers import BITS_PER_DIGIT
 
-BITS_PER_DIGIT = 3
-"""Rounded down from 3.32, so that a count of digits is not too low."""
+UNCANCELLED = 5 / 6
+"""About this share of the digits of a determinant is left when its fractions are reduced."""
 
 
 class CurveProblem:
@@ -107,7 +108,7 @@ class CurveProblem:
         bits = 0
         for q in self.live:
             bits += max(p.denominator.bit_length() for move in self.all_moves[q] for p, _, _ in move)
-        return 1 + bits // (BITS_PER_DIGIT + 1)  # Rounded down, since some factors cancel.
+        return 1 + int(UNCANCELLED * bits / BITS_PER_DIGIT)
 
 
 def live_moves(
@@ -129,4 +130,4 @@ def widest_stride(arena: Arena) -> int:
 def probability_digits(moves: Iterable[Outcomes]) -> int:
     """About how many zeros the least probability has after its point. A solve may lose so many digits."""
     least = min((p for move in moves for p, _, _ in move), default=1)
-    return int(least.denominator.bit_length() - least.numerator.bit_length()) // BITS_PER_DIGIT
+    return round(int(least.denominator.bit_length() - least.numerator.bit_length()) / BITS_PER_DIGIT)

@@ -13,12 +13,10 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
 
-import numpy as np
-
 from ..algebra.linear import Diverges
 from ..finite.components import reachable
-from ..finite.equations import Builder, Policy
-from ..finite.refinement import ZERO, refine, to_decimal, working
+from ..finite.decimals import Row, least_solution
+from ..finite.refinement import to_decimal, working
 from ..limits.games import Limit
 from ..limits.slopes import time_slopes
 from ..model.arena import Arena, drift
@@ -73,21 +71,17 @@ class Lines:
     def _base(
         self, arena: Arena, states: list[int], sign: int, slope: Decimal, digits: int
     ) -> dict[int, Decimal]:
-        node = {q: u for u, q in enumerate(states)}
         overshoot = dict.fromkeys(states, 0)
         for q in states if sign > 0 else ():
             for move in arena.moves[q]:
                 for _, k, r in move:
                     overshoot[r] = max(overshoot[r], -1 - k)
 
-        builder = Builder(ZERO)
+        rows: dict[int, list[Row]] = {}
         for q in states:
-            builder.node(True)
-            builder.row(slope * overshoot[q])  # The first term of the maximum.
+            rows[q] = [(slope * overshoot[q], [])]  # The first term of the maximum.
             for cost, move in zip(arena.costs[q], arena.moves[q], strict=True):
                 paid = sign * (to_decimal(cost) + slope * to_decimal(drift(move)))
-                builder.row(paid, [node[r] for _, _, r in move], [to_decimal(p) for p, _, _ in move])
-        equations = builder.equations().with_margin(Decimal(1).scaleb(-digits), spared=[])
-        first_rows = Policy(equations.first_row[:-1], np.ones(len(equations), bool))
-        x, _ = refine(equations, first_rows, digits + 2, floats=self.floats)
-        return {q: sign * number for q, number in zip(states, x.tolist(), strict=True)}
+                rows[q].append((paid, [(r, to_decimal(p)) for p, _, r in move]))
+        solution = least_solution(rows, digits, floats=self.floats, with_margin=True)
+        return {q: sign * number for q, number in solution.items()}

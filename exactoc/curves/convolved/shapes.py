@@ -15,12 +15,10 @@ from decimal import Decimal
 from functools import cache, cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from ...algebra.linear import Diverges
 from ...finite.components import bottom_components
-from ...finite.equations import Builder, Policy
-from ...finite.refinement import ZERO, refine, to_decimal, to_rational, working
+from ...finite.decimals import Row, least_solution
+from ...finite.refinement import ZERO, to_decimal, to_rational, working
 from ...limits.totals import Totals
 from ...model.arena import ONE, Moves, Outcomes, Rational
 from ...model.clock import tick
@@ -146,18 +144,9 @@ def _mean(row: Mapping[int, Decimal], weights: Mapping[int, Decimal]) -> Decimal
 
 def _weights(tilted: Tilted, fixed: Collection[int], room: Decimal, digits: int) -> dict[int, Decimal]:
     """Solve w = (1 + room)·(the opponent's best row)·w. From above `room` is added, so that no w is 0."""
-    node = {u: n for n, u in enumerate(tilted)}
-    builder = Builder(ZERO)
-    for u, rows in tilted.items():
-        builder.node(maximises=room > 0)
-        if u in fixed:
-            builder.row(Decimal(1))
-            continue
-        for row in rows:
-            builder.row(
-                max(room, ZERO), [node[r] for r in row], [(1 + room) * entry for entry in row.values()]
-            )
-    equations = builder.equations()
-    first_rows = Policy(equations.first_row[:-1], np.ones(len(node), bool))
-    solution, _ = refine(equations, first_rows, digits, floats=True)
-    return dict(zip(tilted, solution.tolist(), strict=True))
+    rows: dict[int, list[Row]] = {
+        u: [(max(room, ZERO), [(r, (1 + room) * entry) for r, entry in row.items()]) for row in own]
+        for u, own in tilted.items()
+    }
+    rows |= {u: [(Decimal(1), [])] for u in fixed}
+    return least_solution(rows, digits, floats=True, maximises=room > 0)

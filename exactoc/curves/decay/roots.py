@@ -15,12 +15,10 @@ from decimal import Decimal, Overflow
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
 from ...algebra import linear
 from ...algebra.linear import Diverges
-from ...finite.equations import Builder, Policy
-from ...finite.refinement import ROUGH_DIGITS, ZERO, refine, working
+from ...finite.decimals import least_solution
+from ...finite.refinement import ROUGH_DIGITS, ZERO, working
 from ...model.arena import Rational
 from ...model.clock import tick
 from .estimates import Chance, estimate_root
@@ -93,13 +91,9 @@ def tilted_solution(
             return dict(zip(chain, linear.solve(rows, constants), strict=True))
     except Overflow:
         raise Diverges from None
-    builder = Builder(ZERO)
-    for row, constant in zip(rows, constants, strict=True):
-        builder.node(True)
-        builder.row(constant, row, row.values())
-    policy = Policy(np.arange(len(chain)), np.ones(len(chain), bool))
-    x, _ = refine(builder.equations(), policy, digits, floats=True, fall_back=len(chain) <= FALL_BACK_SIZE)
-    return dict(zip(chain, x.tolist(), strict=True))
+    by_node = {u: [(constants[u], list(row.items()))] for u, row in enumerate(rows)}
+    x = least_solution(by_node, digits, floats=True, fall_back=len(chain) <= FALL_BACK_SIZE)
+    return dict(zip(chain, x.values(), strict=True))
 
 
 def find_root(chain: Chain, guess: Decimal, width: Decimal, digits: int, floats: bool) -> Root:

@@ -10,16 +10,13 @@ from dataclasses import dataclass, replace
 from decimal import MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
-import numpy as np
-
-from ...algebra.floats import Array
 from ...algebra.linear import Diverges
-from ...finite.equations import Builder, Policy
-from ...finite.refinement import ZERO, refine, to_decimal, to_rational, working
+from ...finite.decimals import Row, least_solution
+from ...finite.refinement import ZERO, to_decimal, to_rational, working
 from ...model.arena import ONE, Rational, rational
 from ...model.errors import Unsettled
+from ...model.numbers import BITS_PER_DIGIT
 from ...model.rounding import simplest
-from ..problem import BITS_PER_DIGIT
 from .excess import ExcessGame, FirstPolicy
 from .rates import Decay
 
@@ -128,39 +125,34 @@ def plain_tails(game: ExcessGame, floats: bool) -> TailPair:
     """
     enough = game.fall.bit_length()  # Both are values of h. At this one, a fall tilts by a small factor.
     too_few = enough - 1
-    while lyapunov_weights(game, enough, floats) is None:
+    while not _has_lyapunov_function(game, enough, floats):
         too_few = enough
         enough *= 2
         if enough > MOST_HALVINGS:
             raise NoRate("the drift is too thin for any tail that exactoc can find")
     while enough - too_few > 1:
         middle = (too_few + enough) // 2
-        if lyapunov_weights(game, middle, floats) is None:
-            too_few = middle
-        else:
+        if _has_lyapunov_function(game, middle, floats):
             enough = middle
+        else:
+            too_few = middle
     rate = 1 - ONE * 3 / 4 / 2**enough  # Nearer to 1 than the rate that was tried, which leaves slack.
     lower = GeometricTail({}, game.first_policy)
     upper = GeometricTail(dict.fromkeys(game.moves, rate), game.first_policy)
-    return TailPair(lower, upper, period=1, rate_digits=enough // BITS_PER_DIGIT + 1)
+    return TailPair(lower, upper, period=1, rate_digits=int(enough / BITS_PER_DIGIT) + 1)
 
 
-def lyapunov_weights(game: ExcessGame, halvings: int, floats: bool) -> Array | None:
-    """The least w ≥ 1 with E[rate^k·w(r)] ≤ w(q) against Min's first moves, for the rate 1 − 2^−halvings."""
+def _has_lyapunov_function(game: ExcessGame, halvings: int, floats: bool) -> bool:
+    """A w ≥ 1 with E[rate^k·w(r)] ≤ w(q) against Min's first moves, for the rate 1 − 2^−halvings."""
     digits = LYAPUNOV_DIGITS + game.probability_digits + halvings
-    node = {q: u for u, q in enumerate(game.moves)}
     with working(digits):
         rate = 1 - Decimal(2) ** -halvings
-        builder = Builder(ZERO)
+        rows: dict[int, list[Row]] = {q: [(Decimal(1), [])] for q in game.moves}
         for q, own in game.moves.items():
-            builder.node(True)
-            builder.row(Decimal(1))
             for m in game.allowed(q, game.first_policy.moves):
-                weights = [to_decimal(p) * rate**k for p, k, _ in own[m]]
-                builder.row(ZERO, [node[r] for _, _, r in own[m]], weights)
-        equations = builder.equations()
-        first_rows = Policy(equations.first_row[:-1], np.ones(len(equations), bool))
+                rows[q].append((ZERO, [(r, to_decimal(p) * rate**k) for p, k, r in own[m]]))
         try:
-            return refine(equations, first_rows, digits, floats=floats)[0]
+            least_solution(rows, digits, floats=floats)
         except Diverges:
-            return None
+            return False
+    return True

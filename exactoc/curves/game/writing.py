@@ -10,6 +10,7 @@ from typing import Any
 from ...check import MAX_PRECISION
 from ...finite.refinement import as_decimal, as_rational, to_rational
 from ...model.arena import ONE, ZERO
+from ...model.numbers import BITS_PER_DIGIT
 from ..curve import Curve
 from .solving import SPARE_DIGITS, Arithmetic, Solution
 from .tailed import TailedGame
@@ -21,8 +22,7 @@ ROUNDING_DIGITS = SPARE_DIGITS + 2
 EXACT_BITS = 20_000
 """An exact tail is evaluated exactly as long as its powers stay below this size."""
 
-BITS_PER_DIGIT = 4
-SPARE_BITS = 64
+SPARE_BITS = 80
 """With these, the checker's enclosure of a power is far narrower than the margin."""
 
 
@@ -122,7 +122,7 @@ def _precision(solution: Solution[Any], arithmetic: Arithmetic, farthest: int) -
     """The bits for the checker's powers (Lemma C1). Where a row holds with equality, they must be exact."""
     game: TailedGame = solution.game
     problem = game.problem
-    enclosing = BITS_PER_DIGIT * arithmetic.digits + SPARE_BITS + (farthest + problem.rise).bit_length()
+    enclosing = int(BITS_PER_DIGIT * arithmetic.digits) + SPARE_BITS + (farthest + problem.rise).bit_length()
     tested = problem.fall + game.period
     first_tail_node = len(game.levels) * game.width
     exact_exponent = 0

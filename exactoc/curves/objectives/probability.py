@@ -16,6 +16,7 @@ from ...check import MAX_PRECISION
 from ...finite.refinement import refine, to_decimal, working
 from ...model.accuracy import LEAST_EXPONENT, Accuracy
 from ...model.errors import Unsettled
+from ...model.numbers import BITS_PER_DIGIT
 from ..budget import fits, require_room
 from ..curve import Curve
 from ..decay.excess import ExcessGame
@@ -26,7 +27,7 @@ from ..game.solving import Arithmetic, Solution, solve_in_rationals, solve_with_
 from ..game.windows import Window, levels_around
 from ..game.writing import curve_of, patches_of
 from ..periods import observed_period, spread_of_ratios
-from ..problem import BITS_PER_DIGIT, CurveProblem
+from ..problem import CurveProblem
 from ..search import Effort, Proposal, Round, Target, allowed_width
 
 SLACK_DIGITS = 2
@@ -165,7 +166,7 @@ class GeometricFamily:
         power_bits = rate_bits * (problem.fall + period + problem.rise)
         if power_bits > MAX_PRECISION:
             raise Unsettled("the jumps are too long for exact powers of the rate; method auto encloses them")
-        return int(levels * problem.digits_per_level + power_bits * len(problem.live) // BITS_PER_DIGIT)
+        return int(levels * problem.digits_per_level + power_bits * len(problem.live) / BITS_PER_DIGIT)
 
     # The gaps.
 

@@ -3,9 +3,11 @@
 from fractions import Fraction
 from math import inf
 
+import numpy as np
 import pytest
 from dense_games import dense_game, iterate_cut
 from random_games import seeds
+from scipy.linalg import toeplitz
 
 import exactoc
 from benchmarks.falls import compound_poisson, distribution, ladders, levinson, panjer
@@ -259,3 +261,17 @@ def test_zero_rules_that_start_the_run_again(convolutions_only):
     model = exactoc.Model({"s": "random", "end": "random"}, rules, zero_rules=zero_rules)
     at_0, at_1 = exactoc.solve(model, objective="selective", final="end", counter=[0, 1])
     assert near(at_0, Fraction(19, 28)) and near(at_1, Fraction(10, 28))
+
+
+def test_a_barrier_that_pays_out_unit_by_unit(convolutions_only):
+    """No run gets above 2,001, so a dense linear system has the time."""
+    grow = claims("s", "0.9", action="grow", max_counter=2000)
+    pay = {"from": "s", "to": "s", "action": "pay", "change": -1, "min_counter": 2001}
+    result = exactoc.solve(exactoc.Model({"s": "random"}, [*grow, pay]), objective="time", counter=50)
+    chances = np.zeros(2001)
+    chances[1:301] = [rule["probability"] for rule in grow[1:]]
+    steps = toeplitz(chances, [0, 0.9, *[0] * 1999])
+    steps[-1] = 0
+    steps[-1, -2] = 1
+    times = np.linalg.solve(np.eye(2001) - steps, np.ones(2001))
+    assert result.converged and abs(result.lower - times[49]) < 1e-7

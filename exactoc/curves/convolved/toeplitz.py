@@ -2,7 +2,8 @@
 
 Where the policy repeats itself, I − P is a block Toeplitz matrix. Wrapped round a circle it would be a block
 circulant, which the FFT makes block diagonal. The circulant's inverse is the preconditioner. It is wrong only
-near the ends and where the policy changes, which takes GMRES a few dozen steps to make up for.
+near the ends and where the policy changes, which takes GMRES a few dozen steps to make up for. A *short* move,
+such as paying out one unit, is nothing like a long one. So its rows are written out, and solved exactly.
 """
 
 from collections.abc import Callable
@@ -22,6 +23,9 @@ TOLERANCE = 1e-9
 
 LEAST_PROGRESS = 1e-2
 """If it cannot reach even this factor, the system is taken to be singular: the policy idles."""
+
+FEW_OUTCOMES = 8
+"""A move with no more is short."""
 
 RESTART = 100
 MOST_RESTARTS = 4
@@ -44,6 +48,7 @@ class Toeplitz:
         self.size = self.turns * self.cycle
         self.spectra = [[self._spectra(row) for row in rows] for rows in kernels.rows]
         self.overshoots = [[self._overshoots(row) for row in rows] for rows in kernels.rows]
+        self.short = [[row.move for row in rows if _is_short(row)] for rows in kernels.rows]
         self._inverse: tuple[list[list[int]], Callable[[Array], Array]] | None = None
 
     def _inner(self, row: Row) -> dict[int, Kernel]:
@@ -94,10 +99,7 @@ class Toeplitz:
             return np.zeros(policy.shape)
         wanted /= scale
         played = [[(m, own == m) for m in np.unique(own) if m != NO_ROW] for own in policy]
-        inverse = self._circulant_inverse(policy)
-
-        def precondition(flat: Array) -> Array:
-            return np.asarray(inverse(flat.reshape(policy.shape)) * has_row)
+        precondition = self._preconditioner(policy)
 
         def apply(flat: Array) -> Array:
             tick()
@@ -115,13 +117,57 @@ class Toeplitz:
             raise Diverges
         return np.asarray(scale * precondition(found))
 
-    def _circulant_inverse(self, policy: Array) -> Callable[[Array], Array]:
-        """That of the moves which the policy plays most, in each state and phase."""
+    def _preconditioner(self, policy: Array) -> Callable[[Array], Array]:
+        """The circulant has one move for each state and phase. Other short moves come after it."""
         phases = range(self.cycle)
-        moves = [[_commonest(own[phase :: self.cycle]) for phase in phases] for own in policy]
+        moves = [
+            [self._usual(n, own[phase :: self.cycle]) for phase in phases] for n, own in enumerate(policy)
+        ]
         if self._inverse is None or self._inverse[0] != moves:
             self._inverse = moves, self._factored(moves)
-        return self._inverse[1]
+        inverse = self._inverse[1]
+
+        is_short = np.array([np.isin(own, short) for own, short in zip(policy, self.short, strict=True)])
+        is_short &= policy != [np.resize(own, self.height) for own in moves]
+        is_long = (policy != NO_ROW) & ~is_short
+        complete = self._short_rows(policy, is_short) if is_short.any() else None
+
+        def precondition(flat: Array) -> Array:
+            constants = flat.reshape(policy.shape)
+            x = inverse(constants * is_long) * is_long
+            if complete:
+                x[is_short] = complete(constants[is_short], x)
+            return np.asarray(x)
+
+        return precondition
+
+    def _usual(self, n: int, played: Array) -> int:
+        """The commonest of the long moves; or else of those that lead to another state; or else of all."""
+        counts = dict(zip(*(own.tolist() for own in np.unique(played, return_counts=True)), strict=True))
+        moves = [m for m in counts if m != NO_ROW]
+        long = [m for m in moves if m not in self.short[n]]
+        leaving = [m for m in moves if set(self.spectra[n][m]) != {n}]
+        return int(max(long or leaving or counts, key=counts.__getitem__))
+
+    def _short_rows(self, policy: Array, marked: Array) -> Callable[[Array, Array], Array]:
+        """From the constants of the marked rows and the x of all others, to their own x."""
+        number = np.cumsum(marked).reshape(marked.shape) - 1
+        entries = [(np.zeros(0), np.zeros(0, int), np.zeros(0, int))]
+        for n, short in enumerate(self.short):
+            for m in short:
+                levels = np.flatnonzero(marked[n] & (policy[n] == m))
+                for r, kernel in self._inner(self.kernels.rows[n][m]).items():
+                    for k, chance in zip(kernel.changes, kernel.chances, strict=True):
+                        inside = levels[levels + k < self.height]
+                        ends = r * self.height + np.maximum(inside + k, 0)
+                        entries.append((np.full(len(inside), chance), number[n, inside], ends))
+        chances, rows, columns = map(np.concatenate, zip(*entries, strict=True))
+        means = coo_array((chances, (rows, columns)), shape=(marked.sum(), marked.size)).tocsc()
+        try:
+            factors = splu((eye_array(marked.sum()) - means[:, marked.ravel()]).tocsc())
+        except RuntimeError:  # The policy idles.
+            raise Diverges from None
+        return lambda constants, x: factors.solve(constants + means @ x.ravel())
 
     def _factored(self, moves: list[list[int]]) -> Callable[[Array], Array]:
         """Each wave has a block with a row for each state and phase. All form one sparse matrix."""
@@ -157,5 +203,5 @@ class Toeplitz:
         return inverse
 
 
-def _commonest(moves: Array) -> int:
-    return int(np.bincount(moves - NO_ROW, minlength=1).argmax()) + NO_ROW
+def _is_short(row: Row) -> bool:
+    return sum(len(kernel.changes) for kernel in row.kernels.values()) <= FEW_OUTCOMES

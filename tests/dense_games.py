@@ -61,6 +61,16 @@ def dense_game(seed, *, falling=False, guards=False, exits=False, parts=1, every
     return exactoc.Model(states, rules, zero_rules=zero_rules)
 
 
+def with_dividends(model):
+    """Each player may also pay out one unit at once, from counter 5 on. That earns Max a half."""
+    document = model.to_json()
+    for q, owner in document["states"].items():
+        if owner != "random":
+            pay = {"from": q, "to": q, "action": "pay", "change": -1, "duration": 0}
+            document["rules"].append(pay | {"cost": "1/2" if owner == "max" else 0, "min_counter": 5})
+    return exactoc.Model(document["states"], document["rules"], zero_rules=document.get("zero_rules", []))
+
+
 def _claims(rng, ends, falling):
     sizes = range(1, rng.randint(50, 70))
     decay = rng.uniform(0.85, 1)
@@ -74,7 +84,7 @@ def _claims(rng, ends, falling):
     return [*claims, (Fraction(1, 2), premium, ends[0])]
 
 
-def iterate_cut(model, height, ended, top, timed=False, strategy=None, zero=False):
+def iterate_cut(model, height, ended, top, timed=False, strategy=None, zero=False, discount=1):
     """Row q has the values from counter 1 on. `ended` and `top` are paid at the two ends, by state.
 
     `strategy` fixes one side's moves. With `zero`, the states that pay nothing go on by their zero moves.
@@ -92,7 +102,7 @@ def iterate_cut(model, height, ended, top, timed=False, strategy=None, zero=Fals
         for move in own:
             kernel = np.zeros((size, 2 * reach + 1))
             for p, k, r in move.outcomes:
-                kernel[r, reach + k] += p
+                kernel[r, reach + k] += p * discount**move.duration
             allowed = [
                 strategy.move(model.states[q], i) == move.name if held else move.guard.allows(i)
                 for i in levels
@@ -108,7 +118,8 @@ def iterate_cut(model, height, ended, top, timed=False, strategy=None, zero=Fals
             grid[q, reach : reach + height] = (np.fmin if model.owners[q] == "min" else np.fmax).reduce(means)
             if zero and model.zero_moves[q] and not ended[q]:
                 means = [
-                    sum(p * grid[r, reach - 1 + k] for p, k, r in move.outcomes)
+                    float(move.cost) * timed
+                    + discount * sum(p * grid[r, reach - 1 + k] for p, k, r in move.outcomes)
                     for move in model.zero_moves[q]
                 ]
                 grid[q, :reach] = (min if model.owners[q] == "min" else max)(means)

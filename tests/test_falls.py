@@ -5,13 +5,14 @@ from math import inf
 
 import numpy as np
 import pytest
-from dense_games import dense_game, iterate_cut
+from dense_games import dense_game, iterate_cut, with_dividends
 from random_games import seeds
 from scipy.linalg import toeplitz
 
 import exactoc
 from benchmarks.falls import compound_poisson, distribution, ladders, levinson, panjer
 from exactoc.curves import choosing
+from exactoc.engine.routes import costs
 
 COUNTERS = [1, 17, 90]
 CUT = 1500
@@ -20,10 +21,11 @@ CUT = 1500
 
 @pytest.fixture
 def convolutions_only(monkeypatch):
-    def general(family):
+    def general(*_):
         raise AssertionError("the general route was taken")
 
     monkeypatch.setattr(choosing, "proposals", general)
+    monkeypatch.setattr(costs, "proposals", general)
 
 
 def walk(*outcomes):
@@ -91,6 +93,16 @@ def test_time_agrees_with_value_iteration(convolutions_only, kind):
         nothing = [0] * len(model.states)
         results = exactoc.solve(model, objective="time", state="all", counter=COUNTERS)
         agree(model, results, iterate_cut(model, 1000, nothing, nothing, timed=True))
+
+
+@pytest.mark.parametrize("dividends", [False, True])
+@pytest.mark.parametrize("kind", [{"zero": True}, {"guards": True}], ids=str)
+def test_a_discounted_cost_agrees_with_value_iteration(convolutions_only, kind, dividends):
+    for seed in seeds(1):
+        model = with_dividends(dense_game(seed, **kind)) if dividends else dense_game(seed, **kind)
+        nothing = [0] * len(model.states)
+        results = exactoc.solve(model, objective="discounted", discount="1/2", state="all", counter=COUNTERS)
+        agree(model, results, iterate_cut(model, CUT, nothing, nothing, timed=True, zero=True, discount=0.5))
 
 
 def test_both_strategies_achieve_the_value(convolutions_only):

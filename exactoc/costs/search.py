@@ -54,6 +54,9 @@ DISCOUNTED_NODES = 50_000
 TERM_BYTES = 900
 """The memory for one outcome of a table, with its certificate and check: half as much again as measured."""
 
+MANY_CHANGES = 40
+"""Below this, a table of rows takes about a second, and may give the exact value."""
+
 STALLED = "taller tables bring the bounds no closer; the rules for costs may have no witness for this model"
 BOTH_INFINITIES = "the average may not be defined: some runs have the average inf, and others -inf"
 BOTH_SIGNS = (
@@ -79,6 +82,14 @@ class Proposal:
 class _Round(NamedTuple):
     height: int
     gap: Any
+
+
+def convolutions_pay(game: CostGame) -> bool:
+    """Whether `dense` serves the game, and is quicker than a table of rows."""
+    if game.objective is not Objective.DISCOUNTED or game.degree or game.cycle > 1:
+        return False
+    longest = max(len({k for _, k, _ in action.outcomes}) for action in game.all_actions())
+    return min(longest, game.largest_fall) >= MANY_CHANGES
 
 
 def first_frame(game: CostGame) -> Frame:

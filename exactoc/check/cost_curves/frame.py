@@ -22,6 +22,9 @@ from .expressions import Expression, Summands, add_up, first_failure
 
 NOTHING = Expression()
 
+MANY_OUTCOMES = 32
+MOST_WHOLE_BITS = 2048
+
 
 class Place(NamedTuple):
     """A live configuration. If it is `far`, it stands for all later counters of its phase too.
@@ -53,11 +56,19 @@ class Frame:
     zero_moves: dict[int, list[Move]]  # The allowed ones, for each state in which counter 0 is live.
     ranges: list[list[range]]  # For each state from counter 1 to the height, if a curve has pieces.
     spend: Callable[[int], None]
+    whole: bool = False  # The rule reads its curves by `Means`, and all their numbers are short integers.
 
     @property
     def sign(self) -> int:
         """σ."""
         return 1 if self.side == "max" else -1
+
+    def convolves(self, move: Move) -> bool:
+        """Whether `Means` finds the means after the move by long products. That bears on speed alone."""
+        if not self.whole or len(move.outcomes) < MANY_OUTCOMES or move.guard.every > 1:
+            return False
+        rise = max(k for _, k, _ in move.outcomes)
+        return rise <= self.height + self.fall and move.total.bit_length() <= MOST_WHOLE_BITS
 
     def ended(self, state: int, counter: int) -> bool:
         return counter <= 0 and state not in self.zero_moves

@@ -18,7 +18,7 @@ from ..numbers import INF, common_unit
 from ..polynomials import Polynomial
 from ..reading import integer, items, one_of, record, remembering_number
 from ..work import product_steps
-from .frame import CostCurve, Frame, Framed, Numbers
+from .frame import MOST_WHOLE_BITS, CostCurve, Frame, Framed, Numbers
 
 MAX_POWERS = MAX_DEGREE + 2
 _STEPS_PER_SUMMAND = 3
@@ -37,10 +37,15 @@ PLAIN = Kind("base table")
 PACE = Kind("base table", counted=True)
 
 
-def read_framed(lemma: Lemma, side: str, kinds: Mapping[str, Kind], zero_rules: bool = True) -> Framed:
-    """The curves are the fields in `kinds`. Without `zero_rules`, every run ends at counter 0."""
+def read_framed(
+    lemma: Lemma, side: str, kinds: Mapping[str, Kind], zero_rules: bool = True, by_means: bool = False
+) -> Framed:
+    """The curves are the fields in `kinds`. Without `zero_rules`, every run ends at counter 0.
+
+    With `by_means` the rule reads the outcomes of a move that takes time through `Means` alone.
+    """
     check_guards(lemma, lemma.game, *read_sizes(lemma))
-    return read_cost_curves(lemma, side, kinds, zero_rules)
+    return read_cost_curves(lemma, side, kinds, zero_rules, by_means)
 
 
 def read_sizes(lemma: Lemma) -> tuple[int, int]:
@@ -48,7 +53,9 @@ def read_sizes(lemma: Lemma) -> tuple[int, int]:
     return integer(*lemma.get("height"), 1), integer(*lemma.get("period", 1), 1)
 
 
-def read_cost_curves(lemma: Lemma, side: str, kinds: Mapping[str, Kind], zero_rules: bool = True) -> Framed:
+def read_cost_curves(
+    lemma: Lemma, side: str, kinds: Mapping[str, Kind], zero_rules: bool = True, by_means: bool = False
+) -> Framed:
     """As `read_framed`, for a height and a period that are known to suit the guards."""
     game = lemma.game
     height, period = read_sizes(lemma)
@@ -76,6 +83,8 @@ def read_cost_curves(lemma: Lemma, side: str, kinds: Mapping[str, Kind], zero_ru
         ranges=ranges,
         spend=lemma.spend,
     )
+    if by_means and not in_pieces and not any(numbers.terms for numbers in given.values()):
+        frame = replace(frame, whole=all(_is_short_integer(x, frame.unit) for x in entries))
     lemma.spend(_estimated_work(frame, list(given.values()), entries, near_levels))
     _check_named_moves(lemma, frame)
     return Framed(frame, {key: CostCurve(frame, given[key], kind.counted) for key, kind in kinds.items()})
@@ -137,6 +146,11 @@ def _entries(numbers: Numbers) -> Iterator[Fraction]:
             yield from (entry for entry in column if not isinstance(entry, float))
 
 
+def _is_short_integer(entry: Fraction, unit: int) -> bool:
+    bits = entry.numerator.bit_length() + unit.bit_length()
+    return bits <= MOST_WHOLE_BITS and unit % entry.denominator == 0
+
+
 def _polynomials(numbers: Numbers) -> Iterator[Polynomial]:
     for own in numbers.pieces.values():
         yield from (entry for cycle in own.cycles for entry in cycle if not isinstance(entry, float))
@@ -184,7 +198,11 @@ def _estimated_work(frame: Frame, curves: list[Numbers], entries: list[Fraction]
     rates = [rate for numbers in curves for rate, _ in numbers.terms]
     longest = max(x.numerator.bit_length() + x.denominator.bit_length() for x in (*entries, *given, *rates))
     bits = frame.unit.bit_length() + longest
-    summands = game.most_on_a_level(lambda move: len(move.outcomes) + 3)
+    summands = far_summands = game.most_on_a_level(lambda move: len(move.outcomes) + 3)
+    if frame.whole:  # `Means` counts its own work, as it goes.
+        plain = {id(move) for move in moves if not (move.duration and frame.convolves(move))}
+        plain |= {id(move) for own in game.zero_moves for move in own.values()}
+        summands = game.most_on_a_level(lambda move: 3 + (len(move.outcomes) if id(move) in plain else 1))
     coefficients = max((len(p) for numbers in curves for p in _polynomials(numbers)), default=0)
     near_bits = bits + coefficients * frame.height.bit_length()
     long_places = max((sum(r.step for r in own if turns(r)) for own in frame.ranges), default=0)
@@ -197,4 +215,5 @@ def _estimated_work(frame: Frame, curves: list[Numbers], entries: list[Fraction]
     bits += degree * (frame.height + rise).bit_length() + (frame.precision if rates else 0)
     levels = frame.fall + frame.period + min(frame.height, rise)
     width = len(curves) * (1 + degree**2 // 4) + 4 * len(rates)
-    return near + levels * summands * width * (_STEPS_PER_SUMMAND + product_steps(bits))
+    sums = levels * summands + frame.period * (far_summands - summands)
+    return near + sums * width * (_STEPS_PER_SUMMAND + product_steps(bits))

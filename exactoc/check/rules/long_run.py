@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from ..cost_curves.expressions import Summands, add_up, bounded_above, bounded_below, rising
 from ..cost_curves.frame import Framed, Place
+from ..cost_curves.means import Means
 from ..cost_curves.reading import PACE, PLAIN, Kind, read_framed, with_other_moves
 from ..costs import discounting, read_discount
 from ..errors import malformed
@@ -34,10 +35,11 @@ def discounted(lemma: Lemma) -> Fact:
     """The curve is on the side's own side of Bellman's equation, whose solution is unique."""
     lemma.expect("side height moves values", f"{_FRAME} discount discount_rate")
     query = read_discount(lemma.game, lemma.fields, lemma.place)
-    framed = read_framed(lemma, _side(lemma), {"values": Kind(), "pace": PACE})
+    framed = read_framed(lemma, _side(lemma), {"values": Kind(), "pace": PACE}, by_means=True)
     frame = framed.frame
     f = framed.curves["values"]
     sign = frame.sign
+    means = Means(lemma, f)
     valued: dict[int, tuple[Fraction, Polynomial]] = {}  # By the move's identity: its hash is slow.
     for place in frame.places(lemma):
         _check_pace(lemma, framed, place)
@@ -45,7 +47,7 @@ def discounted(lemma: Lemma) -> Fact:
             factor, cost = valued.get(id(move)) or valued.setdefault(id(move), discounting(move, query))
             lemma.spend(len(move.outcomes) * product_steps(factor.denominator.bit_length()))
             slack = frame.cost(place, move, cost, sign) + f.here(place, -sign * move.total)
-            slack.append((factor, add_up(f.after(place, move, sign))))
+            slack.append((factor, add_up(means.after(place, move, sign))))
             if not frame.holds(lemma, "step", place.site(move), slack):
                 lemma.fail("step", place.site(move), frame.shortfall("the slack", place.site(move), slack))
     return _fact(lemma, query, framed, "values")

@@ -12,7 +12,7 @@ import numpy as np
 from flint import fmpz_poly
 
 from ...algebra.floats import Array
-from ...model.arena import Rational
+from ...model.arena import ONE, Rational
 from ...model.clock import tick
 from .kernels import Kernels, Row
 
@@ -53,7 +53,8 @@ class Residuals:
         self.unit = 10**places
         largest = 1
         if not kernels.problem.is_probability:  # A run of more steps than this could bear no margin.
-            largest = self.unit * int(max(row.reward for own in kernels.rows for row in own).ceil())
+            rewards = (abs(row.reward) for own in kernels.rows for row in own)
+            largest = self.unit * int(max(ONE, *rewards).ceil())
         self.whole = 1 << ((self.unit * largest).bit_length() + SPARE_BITS)
         """The weight of the probability 1."""
         self._rows = [[self._rounded(row) for row in own] for own in kernels.rows]

@@ -32,9 +32,8 @@ MARGIN_DIGITS = 3
 MOST_DIGITS = 250
 """Residuals pass through floats, whose exponents end at 308."""
 
-MOST_PASSES = 30
 MOST_REFUSALS = 2
-"""A table that has not settled by then, or that the checker still refuses, has rows that bear no margin."""
+"""A table that the checker still refuses has rows that bear no margin."""
 
 LEAST_GAIN = Decimal("0.9")
 """A taller table that leaves more than this share of the gap has gained nothing."""
@@ -78,9 +77,7 @@ class Rounds(ABC):
         """For each site that does not rest, its moves to sites, by their numbers in its state."""
 
         states = len(kernels.states)
-        pairs = sites.cycle * min(states**2, FILL * kernels.pairs)
-        problem.level_bytes = STATE_BYTES * states + PAIR_BYTES * pairs + KERNEL_BYTES * kernels.pairs
-        problem.level_bytes += MOVE_BYTES * sum(map(len, kernels.rows))
+        problem.level_bytes = level_bytes(kernels)
         if not states or not fits(problem, kernels.settled + 3 * problem.fall + kernels.rise, self.digits):
             raise Unsuited
         self._policy = np.zeros((states, 0), int)
@@ -131,7 +128,7 @@ class Rounds(ABC):
         kernels = self.kernels
         require_room(self.problem, height + self.problem.fall + kernels.rise, self.digits)
         floats = Toeplitz(kernels, height)
-        policy = self._first_policy(above, height)
+        policy = first_policy(kernels, above, self._policy, height)
         steps = max(1, floats.solve(policy, np.ones(policy.shape)).max())
         # Where every run leaves at the top, only the tail's own room keeps it clear of the table's margins.
         digits = max(self.accuracy.digits + ceil(log10(steps)), above.room_digits)
@@ -148,33 +145,15 @@ class Rounds(ABC):
         noise = NOISE_FACTOR * steps * max(lower.noise, upper.noise) / float(above.least_weight)
         gap, least = self._gap(lower, upper, noise)
         if gap <= 1:  # So the curves may be good enough, and are worth their last digits.
-            gap, least = self._gap(_finished(lower), _finished(upper), 0)
+            gap, least = self._gap(lower.finished(), upper.finished(), 0)
 
         def curves() -> tuple[Curve, Curve]:
             with suppress(Diverges):  # Then the checker refuses them.
-                _finished(lower)
-                _finished(upper)
+                lower.finished()
+                upper.finished()
             return curve_of(lower, self.farthest), curve_of(upper, self.farthest)
 
         return Round(Proposal(gap, height * self.problem.stride, policy.size, curves, least), self.period())
-
-    def _first_policy(self, shape: Shape, height: int) -> Array:
-        """The last table's moves, and above it the tail's, as far as they have rows."""
-        sites = self.problem.sites
-        phases = range(sites.cycle)
-        policy = np.array(
-            [
-                np.resize([shape.moves.get(sites.site(q, i), 0) for i in phases], height)
-                for q in self.kernels.states
-            ]
-        )
-        known = self._policy[:, :height]
-        policy[:, : known.shape[1]] = known
-        for moves, available in zip(policy, self.kernels.available(height), strict=True):
-            barred = ~available[moves, np.arange(height)]
-            moves[barred] = available.argmax(axis=0)[barred]
-            moves[~available.any(axis=0)] = NO_ROW
-        return policy
 
     def _gap(self, lower: Table, upper: Table, noise: float) -> tuple[Decimal, Decimal]:
         """The widest gap beyond the noise, as a multiple of what is allowed, and the least positive bound."""
@@ -193,9 +172,24 @@ class Rounds(ABC):
         return max(gaps), min(filter(None, values), default=Decimal(1))
 
 
-def _finished(table: Table) -> Table:
-    for _ in range(MOST_PASSES):
-        if table.is_precise:
-            return table
-        table.refine()
-    raise Diverges
+def level_bytes(kernels: Kernels) -> int:
+    states = len(kernels.states)
+    pairs = kernels.problem.sites.cycle * min(states**2, FILL * kernels.pairs)
+    moves = sum(map(len, kernels.rows))
+    return STATE_BYTES * states + PAIR_BYTES * pairs + KERNEL_BYTES * kernels.pairs + MOVE_BYTES * moves
+
+
+def first_policy(kernels: Kernels, shape: Shape, last: Array, height: int) -> Array:
+    """The last table's moves, and above it the tail's, as far as they have rows."""
+    sites = kernels.problem.sites
+    phases = range(sites.cycle)
+    policy = np.array(
+        [np.resize([shape.moves.get(sites.site(q, i), 0) for i in phases], height) for q in kernels.states]
+    )
+    known = last[:, :height]
+    policy[:, : known.shape[1]] = known
+    for moves, available in zip(policy, kernels.available(height), strict=True):
+        barred = ~available[moves, np.arange(height)]
+        moves[barred] = available.argmax(axis=0)[barred]
+        moves[~available.any(axis=0)] = NO_ROW
+    return policy

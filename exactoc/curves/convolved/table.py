@@ -33,6 +33,9 @@ TOLERANCE = 1 / 8
 MOST_STEPS = 200
 """Strategy improvement takes about ten, or some dozens in a game. Then it goes round in circles."""
 
+MOST_PASSES = 30
+"""A table that has not settled by then has rows that bear no margin."""
+
 SURE_SHARE = 1e-5
 MOST_RESPONSE_SOLVES = 3
 """One solve by GMRES can be counted on to shrink an error by that share."""
@@ -76,6 +79,13 @@ class Table:
         for factor, (weights, rate, _) in zip(self.factors, self.shape.terms, strict=True):
             total += to_decimal(factor * weights.get(site, ZERO)) * to_decimal(rate) ** (level - self.height)
         return total
+
+    def finished(self) -> "Table":
+        for _ in range(MOST_PASSES):
+            if self.is_precise:
+                return self
+            self.refine()
+        raise Diverges
 
     def refine(self) -> None:
         """One pass."""

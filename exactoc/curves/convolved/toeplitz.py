@@ -2,8 +2,9 @@
 
 Where the policy repeats itself, I − P is a block Toeplitz matrix. Wrapped round a circle it would be a block
 circulant, which the FFT makes block diagonal. The circulant's inverse is the preconditioner. It is wrong only
-near the ends and where the policy changes, which takes GMRES a few dozen steps to make up for. A *short* move,
-such as paying out one unit, is nothing like a long one. So its rows are written out, and solved exactly.
+near the ends and where the policy changes, which takes GMRES a few dozen steps to make up for.
+
+A *short* move, such as paying out one unit, is nothing like a long one. Its rows are solved exactly.
 """
 
 from collections.abc import Callable

@@ -10,7 +10,7 @@ from ...costs.ceilings import with_ceiling
 from ...costs.finite import finite_witnesses, is_finite
 from ...costs.frames import CostGame, Frame
 from ...costs.paces import pace_of_time, standstill
-from ...costs.search import first_frame, proposals
+from ...costs.search import Proposal, convolutions_pay, first_frame, proposals
 from ...costs.tall.levels import pieces_may_help, pieces_pay, table_is_hopeless
 from ...costs.witnesses import CostWitness
 from ...model.accuracy import Accuracy
@@ -58,9 +58,17 @@ def attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Iterator
     if has_pieces and pieces_pay(game):
         has_pieces = False
         yield from _in_pieces(solvers, game, targets, accuracy, witness)
-    _require_pace(model, first_frame(game))
+
+    def tables() -> Iterator[Proposal]:
+        if solvers.floats and convolutions_pay(game):
+            from ...costs.dense import dense_proposals  # Late, since it loads SciPy's FFT.
+
+            yield from dense_proposals(game, targets, accuracy)
+        _require_pace(model, first_frame(game))
+        yield from proposals(game, targets, accuracy, solvers.floats, accepted)
+
     has_ceilings = solvers.floats and query.objective is Objective.AVERAGE
-    for proposal in proposals(game, targets, accuracy, solvers.floats, accepted):
+    for proposal in tables():
         note = f"a table of {proposal.height:,} levels"
         spelled = partial(witness, proposal.witnesses)
         yield Attempt(spelled, note, can_wait=not proposal.promising, rounded=True, enough=proposal.promising)

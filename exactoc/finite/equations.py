@@ -53,9 +53,10 @@ class Equations:
         """The row of each term."""
         return np.repeat(np.arange(len(self.constant)), np.diff(self.first_term))
 
-    def apply(self, x: Array) -> Array:
-        """Each row, without its constant."""
-        sums = np.add.reduceat(self.weight * x[self.column], self.first_term[:-1])
+    def apply(self, x: Array, absolute: bool = False) -> Array:
+        """Each row, without its constant. With `absolute` it reads |x|."""
+        read = np.abs(x[self.column]) if absolute else x[self.column]
+        sums = np.add.reduceat(self.weight * read, self.first_term[:-1])
         if self.row_factor is not None:
             sums *= self.row_factor
         return np.asarray(sums)
@@ -95,6 +96,25 @@ class Equations:
             weights *= self.row_factor[rows]
         return self.node[rows], self.column[terms], weights
 
+    def of_nodes(self, nodes: Array) -> tuple["Equations", Array]:
+        """The equations of these nodes, which still read all of x; and their rows' numbers here."""
+        rows, first_row = _spans(self.first_row, nodes)
+        terms, first_term = _spans(self.first_term, rows)
+        factor = None if self.row_factor is None else self.row_factor[rows]
+        numbers = self.column[terms], self.weight[terms], self.constant[rows], factor
+        return Equations(self.maximises[nodes], first_row, first_term, *numbers), rows
+
+    @cached_property
+    def _by_column(self) -> tuple[Array, Array]:
+        """The node of each term, in the order of the columns; and where each column begins."""
+        order = np.argsort(self.column, kind="stable")
+        return self.node[self.row[order]], np.searchsorted(self.column[order], np.arange(len(self) + 1))
+
+    def readers(self, nodes: Array) -> Array:
+        """The nodes with a row that reads one of these."""
+        owners, first = self._by_column
+        return np.unique(owners[_spans(first, nodes)[0]])
+
     def with_constants(self, constant: Array) -> "Equations":
         result = replace(self, constant=constant)
         result.__dict__.update(node=self.node, row=self.row)  # The cached indices still hold.
@@ -121,6 +141,13 @@ class Equations:
         rows = nodes[self.node]
         factor = np.where(rows, 0 * value, 1 if self.row_factor is None else self.row_factor)
         return replace(self, constant=np.where(rows, value, self.constant), row_factor=factor)
+
+
+def _spans(first: Array, chosen: Array) -> tuple[Array, Array]:
+    """The indices from `first[n]` up to `first[n + 1]`, for each chosen n; and where each span begins."""
+    lengths = first[chosen + 1] - first[chosen]
+    starts = np.concatenate([[0], np.cumsum(lengths)])
+    return np.arange(starts[-1]) + np.repeat(first[chosen] - starts[:-1], lengths), starts
 
 
 def _floats(numbers: Array) -> Array:

@@ -37,6 +37,12 @@ class Tolerance(NamedTuple):
     noise_floor: float = 0
     """A share of the greatest entry of the solution."""
 
+    def at(self, x: Array) -> "Tolerance":
+        """With the noise floor of this solution made absolute."""
+        if not self.noise_floor:
+            return self
+        return Tolerance(self.relative, self.absolute + self.noise_floor * np.abs(x).max())
+
 
 class _Comparison(NamedTuple):
     """The value of each row, each node's best row, and the least gain that counts at each node."""
@@ -141,8 +147,12 @@ def improve(
                 raise Diverges
         before = x
 
-        compare = _comparer(equations, x, policy, tolerance, fix_min)
-        values, best, slack = compare(x)
+        noticed = tolerance and tolerance.at(x)
+        if noticed:
+            values, best, slack = _compared(equations, x, np.arange(len(x)), policy.row, noticed, fix_min)
+        else:
+            values, best = exact_rows(equations, x, policy)
+            slack = 0
         gains = np.abs(values[best] - values[policy.row]) > slack if tolerance else best != policy.row
         replies = policy.active & gains & ~equations.maximises
         direction = -1 if replies.any() else 1
@@ -152,51 +162,63 @@ def improve(
 
         improved = replace(policy, row=np.where(gains, best, policy.row))
         if floor is not None:
-            improved = _start_and_stop(improved, floor, x, _Comparison(values, best, slack), compare)
+            # Max stops where the floor beats every row, and goes on where a row beats it.
+            resting = ~policy.active
+            stops = policy.active & (values[best] < floor - slack)
+            improved = replace(improved, active=policy.active & ~stops)
+            if (resting & (values[best] > floor + slack)).any():
+                improved = _started(equations, improved, resting, floor, x, noticed, fix_min)
         if improved.key() == key:
             return x, improved
         policy = improved
 
 
-def _start_and_stop(
-    policy: Policy, floor: Array, x: Array, rows: _Comparison, compare: Callable[[Array], _Comparison]
+def _started(
+    equations: Equations,
+    policy: Policy,
+    resting: Array,
+    floor: Array,
+    x: Array,
+    tolerance: Tolerance | None,
+    fix_min: bool,
 ) -> Policy:
-    """Max stops where the floor beats every row, and goes on where a row beats it.
+    """A resting node that starts may make those start that read it. That wave is followed without any solve.
 
-    A node that starts may make its neighbours start. That wave is followed to its end, without any solve.
+    It may cross a tall table level by level, so each step looks only at its front.
     """
-    stops = policy.active & (rows.values[rows.best] < floor - rows.slack)
-    active = policy.active & ~stops
-    row = policy.row
-    while True:
+    row, active, resting, x = policy.row.copy(), policy.active.copy(), resting.copy(), x.copy()
+    front = np.flatnonzero(resting)
+    while len(front):
         tick()
-        starts = ~active & ~stops & (rows.values[rows.best] > floor + rows.slack)
-        if not starts.any():
-            return Policy(row, active)
-        active = active | starts
-        row = np.where(starts, rows.best, row)
-        x = np.where(starts, rows.values[rows.best], x)
-        rows = compare(x)
+        part, rows = equations.of_nodes(front)
+        present = row[front] - equations.first_row[front] + part.first_row[:-1]
+        values, best, slack = _compared(part, x, front, present, tolerance or Tolerance(0), fix_min)
+        if not tolerance:  # As in `exact_rows`, a tie changes nothing.
+            best = np.where(values[best] == values[present], present, best)
+        starts = values[best] > floor[front] + slack
+        started = front[starts]
+        row[started] = rows[best[starts]]
+        x[started] = values[best[starts]]
+        active[started] = True
+        resting[started] = False
+        readers = equations.readers(started)
+        front = readers[resting[readers]]
+    return Policy(row, active)
 
 
-def _comparer(
-    equations: Equations, solution: Array, policy: Policy, tolerance: Tolerance | None, fix_min: bool
-) -> Callable[[Array], _Comparison]:
-    if tolerance is None:
-        return lambda x: _Comparison(*exact_rows(equations, x, policy), 0)
-    least = tolerance.absolute
-    if tolerance.noise_floor:
-        least = least + tolerance.noise_floor * np.abs(solution).max()
-
-    def compare(x: Array) -> _Comparison:
-        values = equations.constant + equations.apply(x)
-        best = equations.best(values)
-        if fix_min:
-            best = np.where(equations.maximises, best, policy.row)
-        size = np.abs(equations.constant) + equations.apply(np.abs(x))
-        return _Comparison(values, best, least + tolerance.relative * (size[best] + np.abs(x)))
-
-    return compare
+def _compared(
+    equations: Equations, x: Array, nodes: Array, present: Array, tolerance: Tolerance, fix_min: bool
+) -> _Comparison:
+    """The equations are those of the `nodes` of x, which have the `present` rows."""
+    values = equations.constant + equations.apply(x)
+    best = equations.best(values)
+    if fix_min:
+        best = np.where(equations.maximises, best, present)
+    slack = tolerance.absolute[nodes] if np.ndim(tolerance.absolute) else tolerance.absolute
+    if tolerance.relative:
+        size = np.abs(equations.constant) + equations.apply(x, absolute=True)
+        slack = slack + tolerance.relative * (size[best] + np.abs(x[nodes]))
+    return _Comparison(values, best, slack)
 
 
 def exact_rows(equations: Equations, x: Array, policy: Policy) -> tuple[Array, Array]:

@@ -88,7 +88,7 @@ def dense_proposals(game: CostGame, targets: Targets, accuracy: Accuracy) -> Ite
             bounds = [(fraction(lower.bound(*at)), fraction(upper.bound(*at))) for at in targets]
             gap = max(high - low for low, high in bounds)
             promising = all(accuracy.met(*accuracy.rounded(*pair)) for pair in bounds)
-            yield Proposal({own.side: own for own in witnesses}, height, promising, creeping=False)
+            yield Proposal({own.side: own for own in witnesses}, height, promising)
             stalls += promising or (least_gap is not None and 2 * gap > least_gap)
             least_gap = min(gap, least_gap or gap)
             # The moves that are best may take more steps than the first ones, and a small value more digits.

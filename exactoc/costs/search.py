@@ -75,8 +75,8 @@ class Proposal:
     witnesses: dict[str, CostWitness]
     height: int
     promising: bool
-    slow: bool
-    creeping: bool
+    slow: bool = False
+    creeping: bool = False
 
 
 class _Round(NamedTuple):

@@ -8,8 +8,9 @@ From below, s is just under the flattest slope, and âˆ’b solves the same with âˆ
 the conditions of Theorems E2 and E3 in proofs/lundberg.md.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from ..finite.decimals import Row, least_solution
 from ..finite.refinement import to_decimal, working
 from ..limits.games import Limit
 from ..limits.slopes import time_slopes
-from ..model.arena import Arena, drift
+from ..model.arena import Arena, Rational, drift
 from .problem import probability_digits
 
 SLACKS = (Decimal("1e-6"), Decimal("1e-2"), Decimal("0.5"))
@@ -37,15 +38,21 @@ class Line(NamedTuple):
     strategy: dict[int, int]
 
 
+@dataclass(frozen=True)
 class Lines:
-    """For a game without guards. `limit` says from where Min makes the counter fall, and how."""
+    """For a game without guards: the `slopes` of the states that fall, and both sides' best moves far out."""
 
-    def __init__(self, arena: Arena, limit: Limit, floats: bool) -> None:
-        self.arena = arena
-        self.floats = floats
+    arena: Arena
+    slopes: Mapping[int, Rational]
+    strategy: dict[int, int]
+    floats: bool
+
+    @staticmethod
+    def of(arena: Arena, limit: Limit, floats: bool) -> "Lines":
+        """`limit` says from where Min makes the counter fall, and how."""
         falling = {q: m for q, m in enumerate(limit.strategy) if limit.values[q] == 1}
-        self.slopes, _, best = time_slopes(arena, falling, DIGITS if floats else None)
-        self.strategy = dict(enumerate(limit.strategy)) | best
+        slopes, _, best = time_slopes(arena, falling, DIGITS if floats else None)
+        return Lines(arena, slopes, dict(enumerate(limit.strategy)) | best, floats)
 
     def line(self, side: str, sources: Iterable[int]) -> Line | None:
         """From above for `min`, which serves only the sources that fall, and from below for `max`."""

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 from ...algebra.linear import Diverges
 from ...check import Objective, Query
+from ...curves.objectives.time import TimeFamily
+from ...curves.objectives.time_game import CostProblem
 from ...curves.search import Proposal, TailFamily, tail_alone
 from ..counterless import Counterless, any_strategy, beyond
 from ..driver import Attempt, NoWitness, Witness
@@ -21,10 +23,10 @@ def for_probability(solvers: Solvers, targets: Targets, family: TailFamily, witn
 
 
 def for_time(
-    solvers: Solvers, targets: Targets, family: TailFamily, witness: Spelling, infinite: Witness
+    solvers: Solvers, targets: Targets, family: TimeFamily, witness: Spelling, infinite: Witness
 ) -> Attempt:
     """`infinite` proves the infinite times."""
-    return _attempt(family, witness, partial(_two_lines, solvers, targets, infinite))
+    return _attempt(family, witness, partial(_two_lines, solvers, targets, family.problem, infinite))
 
 
 def _attempt(family: TailFamily, witness: Spelling, otherwise: Callable[[], Witness]) -> Attempt:
@@ -70,13 +72,16 @@ def _one_exponential(solvers: Solvers, targets: Targets) -> Witness:
     return Witness([above], {"max": any_strategy(model, "max"), "min": reply})
 
 
-def _two_lines(solvers: Solvers, targets: Targets, infinite: Witness) -> Witness:
-    """With guards each is that of the side's relaxed game."""
+def _two_lines(solvers: Solvers, targets: Targets, problem: CostProblem, infinite: Witness) -> Witness:
+    """With guards each is that of the side's relaxed game. Without, the problem has the slopes already."""
     from ...curves.wald import Lines
 
-    @cache  # Without guards the sides have one game.
     def lines(hurried: Counterless) -> Lines:
-        return Lines(hurried.arena.swapped(), hurried.limit, solvers.floats)
+        arena = hurried.arena.swapped()
+        if solvers.guarded:
+            return Lines.of(arena, hurried.limit, solvers.floats)
+        slopes = {q: slope / problem.stride for q, slope in problem.slope.items()}
+        return Lines(arena, slopes, problem.first_policy.moves, solvers.floats)
 
     writer = solvers.writer
     lemmas = list(infinite.lemmas)

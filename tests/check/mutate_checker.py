@@ -25,13 +25,15 @@ import pytest
 
 HERE = Path(__file__).resolve().parent
 CHECKER = HERE.parents[1] / "exactoc" / "check"
-SECONDS, BYTES = 5, 3 << 30  # For one test of a mutant.
+SECONDS, BYTES = 10, 3 << 30  # For one test of a mutant.
 TRACED_SECONDS = 3  # A mutant meets the quickest tests that reach it, up to so many seconds of tracing.
 
 # The configuration. These tests call the solver, start a process, read the source, or draw documents by lot.
 LEFT_OUT = "solver or standalone or mutated_certificates or mutants_raise or no_change_to or no_object_takes"
 LEFT_OUT += " or every_condition_has or specification or every_optional or verified_ or both_checkers"
 LEFT_OUT += " or test_proofs"
+# These modules only save work. Their mutants also meet the slow tests that compare them with the plain way.
+OWN_TESTS = {"curves.ranges": "test_pieces.py", "curves.sieve": "test_sieve.py"}
 OPERATORS = re.compile(
     r"core/(AddNot|NumberReplacer|ZeroIterationForLoop|Replace(True|False|And|Or|Break|Continue)With.*"
     r"|ReplaceUnaryOperator_Delete_.*"
@@ -237,7 +239,10 @@ class Mutator:
             tests = [test for test in self.tests if (str(path), line) in test[1]]
             if not tests or line == node.lineno:
                 tests = [test for test in self.tests if any(f == str(path) for f, _ in test[1])]
+            tests = tests or self.tests  # A module without functions is never seen to run.
             items = [item for _, _, item in tests] if self.only else quickest(tests)
+            own = [item for _, _, item in tests if item.path.name == OWN_TESTS.get(dotted(path))]
+            items += [item for item in own if item not in items]
             if (result := fate(path, node, text, self.functions, items)) == "survived":
                 print(f"{dotted(path)}:{line} {label}", file=self.output)
             yield result

@@ -137,6 +137,18 @@ def test_every_bound_of_a_sound_witness_is_true(n):
         assert low < high or (low, above, below) == (high, False, False), question
 
 
+@pytest.mark.parametrize(("q", "r"), ["qq", "qr", "rq", "rr"])
+def test_a_claim_with_both_bounds_reads_its_own_entry_of_each_matrix(q, r):
+    def failed(low, high):
+        made = claim(q, 1, "matrix", final=[r], lower=str(low), upper=str(high))
+        return failed_conditions(certificate(ONE_STEP, [lower(X), upper(Y)], made))
+
+    low, high, hair = Fraction(X[q][r]), Fraction(Y[q][r]), Fraction(1, 1000)
+    assert failed(low, high) == set()
+    assert failed(low + hair, high) == {"claim/lower"}
+    assert failed(low, high - hair) == {"claim/upper"}
+
+
 def test_counter_zero_needs_no_witness():
     made = claim("q", 0, lower="1"), claim("q", 0, "time", upper="0")
     assert not failed_conditions(certificate(RISES, [], *made))

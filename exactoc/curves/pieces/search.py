@@ -105,7 +105,9 @@ class _Search:
         settling = self.tails.least_top(self.floor)
         least = HEADROOM * (settling + max(self.problem.settled, *(i for _, i in self.problem.targets)))
         period = self.tails.period
-        self.top = max(self.top, period * 10 ** len(str(least // period + HEADROOM)))
+        periods = least // period + HEADROOM
+        power = 10 ** (len(str(periods)) - 1)
+        self.top = max(self.top, period * next(n * power for n in (2, 5, 10) if n * power > periods))
 
     def proposals(self) -> Iterator[Proposal]:
         best: Callable[[], Proposal] | None = None

@@ -19,8 +19,10 @@ MOST_TERMS = 2_000_000
 """Each takes about 600 bytes, and the factors as much again."""
 QUICK_TERMS = 100_000
 """A system with fewer terms is factorised within a second."""
-MOST_CORRECTIONS = 6
-"""Each gains about as many digits as the first solve had."""
+MOST_CORRECTIONS = 16
+"""Each gains the digits of a float, less those of the length of a run. So it must be shorter than 10**14."""
+FELT = 1e-6
+"""A value that is off by this share misleads the search for a better mesh."""
 LEAST_PIVOT = 0.1
 """A diagonal entry is the pivot if it has this share of the greatest in its column. That is sparser."""
 REFINEMENTS = 3
@@ -58,11 +60,13 @@ class Collocation:
     """The values of one strategy. It stands in for the `Values` of doubling."""
 
     def __init__(self, mesh: Mesh, strategy: Strategy, error: float = SETTLED) -> None:
-        """Rounding may add so many margins to a row."""
+        """Rounding may add so many margins to a row, unless a run through all levels would feel that."""
+        share = abs(float(mesh.rows.game.margin.share))
+        error = max(SETTLED, min(error, FELT / (share * mesh.rows.span)))
         self.mesh = mesh
         self.rows = rows = mesh.rows
         self.changes, self.chosen = rows.chosen(strategy)
-        self.rough = error * abs(float(rows.game.margin.share)) >= ROUNDING
+        self.rough = error * share >= ROUNDING
         """Whether plain floats will do."""
         self.upwind = self._upwind()
 
@@ -90,8 +94,9 @@ class Collocation:
                 # What floats leave of a residual is in proportion to the numbers that it was computed from.
                 left = ROUNDING * (np.abs(residuals) + np.abs(correction[homes]))
                 if self.rough or (left <= error * self.margins(self.unknowns.high[homes])).all():
-                    break
+                    return
                 residuals = self._sums(own, mesh.evaluated(self.unknowns, self.series, pieces, reads))
+            raise Unsuited
 
         self.unknowns = Pairs.of(np.zeros(mesh.size))
         if len(terms) < QUICK_TERMS:

@@ -5,9 +5,11 @@ state costs far more. So tables come first, and give way once they are seen to n
 than pieces are worth: at once for a far guard, and after a few short tables for states that mix slowly.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from math import inf, lcm
 
+from ..finite.components import components
 from ..model.clock import OutOfTime
 from ..model.errors import Unsettled
 from .budget import rows_by_move
@@ -43,6 +45,9 @@ USUAL_DIGITS = 9
 FEW_GUARDS = 4
 """Beyond these, the time of pieces grows in proportion to the digits, and to the number of guards."""
 
+SLOW_TABLES = 30
+"""With slow phases floats often fail, and a table in long decimals takes so many times as long."""
+
 TELLING_SHARE = 1 / 8
 """A table below this share of the break-even height costs little, and predicts badly."""
 
@@ -52,10 +57,17 @@ def best_proposals(family: GeometricFamily | TimeFamily) -> Iterator[Proposal]:
     break_even = _break_even_height(family) if family.floats and family.targets else inf
     # One iterator serves all three places below, so pieces are tried at most once.
     pieces = _pieces(family) if break_even < inf else iter(())
-    if family.problem.sites.settled > break_even:
+    problem = family.problem
+    first_height = problem.sites.settled
+    telling_height = TELLING_SHARE * break_even
+    if _has_g_matrix(problem):  # The engine tries G after a few tables, and that is quicker than pieces.
+        telling_height = break_even
+    elif break_even < inf and _has_slow_phases(problem, break_even):
+        first_height += 2 * problem.fall
+        break_even /= SLOW_TABLES
+        telling_height = 0
+    if first_height > break_even:
         yield from pieces
-    # The engine tries a chain's G matrix after a few tables, and that is quicker than pieces.
-    telling_height = break_even if _has_g_matrix(family.problem) else TELLING_SHARE * break_even
     height = 0
     log_gap = inf
     try:
@@ -83,6 +95,22 @@ def _pieces(family: GeometricFamily | TimeFamily) -> Iterator[Proposal]:
         raise
     except Unsettled:
         return
+
+
+def _has_slow_phases(problem: CurveProblem, steps: float) -> bool:
+    """Whether a class of states falls apart without the changes of state that take so many steps."""
+    if len(problem.live) < 2:
+        return False
+    chances: dict[int, dict[int, float]] = {q: defaultdict(float) for q in problem.live}
+    for q, own in chances.items():
+        for move in problem.moves[q]:
+            for p, _, r in move:
+                own[r] += float(p)
+
+    def classes(least: float) -> int:
+        return len(components({q: [r for r in own if own[r] >= least] for q, own in chances.items()}))
+
+    return classes(1 / steps) > classes(0)
 
 
 def _has_g_matrix(problem: CurveProblem) -> bool:

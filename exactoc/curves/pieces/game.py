@@ -17,6 +17,10 @@ from .problem import Problem
 from .tails import Tail
 
 
+def rounded_up(number: int, unit: int) -> int:
+    return -(-number // unit) * unit
+
+
 @dataclass(frozen=True)
 class Blocks:
     """A site is a live state with a place in the block. Idle loops lie within one level, counted from 1."""
@@ -27,14 +31,13 @@ class Blocks:
     @staticmethod
     def narrowest(problem: Problem) -> "Blocks":
         """The width is a multiple of the steps of the guards."""
-        shift = problem.shift
-        jumps = [1]
-        for q in problem.live:
-            for move in problem.moves(q):
-                jumps += [abs(k + shift[r] - shift[q]) for _, k, r in move if r in shift]
-                # A fall that stops at counter 0 may have any smaller size.
-                jumps += [abs(shift[r] - shift[q]) for _, _, r in move if r in shift and not problem.lowest]
-        return Blocks(problem, -(-max(jumps) // problem.period) * problem.period)
+        longest = max(1, *map(abs, problem.shifted_changes))
+        return Blocks(problem, rounded_up(longest, problem.period))
+
+    @property
+    def tail_period(self) -> int:
+        """It spans every fall, so that the tail's steps are those of the last period below it."""
+        return rounded_up(max(1, -min(self.problem.shifted_changes)), self.width)
 
     def __len__(self) -> int:
         return len(self.problem.live) * self.width
@@ -133,10 +136,9 @@ def _option(blocks: Blocks, tail: Tail, margin: Margin, state: int, counter: int
         if problem.is_known(r, after):
             continue
         if after >= problem.top_of(r, tail.top):
-            factor, addend = tail.continuation(r, after)
+            factor, addend, after = tail.continuation(r, after, problem.top_of(r, tail.top))
             outside += chance * addend
             chance *= factor
-            after -= tail.period
         if chance:
             site, reached = blocks.place(r, after)
             terms.append((arb(chance * (1 + margin.share)), reached - level, site))

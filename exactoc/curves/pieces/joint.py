@@ -19,7 +19,7 @@ def meets_tail(solution: TallSolution) -> bool:
     tail = solution.game.tail
     for q, above in product(problem.unknown_far_out, range(tail.period)):
         i = problem.top_of(q, tail.top) + above
-        factor, addend = tail.continuation(q, i)
+        factor, addend, _ = tail.continuation(q, i, i)
         trivial = not factor and (solution.game.margin.share < 0 or addend == 1)
         if not (trivial or solution.is_infinite(q, i) or meets_step(solution, q, i)):
             return False
@@ -54,5 +54,5 @@ def _excess(solution: TallSolution, state: int, counter: int) -> arb:
         return arb(0)
     if counter < problem.top_of(state, tail.top):
         return solution.excess(state, counter)
-    factor, addend = tail.continuation(state, counter)
-    return factor * _excess(solution, state, counter - tail.period) + addend
+    factor, addend, below = tail.continuation(state, counter, problem.top_of(state, tail.top))
+    return factor * _excess(solution, state, below) + addend

@@ -6,10 +6,10 @@ from typing import Protocol
 from flint import arb
 
 from .doubling import Evaluator
-from .fitting import fitted
+from .fitting import MOST_COEFFICIENTS, fitted
 from .game import Blocks, TallGame
 from .improvement import Enough, Solution, TallSolution, solve
-from .ladder import Strategy
+from .ladder import MOST_DEGREE, Strategy
 from .problem import Problem
 from .swelling import swollen
 from .writing import Columns
@@ -21,6 +21,8 @@ PERIODS = (1, 2, 3, 4, 5, 6)
 """If a solution is not smooth, the blocks are made this many times wider."""
 MOST_DOUBLED_SITES = 64
 """Doubling takes a minute for so many."""
+USUAL_COEFFICIENTS = 100
+"""At least so many for each site, at a usual accuracy."""
 FEW_SITES = 24
 """Up to so many, doubling is the quicker even where collocation has a part of the sites."""
 MOST_COLLOCATED_SITES = 500
@@ -73,12 +75,16 @@ class Doubling:
         self.density *= 4  # The grid may have missed a better move.
 
 
-def methods(problem: Problem) -> Iterator[Method]:
-    """In the order in which to try them."""
+def methods(problem: Problem, digits: int) -> Iterator[Method]:
+    """In the order in which to try them, for an accuracy of so many digits."""
     if len(problem.live) * problem.period > MOST_COLLOCATED_SITES:
         return
     narrowest = Blocks.narrowest(problem)
-    widths = [n * narrowest.width for n in PERIODS if n * len(narrowest) <= MOST_DOUBLED_SITES]
+    # Past the greatest degree, a fit gains digits only by shorter pieces.
+    most_sites = min(
+        MOST_DOUBLED_SITES, MOST_COEFFICIENTS / USUAL_COEFFICIENTS * 0.1 ** (digits / MOST_DEGREE)
+    )
+    widths = [n * narrowest.width for n in PERIODS if n * len(narrowest) <= most_sites]
     if len(narrowest) > MOST_DOUBLED_SITES or (
         len(narrowest) > FEW_SITES and narrowest.width > problem.period
     ):

@@ -97,6 +97,15 @@ class Problem:
                 shift |= {q: highest - level for q, level in levels.items()}
         return shift
 
+    @cached_property
+    def shifted_changes(self) -> set[int]:
+        """What the moves may add to counter + shift."""
+        shift = self.shift
+        steps = {(q, k, r) for q in self.live for move in self.moves(q) for _, k, r in move if r in shift}
+        if not self.lowest:  # A fall that stops at counter 0 may have any smaller size.
+            steps |= {(q, 0, r) for q, _, r in steps}
+        return {0, *(k + shift[r] - shift[q] for q, k, r in steps)}
+
     def top_of(self, state: int, top: int) -> int:
         """The counter from which a state follows the tail's formula, so that no idle loop straddles it."""
         return top - self.shift.get(state, 0)

@@ -21,7 +21,7 @@ from ..objectives.probability import GeometricFamily
 from ..objectives.time import TimeFamily
 from ..search import Proposal
 from .endless import infinite_levels, without_infinite
-from .game import Blocks, TallGame, tall_game
+from .game import TallGame, tall_game
 from .goal import SHARES, Goal
 from .improvement import TallSolution
 from .intervals import Rough, Steps
@@ -61,7 +61,7 @@ class TooManyDigits(Unsettled):
 def proposals_in_pieces(family: GeometricFamily | TimeFamily) -> Iterator[Proposal]:
     """They go on until the caller has enough, or no tighter pair is found."""
     problem = Problem(family.problem, family.targets)
-    for method in methods(problem) if problem.live else ():
+    for method in methods(problem, family.accuracy.digits) if problem.live else ():
         with suppress(Rough, Unsuited):
             yield from _Search(family, method).proposals()
             return
@@ -72,8 +72,7 @@ class _Search:
 
     def __init__(self, family: GeometricFamily | TimeFamily, method: Method) -> None:
         self.blocks = blocks = method.blocks
-        # The tails' period is at least a jump, so that the last one is all that the tail's steps read.
-        period = -(-Blocks.narrowest(blocks.problem).width // blocks.width) * blocks.width
+        period = blocks.tail_period
         self.problem = problem = blocks.problem
         self.goal = Goal(problem, family.accuracy)
         self.eps = self.goal.eps

@@ -45,15 +45,14 @@ class Tail:
     constants: Mapping[Site, Rational] = field(default_factory=dict)
     named: Mapping[Site, list[int]] = field(default_factory=dict)
 
-    def continuation(self, state: int, counter: int) -> tuple[Rational, Rational]:
-        """The factor and the addend."""
+    def continuation(self, state: int, counter: int, start: int) -> tuple[Rational, Rational, int]:
+        """A factor, an addend, and the counter that they apply to: it lies just below the state's `start`."""
         site = state, counter % self.period
+        distance = self.period * ((counter - start) // self.period + 1)
         if site in self.slopes:
-            return ONE, self.slopes[site] * self.period
-        if site in self.dying:
-            factor = self.rate**self.period
-            return factor, (1 - factor) * self.constants.get(site, ZERO)
-        return ZERO, self.constants.get(site, ZERO)
+            return ONE, self.slopes[site] * distance, counter - distance
+        factor = self.rate**distance if site in self.dying else ZERO
+        return factor, (1 - factor) * self.constants.get(site, ZERO), counter - distance
 
 
 def _sites(problem: Problem, period: int) -> dict[Site, int]:
@@ -72,6 +71,7 @@ class Lines:
         self.period = period
         sites = _sites(problem, period)
         self.slopes = {place: general.slope.get(site, ZERO) for place, site in sites.items()}
+        self.longest_jump = max(period, *map(abs, problem.changes))
         self.flat = not all(self.slopes.values())
         self.moves = {place: general.first_policy.moves[site] for place, site in sites.items()}
 
@@ -81,7 +81,7 @@ class Lines:
         self.mixing = (max(biases) - min(biases)) / min(filter(None, self.slopes.values()), default=ONE)
 
     def least_top(self, floor: Rational) -> int:
-        return MIXING_LENGTHS * int((self.mixing + self.steps_per_level * self.period**2).ceil())
+        return MIXING_LENGTHS * int((self.mixing + self.steps_per_level * self.longest_jump**2).ceil())
 
     def at(self, top: int, side: str, floor: Rational) -> Tail:
         if side == "max" and self.flat:

@@ -9,6 +9,8 @@ from fractions import Fraction
 from math import inf, lcm
 from typing import TypeVar
 
+from flint import ctx
+
 from ...check import MAX_PRECISION, Guard, combine, evaluate, first_negative
 from ...model.arena import ONE, ZERO, Rational, fraction, rational
 from ...model.errors import Unsettled
@@ -68,15 +70,13 @@ class _Unfolder:
         phases = range(tail.period)
         named = {q: list(self._moves(q)) for q in states if problem.arena.owners[q] == self.side}
         weights = {q: [self._weight(q, p) for p in phases] for q in sorted({q for q, _ in tail.dying})}
-        # On an idle loop a condition holds with equality, so the powers of the rate must be exact.
-        exponent = problem.arena.largest_fall + tail.period + max(0, *problem.changes)
         return Curve(
             side=self.side,
             height=tail.top,
             period=tail.period,
             stride=problem.general.stride,
             base=[[self._base(q, tail.top + p) for p in phases] for q in states],
-            precision=min(max(Curve.precision, exponent * tail.rate.denominator.bit_length()), MAX_PRECISION),
+            precision=self._precision(),
             terms=[(tail.rate, weights)] if weights else [],
             slopes={q: [tail.slopes[q, p] for p in phases] for q, _ in tail.slopes},
             moves={q: [self._move(q, tail.top + p) for p in phases] for q in named},
@@ -85,14 +85,24 @@ class _Unfolder:
             named=named,
         )
 
+    def _precision(self) -> int:
+        """On an idle loop a condition holds with equality, so the powers of the rate must be exact."""
+        problem = self.problem
+        bits = max(Curve.precision, ctx.prec if self.tail.dying else 0)
+        if any(stage.idle for stage in self.game.stages.entries):
+            exponent = problem.arena.largest_fall + self.tail.period + max(0, *problem.changes)
+            bits = max(bits, exponent * self.tail.rate.denominator.bit_length())
+        return min(bits, MAX_PRECISION)
+
     # The numbers.
 
     def _solved(self, state: int, counter: int) -> Rational:
         """The fitted curve or its continuation, in a live state whose value is not known there."""
         problem = self.problem
-        if counter >= problem.top_of(state, self.tail.top):
-            factor, addend = self.tail.continuation(state, counter)
-            excess = self._solved(state, counter - self.tail.period) - problem.base[state]
+        start = problem.top_of(state, self.tail.top)
+        if counter >= start:
+            factor, addend, below = self.tail.continuation(state, counter, start)
+            excess = self._solved(state, below) - problem.base[state]
             return problem.base[state] + factor * excess + addend
         site, level = self.blocks.place(state, counter)
         piece = next(piece for piece in self.columns[state] if piece.last >= level)

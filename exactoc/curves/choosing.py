@@ -107,10 +107,10 @@ def _has_slow_phases(problem: CurveProblem, steps: float) -> bool:
             for p, _, r in move:
                 own[r] += float(p)
 
-    def classes(least: float) -> int:
-        return len(components({q: [r for r in own if own[r] >= least] for q, own in chances.items()}))
+    def classes(patience: float) -> int:
+        return len(components({q: [r for r in own if own[r] * patience >= 1] for q, own in chances.items()}))
 
-    return classes(1 / steps) > classes(0)
+    return classes(steps) > classes(inf)
 
 
 def _has_g_matrix(problem: CurveProblem) -> bool:

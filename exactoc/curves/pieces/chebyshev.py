@@ -28,9 +28,9 @@ class Stencil(NamedTuple):
     def of(first: int, last: int, degree: int) -> "Stencil":
         """The levels next to a node have another residue, so they show a period that the nodes miss."""
         nodes = chebyshev_levels(first, last, degree)
-        gaps = [(a, b) for a, b in pairwise(nodes) if b - a > 1]
-        gaps = gaps[:2] + gaps[len(gaps) // 2 :][:1] + gaps[-2:]
-        probes = sorted({i for a, b in gaps for i in (a + 1, b - 1, _halfway(a, b))})
+        spans = [(a, b) for a, b in pairwise(nodes) if b - a > 1]
+        spans = spans[:2] + spans[len(spans) // 2 :][:1] + spans[-2:]
+        probes = sorted({i for a, b in spans for i in (a + 1, b - 1, _halfway(a, b))})
         return Stencil(tuple(i - first for i in nodes), tuple(i - first for i in probes))
 
     def polynomials(
@@ -64,7 +64,7 @@ def chebyshev_levels(first: int, last: int, degree: int) -> list[int]:
     """Round levels near the extrema of the Chebyshev polynomial. In a short piece some coincide."""
     if last - first <= degree:
         return list(range(first, last + 1))
-    scale = 1 << 30
+    scale = 1 << 30  # The levels may be too great for floats, so their shares are integers.
     shares = [round(scale * (1 - cos(pi * n / degree)) / 2) for n in range(degree + 1)]
     exact = [first + (last - first) * share // scale for share in shares]
     levels = {first, last}

@@ -1,7 +1,7 @@
 """A question as a `ladder`: the finite game below a *top*, the counter at which the tail begins.
 
-A level is a block of counters that is as wide as the longest jump, and a *site* is a state with a place in
-the block. Its options are its moves, or a stand-in such as a constant.
+A level is a block of counters, which for doubling is as wide as the longest jump. A *site* is a state with a
+place in the block. Its options are its moves, or a stand-in such as a constant.
 """
 
 from dataclasses import dataclass

@@ -26,6 +26,8 @@ USUAL_COEFFICIENTS = 100
 FEW_SITES = 24
 """Up to so many, doubling is the quicker even where collocation has a part of the sites."""
 MOST_COLLOCATED_SITES = 500
+LARGEST_WINDOW = 500_000
+"""Idle loops are looked for among so many configurations, in a few seconds."""
 MOST_STAGE_TERMS = 300_000
 """Each level within a jump of a border is a stage, whose options are written out at 300 bytes a term."""
 
@@ -77,7 +79,9 @@ class Doubling:
 
 def methods(problem: Problem, digits: int) -> Iterator[Method]:
     """In the order in which to try them, for an accuracy of so many digits."""
-    if len(problem.live) * problem.period > MOST_COLLOCATED_SITES:
+    states = len(problem.live)
+    window = states**2 * max(map(abs, problem.changes))
+    if states * problem.period > MOST_COLLOCATED_SITES or window > LARGEST_WINDOW:
         return
     narrowest = Blocks.narrowest(problem)
     # Past the greatest degree, a fit gains digits only by shorter pieces.

@@ -96,8 +96,8 @@ class Guess:
         self.blocks = blocks = lower.game.blocks
         self.plateaus = list(plateaus_in(lower, flat_bands(lower, room)))
         self.usual_tail = tail
-        self.site_of = {place: blocks.place(place[0], tail.top + place[1])[0] for place in tail.constants}
-        self.far_heights = {place: self.plateaus[site].entries[-1] for place, site in self.site_of.items()}
+        self.site_of = {phase: blocks.place(phase[0], tail.top + phase[1])[0] for phase in tail.constants}
+        self.far_heights = {phase: self.plateaus[site].entries[-1] for phase, site in self.site_of.items()}
         for q, residue in tail.dying:
             site = blocks.place(q, tail.top + residue)[0]
             past_guards = blocks.place(q, blocks.problem.settled + 2 * tail.period)[1] + 1
@@ -105,8 +105,8 @@ class Guess:
 
     @property
     def tail(self) -> Tail:
-        heights = {place: height for place, height in self.far_heights.items() if height}
-        waiting = {place for place in heights if self.plateaus[self.site_of[place]].entries[-1] is None}
+        heights = {phase: height for phase, height in self.far_heights.items() if height}
+        waiting = {phase for phase in heights if self.plateaus[self.site_of[phase]].entries[-1] is None}
         usual = self.usual_tail
         return replace(usual, constants={**usual.constants, **heights}, dying=usual.dying | waiting)
 

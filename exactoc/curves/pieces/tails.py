@@ -19,7 +19,7 @@ from ..objectives.time import TimeFamily
 from .problem import Problem
 from .sizes import digits_of
 
-Site = tuple[int, int]
+Phase = tuple[int, int]
 """A state, and the counter modulo the tail's period."""
 
 SLOPE_SLACK = ONE / 10**6
@@ -32,31 +32,31 @@ MIXING_LENGTHS = 30
 
 @dataclass(frozen=True)
 class Tail:
-    """The sites of `slopes` follow a line. The others have a constant, which `dying` ones near at the `rate`.
+    """The phases of `slopes` follow a line. Others have a constant, which `dying` ones near at the `rate`.
 
     The period divides the top. The bound's own side may name only the moves in `named`, where that has any.
     """
 
     top: int
     period: int
-    slopes: Mapping[Site, Rational] = field(default_factory=dict)
+    slopes: Mapping[Phase, Rational] = field(default_factory=dict)
     rate: Rational = ZERO
-    dying: frozenset[Site] = frozenset()
-    constants: Mapping[Site, Rational] = field(default_factory=dict)
-    named: Mapping[Site, list[int]] = field(default_factory=dict)
+    dying: frozenset[Phase] = frozenset()
+    constants: Mapping[Phase, Rational] = field(default_factory=dict)
+    named: Mapping[Phase, list[int]] = field(default_factory=dict)
 
     def continuation(self, state: int, counter: int, start: int) -> tuple[Rational, Rational, int]:
         """A factor, an addend, and the counter that they apply to: it lies just below the state's `start`."""
-        site = state, counter % self.period
+        phase = state, counter % self.period
         distance = self.period * ((counter - start) // self.period + 1)
-        if site in self.slopes:
-            return ONE, self.slopes[site] * distance, counter - distance
-        factor = self.rate**distance if site in self.dying else ZERO
-        return factor, (1 - factor) * self.constants.get(site, ZERO), counter - distance
+        if phase in self.slopes:
+            return ONE, self.slopes[phase] * distance, counter - distance
+        factor = self.rate**distance if phase in self.dying else ZERO
+        return factor, (1 - factor) * self.constants.get(phase, ZERO), counter - distance
 
 
-def _sites(problem: Problem, period: int) -> dict[Site, int]:
-    """Each with its number in the eventual game."""
+def _phases(problem: Problem, period: int) -> dict[Phase, int]:
+    """Each with its site in the eventual game."""
     return {(q, p): problem.general.sites.site(q, p) for q in problem.unknown_far_out for p in range(period)}
 
 
@@ -69,15 +69,15 @@ class Lines:
     def __init__(self, problem: Problem, family: TimeFamily, period: int) -> None:
         general = family.problem
         self.period = period
-        sites = _sites(problem, period)
-        self.slopes = {place: general.slope.get(site, ZERO) for place, site in sites.items()}
+        phases = _phases(problem, period)
+        self.slopes = {phase: general.slope.get(site, ZERO) for phase, site in phases.items()}
         self.longest_jump = max(period, *map(abs, problem.changes))
         self.flat = not all(self.slopes.values())
-        self.moves = {place: general.first_policy.moves[site] for place, site in sites.items()}
+        self.moves = {phase: general.first_policy.moves[site] for phase, site in phases.items()}
 
         least_cost = min(cost for q in problem.live for cost in general.step_reward[q] if cost)
         self.steps_per_level = max([least_cost, *self.slopes.values()]) / least_cost
-        biases = [general.bias[site] for site in sites.values() if site in general.slope] or [ZERO]
+        biases = [general.bias[site] for site in phases.values() if site in general.slope] or [ZERO]
         self.mixing = (max(biases) - min(biases)) / min(filter(None, self.slopes.values()), default=ONE)
 
     def least_top(self, floor: Rational) -> int:
@@ -87,7 +87,7 @@ class Lines:
         if side == "max" and self.flat:
             return Tail(top, self.period, constants=dict.fromkeys(self.slopes, -DIP * floor))
         factor = 1 + SLOPE_SLACK if side == "min" else 1 - SLOPE_SLACK
-        return Tail(top, self.period, slopes={site: factor * slope for site, slope in self.slopes.items()})
+        return Tail(top, self.period, slopes={phase: factor * slope for phase, slope in self.slopes.items()})
 
 
 class Exponentials:
@@ -97,16 +97,16 @@ class Exponentials:
         self.problem = problem
         self.period = period
         usual = (family.matched or family.plain).upper
-        sites = _sites(problem, period)
+        phases = _phases(problem, period)
         self.moves = {
-            place: usual.policy.moves[site] for place, site in sites.items() if site in usual.policy.moves
+            phase: usual.policy.moves[site] for phase, site in phases.items() if site in usual.policy.moves
         }
-        self.returning = frozenset(place for place, site in sites.items() if usual.rate.get(site) == 1)
-        self.rising = frozenset(sites) - self.returning
+        self.returning = frozenset(phase for phase, site in phases.items() if usual.rate.get(site) == 1)
+        self.rising = frozenset(phases) - self.returning
 
         chances = [chance for q in problem.live for move in problem.moves(q) for chance, _, _ in move]
-        gaps = [1 - rate for rate in usual.rate.values() if rate < 1]
-        self.decay_length = int((1 / min([*gaps, *chances])).ceil())
+        decays = [1 - rate for rate in usual.rate.values() if rate < 1]
+        self.decay_length = int((1 / min([*decays, *chances])).ceil())
 
     def least_top(self, floor: Rational) -> int:
         """Where the true excess is far below the margins. A digit takes ln 10 < 3 decay lengths."""

@@ -1,7 +1,8 @@
 """Discounted, average and total costs of a model's JSON, found without the checker and without the solver.
 
 The counter is cut off at two heights, and each cut is solved in floats by strategy iteration. An average is a
-discounted cost with a vanishing rate. Where the cuts disagree, nothing is known.
+discounted cost with a vanishing rate, which cuts time off and differs too. Where the cuts disagree, nothing
+is known.
 """
 
 from fractions import Fraction
@@ -13,7 +14,7 @@ from scipy.sparse import csr_array, eye_array
 from scipy.sparse.linalg import spsolve
 
 HEIGHTS = 96, 300
-VANISHING = 1e-8  # The discount rate that stands for an average.
+VANISHING = {96: 1e-7, 300: 1e-8}  # For each height, the discount rate that stands for an average.
 TOLL, STOPPING = 1e-9, 1e-13  # For `time`: so a run that never ends costs 10,000 even if its moves are free.
 TOLERANCE = {"discounted": 1e-9, "average": 2e-4, "time": 2e-4}
 
@@ -69,11 +70,13 @@ class CostOracle:
         if discount is not None:
             factor = float(discount) ** duration
             return cost + factor * lump, chances * factor
-        factor = 1 / (1 + float(discount_rate or VANISHING) * duration)
+        factor = 1 / (1 + float(discount_rate) * duration)
         return factor * (cost + lump), chances * factor
 
     def _cut(self, objective, discount, discount_rate, height):
         """A rise above the height stops at the highest counter with the same remainder modulo 6."""
+        if objective == "average":
+            discount_rate = VANISHING[height]
         states = len(self.names)
         size = (height + 1) * states
         widest = max(map(len, self.moves))
@@ -98,7 +101,7 @@ class CostOracle:
         weights, rows, columns = map(np.concatenate, zip(*entries, strict=True))
         matrix = csr_array((weights, (rows.astype(int), columns.astype(int))), shape=(widest * size, size))
         values = _best_play(matrix, costs, available, np.tile(self.signs, height + 1))
-        return values * VANISHING if objective == "average" else values
+        return values * discount_rate if objective == "average" else values
 
 
 def _best_play(matrix, costs, available, signs):

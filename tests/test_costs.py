@@ -6,7 +6,7 @@ from math import inf
 
 import pytest
 from cost_games import OWNERS, cost_game, walk_game
-from cost_oracle import HEIGHTS, CostOracle
+from cost_oracle import VANISHING, CostOracle
 from random_games import seeds
 
 import exactoc
@@ -267,6 +267,10 @@ ABSORBS = "\nzero q\n -> q cost 1"
             f"min q\n a: {RISES} cost counter\n b: {FALLS} cost counter{ESCAPES} cost counter",
             inf,
         ),
+        # A trip to H and back earns H², in about H moves, or H³ in about H² moves.
+        (f"max q\n up: {RISES} cost 0\n down: -> q -1 cost counter\nzero q\n -> q +1", inf),
+        (f"min q\n up: {FAIR} cost 0\n down: {FALLS} cost -counter^2\nzero q\n -> q +1", -inf),
+        ("max q\n up: -> q +1\n turn: -> r\nrandom r: -> r -1 cost counter\nzero r\n -> q +1", inf),
         ("max q\n up: -> q +1 cost 0\n down: -> q -1 cost counter\nzero q\n -> q +1", inf),
     ],
 )
@@ -282,7 +286,11 @@ def test_dividends_in_the_long_run(side, sign):
     assert holds(result, sign * F(1, 3) * F(7, 8))
     assert result.strategy(side).guarantees[0].bound == 0
     assert result.to_json()["approaches"] == {
-        side: {"below": ["q: ruined at 0; keep from 1 on"], "above": ["q: ruined at 0; pay from 1 on"]}
+        side: {
+            "way": "barrier",
+            "below": ["q: ruined at 0; keep from 1 on"],
+            "above": ["q: ruined at 0; pay from 1 on"],
+        }
     }
 
 
@@ -292,14 +300,26 @@ def test_two_rising_classes_that_meet_only_at_counter_zero():
     assert holds(average(model, counter=1), F(1, 4) / (1 - F(1, 4)))
 
 
-def test_a_cut_falls_short_where_max_idles_ever_higher():
-    """On a cut he idles at its top, and earns that height. So a true lower bound can exceed that."""
-    model = oc("max q\n up: -> q +1 cost 0\n rest: -> q cost counter")
+@pytest.mark.parametrize("up", [F(1), F(1, 3)])
+def test_a_cut_falls_short_where_max_idles_ever_higher(up):
+    """The oracle's Max rests at the height H that gives the most H·E[β^(the time to get there)].
+
+    Either its cut or its discount keeps H finite. So a true lower bound can exceed the oracle's value.
+    """
+    climb = "-> q +1" if up == 1 else FALLS
+    model = oc(f"max q\n up: {climb} cost 0\n rest: -> q cost counter\nzero q\n -> q +1 cost 0")
     oracle = CostOracle(model.to_json())
-    for height in HEIGHTS:
-        assert oracle.cut("average", None, None, height)[1] == pytest.approx(height, rel=1e-4)
-    assert oracle.between("average", 0, 1) == (-inf, inf) and oracle.grows("average", 0, 1) == 1
-    assert holds(average(model, counter=1), inf)
+    for height, rate in VANISHING.items():
+        factor = 1 / (1 + rate)
+        step = factor  # The transform of the time from one counter to the next.
+        arrival = [1.0]
+        for _ in range(height):
+            arrival.append(arrival[-1] * step)
+            step = factor * up / (1 - factor * (1 - up) * step)
+        best = max(h * chance for h, chance in enumerate(arrival))
+        assert oracle.cut("average", None, None, height)[0] == pytest.approx(best, rel=1e-5)
+    assert oracle.between("average", 0, 0) == (-inf, inf) and oracle.grows("average", 0, 0) == 1
+    assert holds(average(model, counter=0), inf)
 
 
 @pytest.mark.parametrize(

@@ -30,6 +30,7 @@ class Answer:
     reason: str | None
     _strategies: Mapping[str, Strategy]
     _request: Request = field(compare=False)
+    _approaches: Mapping[str, Any] = field(default_factory=dict)
 
     def _notes(self) -> list[str]:
         """Further lines for people, which are the same for all answers of one call."""
@@ -196,6 +197,7 @@ def answer_fields(request: Request, found: Findings, n: int) -> dict[str, Any]:
         "upper": upper,
         "certificate": found.certificate,
         "_strategies": found.strategies,
+        "_approaches": found.details.get("approaches", {}),
         "_request": request,
     }
 

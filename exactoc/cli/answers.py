@@ -43,6 +43,13 @@ def accepted(certificate: Certificate) -> str:
     )
 
 
+_WAYS = {
+    "barrier": "takes a high barrier that rises slowly",
+    "climb": "waits for a high counter, and only then plays that strategy",
+    "trips": "turns round at a high counter",
+}
+
+
 def _for_people(answers: Sequence[Answer]) -> Iterator[str]:
     first = answers[0]
     model = first._request.sided
@@ -63,7 +70,7 @@ def _for_people(answers: Sequence[Answer]) -> Iterator[str]:
             lines = _real_choices(model, strategy).lines(MOST_LINES)
             counted = OBJECTIVES[Objective(first.objective)].counted
             yield from (f"  {line if counted else line.removesuffix(' at every counter')}" for line in lines)
-    for side, approach in getattr(first, "details", {}).get("approaches", {}).items():
+    for side, approach in first._approaches.items():
         yield ""
         yield from _approach(side, approach)
     yield ""
@@ -95,15 +102,11 @@ def _goals(model: Model, answer: Answer) -> Iterator[str]:
     )
 
 
-def _approach(side: str, moves: Mapping[str, list[str]]) -> Iterator[str]:
-    if "climb" in moves:
-        yield f"To come as close to the value as it likes, {side} first waits for a high counter, with"
-        yield from (f"  {line}" for line in moves["climb"][:MOST_LINES])
-        return
-    yield f"To come as close to the value as it likes, {side} takes a high barrier that rises slowly."
-    for where, lines in moves.items():
+def _approach(side: str, approach: Mapping[str, Any]) -> Iterator[str]:
+    yield f"To come as close to the value as it likes, {side} {_WAYS[approach['way']]}."
+    for where in filter(approach.__contains__, ("below", "above")):
         yield f"  {where} it:"
-        yield from (f"    {line}" for line in lines[:MOST_LINES])
+        yield from (f"    {line}" for line in approach[where][:MOST_LINES])
 
 
 def _azuma(details: Mapping[str, Any]) -> Iterator[str]:

@@ -48,4 +48,6 @@ def _with_climbs(
     for cited in islice(witnesses, 1):
         for moves, curves in climbs(frame, cited.curve.times(sign)):
             signed = curves | {"gain": curves["gain"].times(sign)}
-            yield replace(cited, approach=Approach(CostWitness(side, fit.frame, fit.moves | moves, signed)))
+            yield replace(
+                cited, approach=Approach("climb", CostWitness(side, fit.frame, fit.moves | moves, signed))
+            )

@@ -56,7 +56,7 @@ def barriers(fit: Fit, mixed: list[Mixture], side: str, starts: Collection[int])
         if offset and descent:
             signed = {"gain": gain, "bias": bias, "offset": offset}
             curves = {key: curve.times(sign) for key, curve in signed.items()} | {"descent": descent}
-            yield Approach(witness_of(fit, side, curves), high_moves)
+            yield Approach("barrier", witness_of(fit, side, curves), high_moves)
 
 
 def _gain(

@@ -18,6 +18,7 @@ from .discounted import discounted_curves
 from .fitting import Fit
 from .paces import witness_of
 from .totals import lower_curves, upper_curves
+from .trips import trips
 from .witnesses import CostWitness, is_infinite
 
 Targets = Sequence[tuple[int, int]]
@@ -88,6 +89,12 @@ class Best:
                     self._walk(fit, side, accepted)
                     if is_average and self.gap() and side in self.witnesses:
                         self._mix(fit, side, accepted)
+                    if (
+                        is_average
+                        and side in self.witnesses
+                        and any(map(is_infinite, self.bounds[OTHER[side]]))
+                    ):
+                        self._travel(fit, side, accepted)
 
     def _walk(self, fit: Fit, side: str, accepted: Judge) -> None:
         for cited in [fit] if self.fits.get(side, fit) is fit else [fit, self.fits[side]]:
@@ -101,6 +108,11 @@ class Best:
             self._improve_side(OTHER[side], [mixed_fit], accepted, detour=True)
             for barrier in barriers(mixed_fit, mixed, side, self._starts(fit)):
                 self._take(replace(self.witnesses[side], approach=barrier), accepted)
+
+    def _travel(self, fit: Fit, side: str, accepted: Judge) -> None:
+        for found in trips(fit, side, self._starts(fit)):
+            if self._take(replace(self.witnesses[side], approach=found), accepted):
+                return
 
     def approaches(self) -> bool:
         return any(witness.approach for witness in self.witnesses.values())

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..check import Objective
 from ..model.arena import ONE, ZERO, drift
-from .fitting import Fit, fits, fitted
+from .fitting import Fit, fits, fitted, moves_at
 from .frames import Frame, Moves
 from .games import Row, solve
 from .tails import tail_row
@@ -16,7 +16,8 @@ def other_fits(fit: Fit) -> Iterator[list[Fit]]:
     """Each tail is also tried as it is, since improvement may lead back to where it stalled."""
     frame = fit.frame
     tried = [fit.moves]
-    for tail in (_staying_high(frame, fit.precision), fit.top, _halfway(fit)):
+    # The moves in the middle of the table are the best for holding the counter between its ends.
+    for tail in (_staying_high(frame, fit.precision), fit.top, moves_at(fit, frame.halfway)):
         if (moves := fit.moves | tail) not in tried:
             tried.append(moves)
             improved = fits(frame, fit.precision, moves)
@@ -27,13 +28,6 @@ def other_fits(fit: Fit) -> Iterator[list[Fit]]:
         for side in ("max", "min"):
             for longer, moves in wells(fit, side) if side in frame.game.owners else ():
                 yield [fitted(longer, fit.precision, moves)]
-
-
-def _halfway(fit: Fit) -> Moves:
-    """The moves in the middle of the table, which are the best for holding the counter between its ends."""
-    frame = fit.frame
-    drop = (frame.height - frame.halfway) // frame.period * frame.period * len(frame.game)
-    return {node: fit.moves[node - drop] for node in frame.tail}
 
 
 def _staying_high(frame: Frame, precision: Precision) -> Moves:

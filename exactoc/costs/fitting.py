@@ -111,6 +111,13 @@ def first_moves(frame: Frame, earlier: Fit | None) -> Moves:
     return {node: fastest(node) for node in frame.live}
 
 
+def moves_at(fit: Fit, counter: int) -> Moves:
+    """For the tail, the moves of the period that begins at this counter or just above."""
+    frame = fit.frame
+    drop = (frame.height - counter) // frame.period * frame.period * len(frame.game)
+    return {node: fit.moves[node - drop] for node in frame.tail}
+
+
 def lowered(frame: Frame, tail: Moves, since: int) -> Moves:
     """These moves of the tail, played from that counter on."""
     moves: Moves = {}

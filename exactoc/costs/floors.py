@@ -60,13 +60,29 @@ def floor(
     nodes = [node for node in frame.tail if node in steps]
     caps += [(node, above.polynomial(node)) for node in nodes] if above else []
     guesses = [Shape(), Shape({node: bias.polynomial(node) for node in nodes if node in bias.values})]
-    return _bounded_above(frame, nodes, needs, caps, guesses)
+    return _meeting(frame, nodes, needs, caps + [(node, NOTHING) for node in nodes], guesses)
 
 
 def ground(frame: Frame, steps: Steps, gain: NodeCurve) -> NodeCurve | None:
     """A floor that may lose a constant at each move. These steps are the finite ones."""
     needs, caps = _paying(frame, steps, gain, signed=False)
-    return _bounded_above(frame, [node for node in frame.tail if node in steps], needs, caps, [Shape()])
+    nodes = [node for node in frame.tail if node in steps]
+    return _meeting(frame, nodes, needs, caps + [(node, NOTHING) for node in nodes], [Shape()])
+
+
+def trip_bias(frame: Frame, low: Steps, high: Steps, ascent: NodeCurve) -> NodeCurve | None:
+    """With it no move loses ever more, and each high one earns ever more than it takes from the rise."""
+    needs = [_Need(step, shifted(step.action.cost, frame.height), False) for step in far_steps(low)]
+    polynomials = {node: ascent.polynomial(node) for node in frame.tail}
+    for step in far_steps(high):
+        gained = (
+            after(frame, step.node, step.action, polynomials) - polynomials[step.node] - step.action.duration
+        )
+        degree = 0 if gained.leading_coefficient() >= 0 else gained.degree() + 1
+        needs.append(_Need(step, shifted(step.action.cost, frame.height), False, degree))
+    if any(need.degree > frame.game.degree + 1 for need in needs):
+        return None
+    return _meeting(frame, [node for node in frame.tail if node in low], needs, [], [Shape()])
 
 
 def _paying(frame: Frame, steps: Steps, gain: NodeCurve, signed: bool) -> tuple[list[_Need], _Caps]:
@@ -82,11 +98,10 @@ def _paying(frame: Frame, steps: Steps, gain: NodeCurve, signed: bool) -> tuple[
     return needs, caps
 
 
-def _bounded_above(
+def _meeting(
     frame: Frame, nodes: list[int], needs: list[_Need], caps: _Caps, guesses: list[Shape]
 ) -> NodeCurve | None:
     """The first guess that meets the needs, or else a solution of the linear program."""
-    caps = caps + [(node, NOTHING) for node in nodes]
 
     def meets(shape: Shape, need: _Need) -> bool:
         node = need.step.node
@@ -137,16 +152,23 @@ def rise(
     share: NodeCurve,
     goal: Collection[int],
     held: Shape,
+    degree: int = 2,
+    level: Steps | None = None,
     solve: Solve = _in_a_table,
 ) -> NodeCurve | None:
     """A curve with Δf ≥ τ·p. At the nodes `goal`, where the counter does not fall, it is convex.
 
-    At the far moves among the nodes of `held`, those terms make it rise instead.
+    At the far moves among the nodes of `held`, those terms make it rise instead. Its `degree` is so much
+    above that of p.
+    The far steps of `level` do not lower it in that power.
     """
-    degrees = {node: max(0, share.polynomial(node).degree()) + 2 for node in frame.tail if node in steps}
+    degrees = {node: max(0, share.polynomial(node).degree()) + degree for node in frame.tail if node in steps}
     tails = _TailProgram(list(degrees), max(degrees.values()))
     for node, variables in tails.variables.items():
-        tails.program.require({variables[degrees[node]]: 1}, ">=", int(node in goal))
+        if node in goal or degrees[node] > 1:
+            tails.program.require({variables[degrees[node]]: 1}, ">=", int(node in goal))
+    for step in far_steps(level or {}):
+        tails.program.require(tails.change(step, tails.degree), ">=", 0)
 
     def owed(step: Step) -> fmpq_poly:
         is_held = step.far and all(node in held.terms for _, node in [(ONE, step.node), *step.outcomes])

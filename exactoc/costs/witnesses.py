@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from decimal import MAX_PREC, getcontext, localcontext
 from math import inf
-from typing import Any
+from typing import Any, Literal
 
 from flint import fmpq_poly
 
@@ -152,13 +152,14 @@ class CostWitness:
 
 @dataclass(frozen=True)
 class Approach:
-    """A further lemma, for an average that a side comes close to only with strategies that watch the time.
+    """A further lemma, for a value that a side comes close to, but that no one strategy attains.
 
-    It is a barrier if it has `high_moves`. Otherwise it is a climb, and cites the witness that has it.
+    A `climb` cites the witness that has it. The other ways have `high_moves` instead.
     """
 
+    way: Literal["climb", "barrier", "trips"]
     lemma: CostWitness
-    high_moves: Moves | None = None
+    high_moves: Moves = field(default_factory=dict)
 
     def bound(self, state: int, counter: int) -> Any:
         lemma = self.lemma

@@ -30,33 +30,30 @@ def cost_lemmas(model: Model, query: Query, witnesses: Collection[CostWitness]) 
         if own.approach is None:
             continue
         lemma = _lemma(model, query, own.approach.lemma)
-        if own.approach.high_moves is None:
-            lemma |= {
-                "name": f"climb of {own.side}",
-                "rule": "climb",
-                "side": own.side,
-                "then": plain["name"],
-            }
+        lemma["name"] = f"{own.approach.way} of {own.side}"
+        if own.approach.way == "climb":
+            lemma |= {"rule": "climb", "side": own.side, "then": plain["name"]}
         else:
             high = _moves_field(model, replace(own.approach.lemma, moves=own.approach.high_moves))
-            lemma |= {"name": f"barrier of {own.side}", "rule": "average-barrier", "high_moves": high}
+            lemma |= {"rule": f"average-{own.approach.way}", "high_moves": high}
         lemmas.append(lemma)
     return lemmas
 
 
-def cost_approach(model: Model, approach: Approach) -> dict[str, list[str]]:
-    """In words: the moves of a `climb`, or those `below` and `above` a barrier."""
+def cost_approach(model: Model, approach: Approach) -> dict[str, Any]:
+    """The way, and in words its moves `below` a high counter and `above` it."""
 
     def lines(moves: Moves) -> list[str]:
         strategy = cost_strategy(model, replace(approach.lemma, moves=moves))
         return replace(strategy, actions=divided_moves(model)).lines()
 
     lemma = approach.lemma
-    if approach.high_moves is None:
-        return {"climb": lines(lemma.moves)}
+    described = {"way": approach.way, "below": lines(lemma.moves)}
+    if approach.way == "climb":
+        return described
     high = {node: approach.high_moves[node] for node in lemma.frame.tail}
     above = lemma.moves | lowered(lemma.frame, high, lemma.frame.game.settled)
-    return {"below": lines(lemma.moves), "above": lines(above)}
+    return described | {"above": lines(above)}
 
 
 def _lemma(model: Model, query: Query, witness: CostWitness) -> Lemma:

@@ -7,7 +7,7 @@ from .formulas import Formula
 from .heard import CheckedLemma, Failure
 from .parts import Reading
 from .rules.azuma import read_azuma
-from .rules.costs import read_average, read_barrier, read_climb, read_cost, read_discounted
+from .rules.costs import read_average, read_barrier, read_climb, read_cost, read_discounted, read_trips
 from .rules.curve import read_curve_lemma
 from .rules.far import read_far
 from .rules.finite import read_flat
@@ -66,6 +66,7 @@ READERS = {
     "average": Reader(read_average, "Theorem H7 of proofs/costs.md"),
     "climb": Reader(read_climb, "Theorem H13 of proofs/costs.md"),
     "average-barrier": Reader(read_barrier, "Theorem H15 of proofs/costs.md"),
+    "average-trips": Reader(read_trips, "Theorem H16 of proofs/costs.md"),
     "cost-lower": Reader(read_cost, "Theorem H11 of proofs/costs.md"),
     "cost-upper": Reader(read_cost, "Theorem H8 of proofs/costs.md"),
     "lundberg": Reader(read_lundberg, "Theorem E1 of proofs/lundberg.md"),

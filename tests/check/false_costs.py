@@ -20,7 +20,7 @@ from check.false_certificates import Case
 
 FALSE_CLAIMS = []
 
-STANDSTILLS = [f"{rule}/pace" for rule in ("discounted", "average", "average-barrier")]
+STANDSTILLS = [f"{rule}/pace" for rule in ("discounted", "average", "average-barrier", "average-trips")]
 UNDEFINED = {"model/cost": "negative"} | dict.fromkeys(STANDSTILLS, "stand still")
 """The conditions that fail where a value is not defined, and what the solver says of such a model."""
 
@@ -236,6 +236,45 @@ barrier("high-bias", saver("1 q -1; cost 1"), UNLESS_RUINED, "1/2", **SAVING)
 barrier("descent", DRIFTS, "1", 0, bias=COUNTER)
 SQUARE = tail("1", "2", "1", table={"q": ["0"]})
 barrier("linear", at_zero(FREE_WALK, q="1 q +1; cost 0"), "1", 0, bias=SQUARE)
+
+
+# Trips
+def trips(condition, game, value, plays=("up", "down"), states="q", **fields):
+    """It claims an infinite average in these states."""
+    low, high = ({"q": always(move)} for move in plays) if plays else ({}, {})
+    gain = tail(dict.fromkeys(states, "inf"))
+    fields = {"side": "max", "height": 1, "moves": low, "high_moves": high, "gain": gain} | fields
+    witness = [lemma("average-trips", **fields)]
+    case(f"average-trips/{condition}", game, witness, claim("q", 1, "average", lower="inf"), value)
+
+
+def shuttle(down, costs, up="1 q +1; cost 0", **others):
+    return priced(model(q=("max", {"up": up, "down": down}), **others), **costs)
+
+
+# From counter 5 on, Min can stop the climb for good.
+STOPPED = model(q=("min", {"up": "1 q +1", "stop": "1 q 0; cost 0; min_counter 5"}))
+trips("guards", priced(STOPPED, up=HOLDING), 0, plays=None, rise=COUNTER)
+LOW_SALE = shuttle("1 q -1; max_counter 2", {"down": HOLDING})
+trips(
+    "available",
+    at_zero(LOW_SALE, q="1 q +1; cost 0"),
+    1,
+    height=3,
+    rise=tail("3", "1", table={"q": ["0", "1", "2"]}),
+    zero_moves={"q": "go"},
+)
+trips("pace", STALLS, 1, plays=("stall", "stall"))
+trips("closed", priced(model(q="1 b +1", b="1 b 0; cost 0"), q=HOLDING), 0, plays=None, rise=tail({"b": "1"}))
+trips("rise", priced(IDLES, q=HOLDING), 1, plays=None)
+# The way up costs what the way down earns.
+REFUNDED = at_zero(shuttle("1 q -1", {"up": {"cost": ["-1", "-1"]}, "down": HOLDING}), q="1 q +1; cost -1")
+trips("bias", REFUNDED, 0, rise=HEIGHT, zero_moves={"q": "go"})
+# A walk up to H takes H² moves, and the way down earns H²/2.
+WALKS_UP = at_zero(shuttle("1 q -1", {"down": HOLDING}, up="1/2 q +1, 1/2 q -1; cost 0"), q="1 q +1; cost 0")
+trips("turn", WALKS_UP, "1/2", rise=SQUARE, zero_moves={"q": "go"})
+trips("growth", RISES, 1, plays=None, rise=COUNTER)
+trips("floor-bounded", RISES, 1, plays=None, rise=COUNTER, floor=tail("1", "2", "1"))
 
 
 # Time

@@ -56,6 +56,7 @@ COST_CURVES = {
     "discounted": ["values", "pace"],
     "average": ["gain", "bias", "floor", "ground", "ranks", "descent", "share", "rise"],
     "average-barrier": ["gain", "bias", "offset", "descent"],
+    "average-trips": ["gain", "bias", "rise", "floor"],
     "climb": ["gain", "share", "rise", "pace"],
     "cost-lower": ["values", "ranks", "growth"],
     "cost-upper": ["values", "ranks", "pace"],

@@ -29,6 +29,7 @@ from . import (
     thresholds,
     times,
     totals,
+    trips,
     unstable,
     wald,
 )
@@ -96,6 +97,7 @@ RULES = {
     "average": Rule(long_run.average, since=2),
     "climb": Rule(climbs.climb, since=2),
     "average-barrier": Rule(long_run.average_barrier, since=2),
+    "average-trips": Rule(trips.average_trips, since=2),
     "stationary": Rule(stationary.stationary, since=2),
     "unstable": Rule(unstable.unstable, since=2),
     "rate-matrix": Rule(rate_matrix.rate_matrix, since=2),

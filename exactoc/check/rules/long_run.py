@@ -42,7 +42,7 @@ def discounted(lemma: Lemma) -> Fact:
     means = Means(lemma, f)
     valued: dict[int, tuple[Fraction, Polynomial]] = {}  # By the move's identity: its hash is slow.
     for place in frame.places(lemma):
-        _check_pace(lemma, framed, place)
+        check_pace(lemma, framed, place)
         for move in frame.allowed(place):
             factor, cost = valued.get(id(move)) or valued.setdefault(id(move), discounting(move, query))
             lemma.spend(len(move.outcomes) * product_steps(factor.denominator.bit_length()))
@@ -63,7 +63,7 @@ def average(lemma: Lemma) -> Fact:
     gain = framed.curves["gain"]
     void = -frame.sign
     for place in frame.places(lemma):
-        _check_pace(lemma, framed, place)
+        check_pace(lemma, framed, place)
         if gain.infinite(place.state, place.counter) == void:
             continue
         _check_place(lemma, framed, place)
@@ -95,7 +95,7 @@ def average_barrier(lemma: Lemma) -> Fact:
         raise malformed(lemma.place, "it cannot have pieces")
     high = with_other_moves(lemma, frame, "high_moves")
     for place in frame.places(lemma):
-        _check_pace(lemma, framed, place)
+        check_pace(lemma, framed, place)
         if curves["gain"].infinite(place.state, place.counter):
             continue
         if place.far and not bounded_above(add_up(curves["bias"].here(place, frame.sign)).polynomial[1:]):
@@ -121,7 +121,7 @@ def _fact(lemma: Lemma, query: Query, framed: Framed, key: str) -> Fact:
     return Fact(lemma.rule, query, upper=bounds, witness=framed)
 
 
-def _check_pace(lemma: Lemma, framed: Framed, place: Place) -> None:
+def check_pace(lemma: Lemma, framed: Framed, place: Place) -> None:
     """Every move that takes no time lowers Z on average, whoever might play it."""
     frame = framed.frame
     for move in frame.available(place):

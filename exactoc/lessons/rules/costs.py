@@ -326,12 +326,41 @@ def read_climb(lemma: CheckedLemma) -> Reading:
     return c.reading([step])
 
 
+def _high_moves(lemma: CheckedLemma, where: str) -> list[Block]:
+    last = {state: own[-1]["play"] for state, own in lemma.fields["high_moves"].items()}
+    words = [f"{q}: {x if isinstance(x, str) else ', '.join(x) + ' in turn'}" for q, x in last.items()]
+    return [f"{where}: {'; '.join(words)}."] if words else []
+
+
+def read_trips(lemma: CheckedLemma) -> Reading:
+    c = _curves(lemma)
+    rise = Condition(
+        "rise",
+        "On the way up, f gains 1 for each unit of time",
+        formula("E[f(r, i + k)] ≥ τ + f(q, i)"),
+        _slack,
+        also="closed bias turn growth floor-bounded",
+    )
+    step = Step(
+        "Ever higher round trips",
+        f"Where g is {m.digits(INF if c.lower else -INF)}, so is the average.",
+        "Pick any number a as the gain, and h + a·f as the bias, where h spreads what a trip earns over its "
+        "moves. The moves of the table meet the inequality of the bias up to a constant, by their rise in f. "
+        "The other moves take from f, but what they earn grows faster. So they meet it from some counter on, "
+        "and are played from there. With the floor b, they keep the run from carrying the bias off." + _FAR,
+        [
+            *c.strategy(),
+            *_high_moves(lemma, "From that counter on"),
+            *c.tables("gain", "rise", "bias", "floor", "pace"),
+        ],
+        [rise, *c.pace(_TIME_PASSES, "<")],
+        pictures=("strategy",),
+    )
+    return c.reading([step])
+
+
 def read_barrier(lemma: CheckedLemma) -> Reading:
     c = _curves(lemma)
-    last = {state: own[-1]["play"] for state, own in lemma.fields["high_moves"].items()}
-    high = "; ".join(
-        f"{q}: {x if isinstance(x, str) else ', '.join(x) + ' in turn'}" for q, x in last.items()
-    )
     conditions = [
         Condition(
             "gain",
@@ -364,7 +393,7 @@ def read_barrier(lemma: CheckedLemma) -> Reading:
         "that is left over at the end, which is at most linear, is small beside the time." + _FAR,
         [
             *c.strategy(),
-            *[f"Above the barrier: {high}."] * bool(high),
+            *_high_moves(lemma, "Above the barrier"),
             *c.tables("gain", "bias", "offset", "pace"),
         ],
         conditions,

@@ -62,7 +62,8 @@ Lemma promise_step t : from_move P (first + length h0) inside (fun h x m =>
 Proof.
   intros h x m [Hinside Hlength] Hlive Hplayed. destruct Hwitness as [_ _ Hgain Hbounded Hbias Hlast].
   specialize (Hgain h x m Hinside Hlive Hplayed). specialize (Hlast h x m Hinside Hlive Hplayed).
-  specialize (Hbias h x m (conj Hinside Hlength) Hlive Hplayed). destruct (loss_range _ _ _ Hloss ((x, m) :: h)) as [Hsign _].
+  specialize (Hbias h x m (conj Hinside Hlength) Hlive Hplayed).
+  destruct (loss_range _ _ _ Hloss ((x, m) :: h)) as [Hsign _].
   pose proof (Hdurations x m Hlive (played_move P h x m Hlive Hplayed)) as Hduration.
   pose proof (played_proper P h x m Hlive Hplayed) as Hproper.
   unfold earned, owed, E, Qltb in *. cbn [paid per_move until]. change (clock ((x, m) :: h)) with (duration m + clock h).
@@ -79,11 +80,13 @@ Proof.
   - (* The move ends before t. *)
     set (left := t - (duration m + clock h)).
     rewrite mean_sub, mean_add, mean_const by exact Hproper.
-    rewrite (mean_ext _ (fun o => g _ _ * left) (fun o => left * g ((x, m) :: h) (next G x o))), mean_scale by (intros; ring).
+    rewrite (mean_ext _ (fun o => g _ _ * left) (fun o => left * g ((x, m) :: h) (next G x o))), mean_scale
+      by (intros; ring).
     apply (scale_le left) in Hgain; unfold left in *; lra.
 Qed.
 
-Lemma promise_at_first : exists c, large (fun t => g h0 x0 * t - c <= expected (fun h x => earned t h + owed t h x) first).
+Lemma promise_at_first : exists c, large (fun t => g h0 x0 * t - c
+  <= expected (fun h x => earned t h + owed t h x) first).
 Proof.
   set (rest h x := sense side * paid (spending G) h - g h x * clock h + b h x - B). exists (- expected rest first).
   assert (Hgain : g h0 x0 <= expected g first).
@@ -152,7 +155,8 @@ Qed.
 Theorem earns_gain L : brisk G L -> earns h0 x0 (g h0 x0 - delta * L).
 Proof.
   intros Hbrisk. destruct (Hbrisk h0 x0) as [most Hreserves]. destruct promise_at_first as [c Hat_first].
-  destruct (loss_range _ _ _ Hloss h0) as [Hsign HK]. pose proof (mean_loss _ _ _ Hloss O) as Hdelta. cbn [ahead] in Hdelta.
+  destruct (loss_range _ _ _ Hloss h0) as [Hsign HK]. pose proof (mean_loss _ _ _ Hloss O) as Hdelta.
+  cbn [ahead] in Hdelta.
   apply (slope_of_line _ _ (c + 1 + K * most)), (weaken (both (large_above (clock h0 + 1)) (both Hat_first Hreserves))).
   intros t (Ht & Hpromise & N & R & Hfew & Hlittle & Hreserve).
   destruct (owed_vanishes t) as [n0 Hvanishes]; [lra |]. exists (first + n0)%nat. intros n Hn.
@@ -160,6 +164,31 @@ Proof.
   specialize (Hvanishes n ltac:(lia)). apply (scale_le delta) in Hfew; [| lra]. apply (scale_le K) in Hlittle; lra.
 Qed.
 End Gains.
+
+(** A constant gain, for a run that does not end. Its slack shows that any move may be the last. *)
+Corollary earns_constant inside h0 x0 : closed P inside -> inside h0 x0 ->
+  (forall x m, live G x = true -> In m (moves G x) -> 0 <= duration m) ->
+  forall a (b : X -> Q) B loss L, brisk G L -> 0 <= a -> 0 <= loss -> fades_in_time G (fun _ => a) ->
+  (forall h x, inside h x -> live G x = true) -> (forall h x, inside h x -> b x <= B) ->
+  each_played P inside (fun _ x m => duration m * a + b x <= sense side * price G x m + loss + E G b x m) ->
+  earns h0 x0 (a - loss * L).
+Proof.
+  intros Hclosed Hstart Hdurations a b B loss L Hbrisk Ha Hloss Hfades Hlives Hbounded Hpays.
+  set (g (_ : history) x := if live G x then a else 0).
+  assert (Hgain : forall h x, inside h x -> g h x = a) by (intros h x Hx; unfold g; now rewrite (Hlives h x Hx)).
+  rewrite <- (Hgain h0 x0 Hstart).
+  apply (earns_gain inside h0 x0 Hclosed Hstart Hdurations g (fun _ => b) (B + loss) (fun _ => loss) 0 loss);
+    [split | now apply constant_is_slight | exact Hbrisk].
+  - exists (fun _ => a). split; [exact Hfades |]. intros h x. unfold g. destruct (live G x); lra.
+  - intros h x Hended. unfold g. now rewrite Hended.
+  - intros h x m Hx Hlive Hplayed. apply mean_at_least; [now apply (played_proper P h x) |].
+    intros o Ho. rewrite !Hgain by auto. apply Qle_refl.
+  - intros h x Hx%Hbounded. lra.
+  - intros h x m [Hx _] Hlive Hplayed. rewrite (Hgain h x Hx). now apply (Hpays h).
+  - intros h x m Hx Hlive Hplayed Htimed. specialize (Hpays h x m Hx Hlive Hplayed). cbv beta in Hpays.
+    enough (Hthere : E G b x m <= B) by nra.
+    apply mean_at_most; [now apply (played_proper P h x) |]. intros o Ho. now apply (Hbounded ((x, m) :: h)), Hclosed.
+Qed.
 
 (** ** The first move does not matter: Lemma H6(c) *)
 

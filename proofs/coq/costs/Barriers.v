@@ -89,7 +89,8 @@ Proof.
   assert (Hsquare : e * step * (e * step) <= e * K * K).
   { assert (Hstep : 0 <= step * step <= K * K) by (clear - Hslow; nra).
     assert (Hscaled : e * (step * step) <= K * K) by (clear - Hstep He; nra). apply (scale_le e) in Hscaled; lra. }
-  assert (Hbelow : excess ((x, m) :: past) (next G x o) <= u + e * step) by (unfold u; clear - Hnext; cases_of_extremes; nra).
+  assert (Hbelow : excess ((x, m) :: past) (next G x o) <= u + e * step)
+    by (unfold u; clear - Hnext; cases_of_extremes; nra).
   enough (Hless : Qmax 0 (excess ((x, m) :: past) (next G x o)) * Qmax 0 (excess ((x, m) :: past) (next G x o))
                   <= (u + e * step) * (u + e * step)) by lra.
   revert Hbelow. generalize (u + e * step) (excess ((x, m) :: past) (next G x o)). clear. intros a b Hbelow.
@@ -172,11 +173,13 @@ Hypothesis Hfades : fades_in_time G g.
 Hypothesis Hended : forall x, live G x = false -> g x <= 0.
 Hypothesis Hlinear : forall x, claimed x -> h x <= slope * pace x + A.
 Hypothesis Hclosed : closed P (fun _ => claimed).
-Hypothesis Hplays : each_played P (fun _ => claimed) (fun past x m => if is_high past x then high_move e x m else low_move x m).
+Hypothesis Hplays : each_played P (fun _ => claimed) (fun past x m =>
+  if is_high past x then high_move e x m else low_move x m).
 
 Theorem barrier_earns x0 : claimed x0 -> earns P side [] x0 (g x0 - gain_reserve [] - e * barrier_loss * L).
 Proof.
-  intros Hstart. destruct barrier_bias_bounded as [top Htop]. pose proof (fun past => proj2 (gain_reserve_spec past)) as Hsign.
+  intros Hstart. destruct barrier_bias_bounded as [top Htop].
+  pose proof (fun past => proj2 (gain_reserve_spec past)) as Hsign.
   assert (Hloss : 0 <= e * barrier_loss) by (apply Qmult_le_0_compat; unfold barrier_loss; nra).
   assert (Hbounded : forall past x, claimed x -> barrier_bias past x <= top + A).
   { intros past x Hx%Hlinear. specialize (Htop past x). lra. }

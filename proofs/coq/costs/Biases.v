@@ -48,14 +48,15 @@ Proof.
 Qed.
 
 (** [net] is what a move earns beyond the gain. Flatten the polynomial part of h - b, and take it off h. *)
-Theorem flat_bias picks (net : X -> move state -> Q) (h b : X -> Q) loss :
-  0 < loss -> regular M F (fun x => h x - b x) ->
-  (forall x m, picked M F picks x m -> h x <= net x m + E G h x m) ->
-  (forall eps, 0 < eps -> far_out M F picks (fun x m => b x - eps <= net x m + E G b x m)) ->
+Theorem flat_bias (counted : X -> move state -> Prop) (net : X -> move state -> Q) (h b : X -> Q) loss :
+  0 < loss -> (forall x m, counted x m -> live G x = true /\ In m (moves G x)) -> regular M F (fun x => h x - b x) ->
+  (forall x m, counted x m -> h x <= net x m + E G h x m) ->
+  (forall eps, 0 < eps -> high (fun n => forall x m, counted x m -> (n <= snd x)%Z -> b x - eps
+    <= net x m + E G b x m)) ->
   exists flat, (forall x, flat x <= b x)
-    /\ forall x m, picked M F picks x m -> flat x <= net x m + loss + E G flat x m.
+    /\ forall x m, counted x m -> flat x <= net x m + loss + E G flat x m.
 Proof.
-  intros Hloss (u & k & Hpart)%has_polynomial_part Hbias Hfloor.
+  intros Hloss Hmoves (u & k & Hpart)%has_polynomial_part Hbias Hfloor.
   destruct (quotient loss 4 eq_refl) as [eps Hquarter]. assert (Heps : 0 < eps) by lra.
   destruct (some_high _ (both (Hfloor eps Heps) (nearly_same_change _ u k eps Hpart Heps)))
     as (height & _ & Hfloor_pays & Hsame_change).
@@ -64,13 +65,13 @@ Proof.
     as (v & [_ [B' Hrest] Hunchanged Hsmall_loss _]).
   exists (fun x => h x - v x - (B + B')). split.
   - intros x. specialize (Hnear x). specialize (Hrest x). lra.
-  - intros x m Hpicked. destruct (picked_is_move M F Hvalid Hframe _ x m Hpicked) as [Hlive Hmove].
+  - intros x m Hcounted. destruct (Hmoves x m Hcounted) as [Hlive Hmove].
     unfold E at 1. rewrite mean_sub, mean_const by apply (outcomes_proper M F Hvalid x m Hlive Hmove).
-    specialize (Hbias x m Hpicked). destruct (Z_lt_dec (snd x) height) as [Hlow | Hhigh].
+    specialize (Hbias x m Hcounted). destruct (Z_lt_dec (snd x) height) as [Hlow | Hhigh].
     + (* The slack is that of h. *)
       specialize (Hunchanged x m Hlive Hmove Hlow). unfold change, E in *. rewrite mean_sub. lra.
     + (* It is nearly that of h or that of b. *)
-      specialize (Hfloor_pays x m Hpicked ltac:(lia)). specialize (Hsame_change x m Hlive Hmove ltac:(lia)).
+      specialize (Hfloor_pays x m Hcounted ltac:(lia)). specialize (Hsame_change x m Hlive Hmove ltac:(lia)).
       specialize (Hsmall_loss x m Hlive Hmove). revert Hsmall_loss.
       unfold change, E in *. rewrite mean_sub in *. cases_of_extremes; lra.
 Qed.

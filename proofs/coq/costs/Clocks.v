@@ -35,7 +35,8 @@ Proof.
   { intros n. apply Qmult_lt_0_compat; [nra | now apply power_positive]. }
   split; [intros h x; apply Qmult_le_0_compat; auto using Qlt_le_weak |].
   intros h x m Hlive Hmove. cbn [length].
-  pose proof (scale_le _ _ _ (Qlt_le_weak _ _ (Hpositive (Z.of_nat (N - S (length h))))) (Hshrinks h x m Hlive Hmove)) as Hless.
+  pose proof (scale_le _ _ _ (Qlt_le_weak _ _ (Hpositive (Z.of_nat (N - S (length h))))) (Hshrinks h x m Hlive Hmove))
+    as Hless.
   unfold E in *. rewrite mean_scale. destruct (Nat.leb_spec N (length h)) as [Hlate | Hearly]; cbn [andb].
   - (* What the cover loses pays for the move. *)
     replace (N - length h)%nat with O by lia. replace (N - S (length h))%nat with O in * by lia.
@@ -79,7 +80,8 @@ Proof.
       - rewrite Qmult_1_l. apply power_rises, Qfloor_resp_le; nra. }
     destruct Hhalved as [Hhalved Hfactor].
     assert (Hmean : 0 <= E G Y x m).
-    { apply mean_at_least; [now apply (outcomes_proper M F Hvalid x) |]. intros o _. specialize (Hcover (next G x o)). lra. }
+    { apply mean_at_least; [now apply (outcomes_proper M F Hvalid x) |]. intros o _. specialize (Hcover (next G x o)).
+      lra. }
     pose proof (scale_le _ _ _ Hmean Hhalved) as Hfirst.
     pose proof (scale_le _ _ _ (Qlt_le_weak _ _ (Hweight h)) (Hshrinks x m Hlive Hmove Hfactor)) as Hsecond.
     unfold E in *. rewrite mean_scale. lra.
@@ -87,6 +89,16 @@ Qed.
 
 Theorem regular_fades f : regular M F f -> fades_in_time G f.
 Proof. intros (a & theta & Y & _ & Hcover)%doubled_cover t. eauto. Qed.
+
+Corollary constant_fades a : 1 <= a -> fades_in_time G (fun _ => a).
+Proof.
+  intros Ha t. destruct (regular_fades _ (curve_regular M F z) t) as (theta & Y & [Htheta Hsign Hcovers Hshrinks]).
+  exists theta, (fun h x => a * Y h x). split; [exact Htheta | | |].
+  - intros h x. specialize (Hsign h x). nra.
+  - intros h x [Hone _]%(Hcovers h x). nra.
+  - intros h x m Hlive Hmove. pose proof (scale_le a _ _ ltac:(lra) (Hshrinks h x m Hlive Hmove)) as Hless.
+    unfold E in *. rewrite mean_scale. lra.
+Qed.
 
 (** Some number l of moves halves the cover, so l moves for each doubling undo them all. *)
 Theorem time_is_brisk : exists L, brisk G L.
@@ -98,9 +110,11 @@ Proof.
   apply (weaken (both (large_above (clock h + 1)) (large_above (of_nat (length h) - inject_Z l * a * clock h)))).
   intros t [Hlater Hlong]. set (doublings := Qfloor (a * (t - clock h))).
   assert (Hdoublings : (0 <= doublings)%Z) by (apply (Qfloor_resp_le 0); nra).
-  eexists (Z.to_nat (l * doublings) + length h)%nat, _. split; [| split; [| apply (reserve_of_cover G _ _ _ _ c _ (Hcover t) Hc)]].
+  eexists (Z.to_nat (l * doublings) + length h)%nat, _.
+  split; [| split; [| apply (reserve_of_cover G _ _ _ _ c _ (Hcover t) Hc)]].
   - pose proof (scale_le (inject_Z l) _ _ (inject_nonnegative l ltac:(lia)) (Qfloor_le (a * (t - clock h)))) as Hfloor.
-    unfold of_nat in *. rewrite Nat2Z.inj_add, Z2Nat.id, inject_Z_plus, inject_Z_mult by nia. fold doublings in Hfloor. lra.
+    unfold of_nat in *. rewrite Nat2Z.inj_add, Z2Nat.id, inject_Z_plus, inject_Z_mult by nia. fold doublings in Hfloor.
+    lra.
   - cbv beta. rewrite Nat.add_sub, Z2Nat.id by nia. fold doublings.
     pose proof (power_positive theta l ltac:(lra)) as Hpositive.
     destruct (power_range (2 * theta ^ l) doublings ltac:(lra) Hdoublings) as [_ Hundone].

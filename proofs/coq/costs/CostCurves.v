@@ -14,6 +14,12 @@ Let Hsizes := frame_sizes F.
 (** The bound that a curve gives for the side. *)
 Definition side_bound (side : player) (n : number) : bound := match side with Max => Lower n | Min => Upper n end.
 
+Definition boundless_for (side : player) : number := match side with Max => Infinity | Min => MinusInfinity end.
+
+Lemma every_number side val : (forall v, meets val (side_bound side (Finite v))) ->
+  meets val (side_bound side (boundless_for side)).
+Proof. now destruct side. Qed.
+
 Definition curve_bound (C : cost_curve state) (f : quantity F) (x : X) : number :=
   match entry_at M F C x with
   | Finite _ => Finite (at_first match frame_side F with Max => low | Min => top end (germ_at f x))
@@ -49,7 +55,8 @@ Proof.
   split.
   - eexists. apply (degree_in_the_end _ _ _ (sample_degree l ltac:(lia) _) Hsame).
   - intros eps Heps.
-    pose proof (germ_settles l ltac:(lia) _ _ ltac:(lia) (curve_tracks M F C y l ltac:(lia) ltac:(lia)) eps Heps) as Hclose.
+    pose proof (germ_settles l ltac:(lia) _ _ ltac:(lia) (curve_tracks M F C y l ltac:(lia) ltac:(lia)) eps Heps)
+      as Hclose.
     rewrite drift_part_in_tail in Hclose by exact Hy.
     apply (weaken (both Hsame Hclose)). cbn [amount Quantities.of_curve]. intros; lra.
 Qed.

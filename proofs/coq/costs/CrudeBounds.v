@@ -89,7 +89,8 @@ Qed.
 
 Theorem tame_is_crude : passes (check_tame M F f rank picks) -> crude G counted (amount f).
 Proof.
-  intros Hchecked. destruct (check_tame_passes M F f rank Hvalid picks Hchecked Hended) as [(B & HB & Hbounded) | [k Htame]].
+  intros Hchecked. destruct (check_tame_passes M F f rank Hvalid picks Hchecked Hended)
+    as [(B & HB & Hbounded) | [k Htame]].
   - apply (bounded_is_crude B); [lra | exact Hbounded].
   - apply (growing_is_crude k); [apply Htame |]. intros y m Hplace Hfar. now apply Htame.
 Qed.

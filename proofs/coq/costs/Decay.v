@@ -8,7 +8,8 @@ Proof.
   destruct (polynomial_subexponential inverse w ltac:(nra) Hw) as [B HB]. exists B. apply (weaken HB). intros t Hbelow.
   assert (Hone : inverse ^ t * r ^ t == 1) by now rewrite <- Qpower.Qmult_power, Hinverse, power_of_one.
   apply (scale_le _ _ _ (Qlt_le_weak _ _ (power_positive r t (proj1 Hr)))) in Hbelow.
-  setoid_replace (r ^ t * (B * inverse ^ t)) with (B * (inverse ^ t * r ^ t)) in Hbelow by ring. rewrite Hone in Hbelow. lra.
+  setoid_replace (r ^ t * (B * inverse ^ t)) with (B * (inverse ^ t * r ^ t)) in Hbelow by ring. rewrite Hone in Hbelow.
+  lra.
 Qed.
 
 Lemma fading_beats_polynomial step w : (0 < step)%Z -> is_polynomial w -> (forall t, 0 <= w t) ->
@@ -44,8 +45,10 @@ Proof.
   assert (Hsquare : forall t, square t == inject_Z (snd (raised l y t)) * inject_Z (snd (raised l y t))).
   { intros t. unfold square, sample, i. cbn [raised snd evaluate]. rewrite inject_Z_plus. ring. }
   assert (Hpositive : forall t, 0 <= square t) by (intros t; rewrite Hsquare; apply square_nonnegative).
-  destruct (fading_beats_polynomial l square ltac:(lia) (sample_polynomial l ltac:(lia) _) Hpositive _ _ Hdenotes) as [B HB].
-  assert (Hbounded : large (fun B => forall x, covers F y x -> - (inject_Z (snd x) * inject_Z (snd x) * meaning M F e x) <= B)).
+  destruct (fading_beats_polynomial l square ltac:(lia) (sample_polynomial l ltac:(lia) _) Hpositive _ _ Hdenotes)
+    as [B HB].
+  assert (Hbounded : large (fun B => forall x, covers F y x -> - (inject_Z (snd x) * inject_Z (snd x) * meaning M F e x)
+    <= B)).
   { apply bounded_at_place. intros _. exists B. apply (weaken (both Hsign HB)). unfold upwards. intros t [Hpart Hrest].
     rewrite <- Hsquare. apply (scale_le _ _ _ (Hpositive t)) in Hpart. lra. }
   apply (weaken Hbounded). intros K HK x Hx%HK. lra.

@@ -99,7 +99,8 @@ Proof.
   - rewrite Z.mul_0_l, Z.add_0_r. simpl. rewrite quick_evaluate_correct. ring.
 Qed.
 
-Lemma quantity_denoted f z : (0 <= snd z)%Z -> (is_far y = true -> N <= snd z)%Z -> denoted (germ_at f z) (up (amount f) z).
+Lemma quantity_denoted f z : (0 <= snd z)%Z -> (is_far y = true -> N <= snd z)%Z ->
+  denoted (germ_at f z) (up (amount f) z).
 Proof. intros Hz Htail. apply tracks; [exact Hz |]. unfold step_at. destruct (is_far y); auto. Qed.
 
 Lemma outcome_denoted f o : (is_far y = true -> N <= snd y + fst o)%Z ->

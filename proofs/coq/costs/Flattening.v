@@ -4,7 +4,7 @@
     above. No move loses more than it can afford. Each round takes off a mixture of copies of the
     potential that are moved up by many periods, and so lowers the degree by one. *)
 
-Require Export Mixtures.
+Require Export EvenMixtures GeometricMixtures.
 
 Notation starts_at height u := (forall x : _ * Z, (snd x < height)%Z -> u x == 0).
 
@@ -111,7 +111,7 @@ Proof.
     assert (Hsame : adds v a t == adds (sum n) a t)
       by (unfold added, upwards; now rewrite Hhere, (mean_ext _ _ _ Hthere)).
     unfold sum in Hsame. rewrite added_copies in Hsame.
-    destruct (Hfits a Ha n t) as [| []]; [left; lra | right; split; [lia | lra]].
+    destruct (Hfits a Ha n t) as [Hnothing | [Hhigh Htaken]]; [left; lra | right; split; [lia | lra]].
 Qed.
 
 Theorem flatten k : forall u room height, starts_at 0 u -> (forall y, degree_below (2 + k) (upwards u y)) ->
@@ -144,7 +144,7 @@ Proof.
     + intros x Hx. rewrite Hv, Hfirst by lia. ring.
     + intros y. destruct (Hbounded y) as [B HB]. exists B. apply (weaken HB). unfold upwards, rest. intros; lra.
     + intros a Ha t. rewrite (added_linear 1 first v) by (intros; ring). unfold first. rewrite added_copies.
-      destruct (Hfits a Ha t) as [| []]; [| right; split; [lia | lra]].
-      destruct (proj1 (Hround a Ha) t) as [| []]; [left; lra | right; split; [lia | lra]].
+      destruct (Hfits a Ha t) as [Hnothing | [Hhigh Htaken]]; [| right; split; [lia | lra]].
+      destruct (proj1 (Hround a Ha) t) as [Hnone | [Hfar Hfirst_takes]]; [left; lra | right; split; [lia | lra]].
 Qed.
 End Flattening.

@@ -245,7 +245,8 @@ Proof.
   { setoid_rewrite places_spec. destruct (Z.eq_dec i 0) as [-> | Hpositive].
     - exists 0%Z, 0%Z. split; [split; [exact Hlive | left; now left] | apply run_from_begins; simpl; lia].
     - destruct (firsts_cover (frame_places F q) i 1 first_far) as (j & t & Hj & Hrun); [lia |].
-      exists j, t. split; [split; [| left; now right] | exact Hrun]. apply firsts_inside in Hj. apply live_above_zero. lia. }
+      exists j, t. split; [split; [| left; now right] | exact Hrun]. apply firsts_inside in Hj. apply live_above_zero.
+      lia. }
   exists (q, j). split; [exact Hy |]. destruct (place_checked _ Hy) as [_ Hrepeats].
   pose proof (on_run_above _ _ _ Hrun) as Habove. cbn [first near_run run_from snd] in Habove.
   unfold covers, repeats in *. replace (is_far (q, j)) with false in * by (unfold is_far; simpl; lia).

@@ -43,7 +43,8 @@ Theorem curve_is_bound C x val : passes (check_frame M F) -> guaranteed C -> (0 
   meets val (side_bound side (curve_bound M F C (of_curve M F C) x)).
 Proof.
   intros Hframe Hguaranteed Hx Hreach.
-  assert (Hbound : forall v, void_at M F C x = false -> (finite_at M F C x = true -> s * v <= s * amount (of_curve M F C) x) ->
+  assert (Hbound : forall v, void_at M F C x = false ->
+    (finite_at M F C x = true -> s * v <= s * amount (of_curve M F C) x) ->
             meets val (side_bound side (Finite v))).
   { intros v Hvoid Hbelow. apply Hreach. intros eps Heps.
     exists (named_moves M F), (named_moves_legal M F Hvalid). intros other Hother.

@@ -87,7 +87,8 @@ Lemma same_change : loses_nothing M F f k y m = true ->
 Proof.
   intros [Hkeeps | [[Hhere Hthere]%andb_prop _]%andb_prop]%orb_prop; unfold change.
   - exists 0%Z. intros t Ht. rewrite <- (Hadded u t Ht), (keeping_is_idle Hkeeps). unfold E.
-    rewrite (mean_ext _ _ _ (fun o Ho => keeps_same_true M F f y m o t Hfar Hkeeps Ho Ht)), (mean_const _ _ Hproper). ring.
+    rewrite (mean_ext _ _ _ (fun o Ho => keeps_same_true M F f y m o t Hfar Hkeeps Ho Ht)), (mean_const _ _ Hproper).
+    ring.
   - rewrite surely_true in Hthere.
     apply (weaken (both (is_steep_true M F y _ R Hfar Hhere)
                         (for_lottery (outcomes m) _ (fun o Ho => is_steep_true M F y _ R Hfar (Hthere o Ho))))).

@@ -60,8 +60,9 @@ Proof.
   apply (weaken (both (IH (fewer_weights n Hweights)) (high_shift (delay n) _ Hsteps))). intros t [Hrest Hlag].
   assert (Hdelay : (1 <= delay n)%Z) by (unfold delay; nia). specialize (Hlag (delay n) ltac:(lia)).
   rewrite Z.sub_add in Hlag.
-  apply inject_le in Hdelay. change (inject_Z 1) with 1 in Hdelay. destruct (proj2 Hweights n ltac:(lia)). cbn [mix].
-  assert (s (t - delay n)%Z <= s t - eta) by nra. nra.
+  apply inject_le in Hdelay. change (inject_Z 1) with 1 in Hdelay.
+  destruct (proj2 Hweights n ltac:(lia)) as [Hleft Hfalls].
+  assert (Hbehind : s (t - delay n)%Z <= s t - eta) by nra. cbn [mix]. nra.
 Qed.
 
 Lemma delta_rest k n s t : delta k (fun t => s t - mix n s t) t == delta k s t - mix n (delta k s) t.
@@ -99,8 +100,9 @@ Proof.
   intros [Hbefore Hband Hafter Hsign] Hweights Htolerance Hpaid t. destruct (Z_lt_dec t (M - L)) as [Hlow | Hhigh].
   { left. rewrite mix_idle; [lra |]. intros m. apply Hbefore. unfold delay. nia. }
   right. split; [lia |]. specialize (Hsign t ltac:(lia)).
-  enough (H : mix n s t <= room t + tolerance /\ ((delay n - L <= t)%Z -> mix n s t <= (1 - left n) * room t))
-    by apply H.
+  (* Past their bands, the copies take at most their share of the room. *)
+  enough (Hboth : mix n s t <= room t + tolerance /\ ((delay n - L <= t)%Z -> mix n s t <= (1 - left n) * room t))
+    by apply Hboth.
   induction n as [| n IH]; [rewrite (proj1 Hweights); simpl; split; intros; lra |].
   destruct IH as [Hsofar Hpassed]; auto using fewer_weights. destruct (proj2 Hweights n ltac:(lia)) as [Hleft Hfalls].
   specialize (Hpaid n t ltac:(lia) ltac:(lia)).
@@ -141,116 +143,5 @@ Proof.
   intros Hfits Hle t. specialize (Hle t). destruct (Hfits t) as [| []]; [now left | right; split; [easy | lra]].
 Qed.
 
-(** ** n + 1 equal weights *)
-
-Definition evenly (n m : nat) : Q := 1 - of_nat m * / of_nat (S n).
-
-Lemma even_weights n : weights (evenly n) (S n) /\ evenly n (S n) == 0
-  /\ exists share, share * of_nat (S n) == 1 /\ 0 < share /\ forall m, (m < S n)%nat ->
-    evenly n m - evenly n (S m) == share /\ share <= evenly n m.
-Proof.
-  pose proof (of_nat_nonnegative n). pose proof (of_nat_S n).
-  assert (Hshare : / of_nat (S n) * of_nat (S n) == 1) by (field; lra).
-  unfold weights, evenly. set (share := / _) in *. assert (0 < share) by nra.
-  assert (Hless : forall m, (m < S n)%nat -> of_nat (S m) == of_nat m + 1 /\ of_nat (S m) <= of_nat (S n)).
-  { intros m Hm. split; [apply of_nat_S | apply inject_le; lia]. }
-  split; [split; [change (of_nat 0) with 0; lra | intros m Hm%Hless; nra] | split; [lra |]].
-  exists share. split; [exact Hshare | split; [assumption | intros m Hm%Hless; nra]].
-Qed.
-
-Theorem even_round k s room : vanishes_early s -> is_polynomial s -> affordable (S k) s room ->
-  high (fun L => late (fun n => high (fun M => let taken := mix (evenly n) L M (S n) s in
-    fits (M - L) taken room /\ affordable k (fun t => s t - taken t) (fun t => room t - taken t)))).
-Proof.
-  intros Hearly Hs [Hidle | eta Hroom Heta Hspare | Hsame Hgrows]; cbv zeta.
-  - do 3 (apply always; intros ?). split; [intros j; left | apply idle; intros j; rewrite Hidle]; rewrite mix_idle;
-      auto; lra.
-  - eapply weaken; [apply (some_band s (fun t => room t - eta) Hearly) |].
-    { apply (polynomial_linear (-1) _ _ _ (polynomial_const eta) Hroom). intros; ring. }
-    { apply (weaken Hspare). intros; lra. }
-    intros L (HL & A & HA & Hband). destruct (archimedes (2 * A) eta Heta) as [n0 Hn0]. exists n0. intros n Hn.
-    apply (weaken (high_above (2 * L))). intros M HM.
-    destruct (even_weights n) as (Hweights & _ & share & Hshare & Hpositive & Heven).
-    assert (Hfits : fits (M - L) (mix (evenly n) L M (S n) s) (fun t => room t - eta + (1 # 2) * eta)).
-    { apply (mix_fits _ L M HL HM _ _ _ A _ Hband Hweights); [lra |]. intros m t [-> Hleft]%Heven Ht.
-      pose proof (room_sign _ _ _ _ Hband t ltac:(lia)) as Hsign.
-      assert (of_nat n0 <= of_nat (S n)) by (apply inject_le; lia).
-      assert (2 * A <= of_nat (S n) * eta) by nra. assert (share * (2 * A) <= eta) by nra. cbv beta in Hsign. nra. }
-    split; [apply (fits_le _ _ _ _ Hfits); intros; lra |]. apply (spare _ _ _ ((1 # 2) * eta)); [| lra |].
-    + apply (polynomial_linear (-1) _ _ _ (mix_polynomial (evenly n) L M (S n) s Hs) Hroom). intros; ring.
-    + apply (weaken Hspare). intros t Ht. destruct (Hfits t) as [| [_ ?]]; lra.
-  - apply (weaken (pushing_band _ s room Hearly Hs Hsame Hgrows)). intros L (HL & A & HA & Hband). apply always.
-    intros n.
-    destruct (grows_unbounded s A (grows_le 1 _ s Hgrows ltac:(lia))) as [far Hfar].
-    exists (Z.max (2 * L) (far + L)). intros M HM.
-    destruct (even_weights n) as (Hweights & Hall & share & _ & Hpositive & Heven). split.
-    + eapply fits_le; [apply (mix_fits _ L M HL ltac:(lia) _ _ _ A 0 Hband Hweights (Qle_refl 0)) | intros; cbv beta;
-        lra].
-      intros m t [-> Hleft]%Heven Ht. specialize (Hfar t ltac:(lia)). rewrite Hsame. nra.
-    + apply pushing; [intros t; now rewrite Hsame | apply rest_grows; auto; lia].
-Qed.
-
-(** ** Geometric weights
-
-    They never run out, so a constant margin pays for every band. *)
-
-Fixpoint geometric (share : Q) (m : nat) : Q := match m with O => 1 | S m => (1 - share) * geometric share m end.
-
-Lemma geometric_sign share m : share <= 1 -> 0 <= geometric share m.
-Proof. intros Hshare. induction m; simpl; nra. Qed.
-
-Theorem geometric_round s room : vanishes_early s -> is_polynomial s -> affordable 0 s room ->
-  high (fun L => small (fun share => high (fun M => forall n, fits (M - L) (mix (geometric share) L M n s) room))).
-Proof.
-  intros Hearly Hs Hkind.
-  assert (Hcases : (forall t, s t == 0) \/ stays_positive room
-    /\ high (fun L => (0 < L)%Z /\ exists A, 1 <= A /\ banded L s room A)).
-  { destruct Hkind as [Hidle | eta Hroom Heta Hspare | Hsame Hgrows]; [now left | right; split ..].
-    - exists eta. split; [exact Heta |]. apply (weaken Hspare). tauto.
-    - apply some_band; auto. apply (weaken Hspare). intros; lra.
-    - apply (stays_positive_le _ _ Hgrows), always. intros t. rewrite Hsame. apply Qle_refl.
-    - now apply (pushing_band 0). }
-  destruct Hcases as [Hidle | [(eta & Heta & far & Hfar) Hbands]].
-  { do 3 (apply always; intros ?). intros n j. left. rewrite mix_idle; auto; lra. }
-  apply (weaken Hbands). intros L (HL & A & HA & Hband).
-  apply (weaken (both (small_below 1 eq_refl) (small_product A eta Heta))). intros share [Hshare Hlittle].
-  exists (Z.max (2 * L) (far + L)). intros M HM n. pose proof (fun m => geometric_sign share m (proj2 Hshare)) as Hsign.
-  eapply fits_le; [apply (mix_fits _ L M HL ltac:(lia) _ _ _ A 0 Hband); [| easy |] | intros; cbv beta; lra].
-  - split; [easy |]. intros m _. specialize (Hsign m). simpl. nra.
-  - intros m t _ Ht. specialize (Hfar t ltac:(lia)). specialize (Hsign m). simpl. assert (share * A <= room t) by lra.
-    nra.
-Qed.
-
-(** What is left of a sequence of degree 1 is bounded above. *)
-Theorem geometric_rest share L M s : 0 < share <= 1 -> (0 <= L)%Z -> (0 <= M)%Z -> vanishes_early s ->
-  degree_below 2 s ->
-  exists B, forall n t, s (t - delay L M n)%Z == 0 -> s t - mix (geometric share) L M n s t <= B.
-Proof.
-  intros Hshare HL HM Hearly [c Hc]%(constant_in_the_end (delta 1 s)).
-  assert (exists D, 0 <= D /\ forall t, delta 1 s t <= D) as (D & HD0 & HD).
-  { destruct Hc as [far Hfar], Hearly as [early Hearly].
-    destruct (bounded (range (- early) far) (delta 1 s)) as (D & HD1 & HD).
-    exists (Qmax D c). split; [cases_of_extremes; lra |]. intros t.
-    destruct (Z_le_dec far t); [rewrite Hfar by assumption; apply Q.le_max_r |].
-    eapply Qle_trans; [| apply Q.le_max_l]. destruct (Z_lt_dec t (- early)); [| apply HD, in_range; lia].
-    simpl. rewrite !(Hearly early) by lia. lra. }
-  set (gap m := inject_Z (delay L M m) * D). set (step := inject_Z (2 * L) * D).
-  assert (Hgap : forall m t, s t - s (t - delay L M m)%Z <= gap m).
-  { intros m t. assert (Hsteps : forall u, (t - delay L M m < u)%Z -> - D <= delta 1 (fun t => - s t) u)
-      by (intros u _; specialize (HD u); simpl in *; lra).
-    pose proof (steps_add_up _ _ _ Hsteps _ (Z.le_refl _) (delay L M m) ltac:(unfold delay; nia)) as Hsum.
-    rewrite Z.sub_add in Hsum. unfold gap. lra. }
-  assert (Hnext : forall m, gap (S m) == gap m + step).
-  { intros m. unfold gap, step. replace (delay L M (S m)) with (delay L M m + 2 * L)%Z by (unfold delay; lia).
-    rewrite inject_Z_plus. ring. }
-  assert (Hstep : 0 <= step) by (apply Qmult_le_0_compat; [apply inject_nonnegative; lia | exact HD0]).
-  destruct (quotient step share (proj1 Hshare)) as [later Hlater]. assert (0 <= later) by nra.
-  exists (gap O + later). intros n t Hzero. pose proof (fun m => geometric_sign share m (proj2 Hshare)) as Hsign.
-  assert (Hinvariant : forall m,
-    s t - mix (geometric share) L M m s t + geometric share m * (gap m + later - s t) <= gap O + later).
-  { induction m as [| m IH]; cbn [mix geometric]; [lra |]. rewrite Hnext. specialize (Hsign m).
-    assert (Hone : share * (s t - s (t - delay L M m)%Z - gap m) + (1 - share) * step - share * later <= 0)
-      by (specialize (Hgap m t); nra).
-    pose proof (scale_le _ _ _ Hsign Hone). lra. }
-  specialize (Hinvariant n). specialize (Hgap n t). specialize (Hsign n). nra.
-Qed.
+Lemma idle_fits left L M n s room height : (forall t, s t == 0) -> fits height (mix left L M n s) room.
+Proof. intros Hidle t. left. rewrite mix_idle by auto. apply Qle_refl. Qed.

@@ -87,6 +87,15 @@ Qed.
 Lemma zero_when_ended C x : live G x = false -> amount (of_curve M F C) x == 0.
 Proof. apply curve_ended. Qed.
 
+(** What the side gains from the cost of a move and from the change of u. *)
+Definition with_cost (u : quantity F) (m : move state) :
+  expression F := Scale (sense (frame_side F)) (Sum (Polynomial (cost m)) (Change u m)).
+
+Lemma meaning_with_cost u m x :
+  meaning M F (with_cost u m) x == sense (frame_side F) * price G x m + E G
+    (fun y => sense (frame_side F) * amount u y) x m - sense (frame_side F) * amount u x.
+Proof. unfold price, E. cbn [with_cost Change meaning counter counter_game]. rewrite mean_scale. ring. Qed.
+
 (** ** One constant for all moves *)
 
 Section AnyFilter.
@@ -196,8 +205,25 @@ Proof.
   apply (weaken Hbounded). intros K HK x Hcovers. specialize (HK x Hcovers). lra.
 Qed.
 
+Lemma bounded_where (claimed : X -> bool) e : (forall y x, covers F y x -> claimed x = claimed y) ->
+  (forall x, live G x = false -> meaning M F e x == 0) ->
+  (forall y, In y (places M F) -> claimed y = true -> far_test M F y e bounded_below = true) ->
+  exists B, forall x, claimed x = true -> - B <= meaning M F e x.
+Proof.
+  intros Hsame Hended Htest.
+  assert (Hlarge : large (fun B => forall y, In y (places M F) ->
+                            claimed y = true -> forall x, covers F y x -> - B <= meaning M F e x)).
+  { apply for_list. intros y Hplace. destruct (claimed y) eqn:Hclaimed; [| now apply always].
+    apply (weaken (bounded_below_at y e (Htest y Hplace Hclaimed))). auto. }
+  destruct (some_large _ Hlarge) as (B & HB & Hbound). exists B. intros x Hclaimed. destruct (live G x) eqn:Hlive.
+  - destruct (covered M F Hvalid Hframe x Hlive) as (y & Hplace & Hcovers).
+    rewrite (Hsame y x Hcovers) in Hclaimed. now apply (Hbound y).
+  - rewrite (Hended x Hlive). lra.
+Qed.
+
 Lemma bounded_on_picked picks (exempt : move state -> bool) (e : move state -> expression F) :
-  (forall y m, In y (places M F) -> In m (moves G y) -> picks y m = true -> exempt m || far_test M F y (e m) bounded_below = true) ->
+  (forall y m, In y (places M F) -> In m (moves G y) -> picks y m = true ->
+    exempt m || far_test M F y (e m) bounded_below = true) ->
   exists K, 1 <= K /\ forall x m, picked picks x m -> exempt m = false -> - K <= meaning M F (e m) x.
 Proof.
   intros Htests. apply some_large, for_picked. intros y m Hplace Hmove Hpicks.
@@ -228,7 +254,8 @@ Qed.
 
 Lemma low_is_listed x height : live G x = true -> (snd x < height)%Z -> In x (list_prod (states M) (range 0 height)).
 Proof.
-  intros Hsign%live_nonnegative Hlow. destruct x as [q i]. apply in_prod; [apply Hvalid | apply in_range; simpl in *; lia].
+  intros Hsign%live_nonnegative Hlow. destruct x as [q i].
+  apply in_prod; [apply Hvalid | apply in_range; simpl in *; lia].
 Qed.
 
 (** Any function that is 0 where the run has ended is bounded below each height. *)

@@ -114,7 +114,8 @@ Qed.
 Lemma curve_follows C y x : same_piece F y x ->
   curve_amount C x == evaluate (remember (trend_at C) y) (inject_Z (snd x - snd y)).
 Proof.
-  intros Hsame. unfold remember, curve_amount, terms_at. rewrite trend_at_correct, Zplus_minus, (same_piece_for C y x Hsame).
+  intros Hsame. unfold remember, curve_amount, terms_at.
+  rewrite trend_at_correct, Zplus_minus, (same_piece_for C y x Hsame).
   destruct Hsame as (_ & Hinside & _). replace (N <=? snd x)%Z with false by lia. simpl. ring.
 Qed.
 

@@ -45,7 +45,8 @@ Lemma capped_concave {A} (d : lottery A) (f : A -> Q) a : proper d -> mean d f <
 Proof.
   intros Hproper Hmean. set (slope := 2 * Qmax 0 (1 - a)). set (tangent o := capped a + slope * (f o - a)).
   assert (Hbelow : forall o, possible d o -> capped (f o) <= tangent o).
-  { intros o _. pose proof (square_nonnegative (f o - a)) as Hsquare. pose proof (square_nonnegative (1 - f o)) as Hsquare'.
+  { intros o _. pose proof (square_nonnegative (f o - a)) as Hsquare.
+    pose proof (square_nonnegative (1 - f o)) as Hsquare'.
     unfold tangent, slope, capped. cases_of_extremes; nra. }
   assert (Htangent : mean d tangent <= capped a).
   { unfold tangent. rewrite mean_add, mean_scale, mean_sub, !mean_const by exact Hproper.
@@ -122,7 +123,8 @@ Lemma level_falls : each_played P inside (fun _ x m => A x m = false ->
   E G level x m <= level x /\ (may_lower x m = true -> level x == 1 \/ E G level x m + gap <= level x)).
 Proof.
   intros h x m Hx Hlive Hplayed HA. specialize (Hfalls h x m Hx Hlive Hplayed HA).
-  destruct (capped_concave _ (fun o => e * D (next G x o)) (e * D x) (played_proper P h x m Hlive Hplayed)) as [Hweak Hstrict].
+  destruct (capped_concave _ (fun o => e * D (next G x o)) (e * D x) (played_proper P h x m Hlive Hplayed))
+    as [Hweak Hstrict].
   { rewrite mean_scale. apply scale_le; [lra | exact Hfalls]. }
   split; [exact Hweak |]. intros (o & [p Ho] & Hlower%leb_true)%possibly_true.
   destruct (Qlt_le_dec (e * D x) 1) as [Hbelow | Htop]; [right | left; now apply capped_top].

@@ -38,7 +38,8 @@ Proof.
   exists n0. intros n Hn. specialize (Hrare (S n) ltac:(lia)). cbn [ahead] in Hrare. rewrite Hlive in Hrare.
   set (going := ahead P _ n) in *.
   assert (Hsign : forall h y, 0 <= going h y) by (intros; apply ahead_nonnegative; intros _ z; now destruct (live G z)).
-  pose proof (mean_gap _ (fun _ => 0) (fun o => going ((x, m) :: h) (next G x o)) r o Hproper (fun _ _ => Hsign _ _) Ho) as Houtcome.
+  pose proof (mean_gap _ (fun _ => 0) (fun o => going ((x, m) :: h) (next G x o)) r o Hproper (fun _ _ => Hsign _ _) Ho)
+    as Houtcome.
   pose proof (mean_gap _ (fun _ => 0) (fun m => E G (going ((x, m) :: h)) x m) p m Hchoices (fun m' Hm' =>
     mean_at_least _ _ 0 (played_proper P h x m' Hlive Hm') (fun _ _ => Hsign _ _)) Hplayed) as Hmove.
   rewrite mean_zero in Houtcome. rewrite mean_zero in Hmove. apply (Qmult_le_l _ _ r Hr), (Qmult_le_l _ _ p Hp).
@@ -58,8 +59,10 @@ Proof.
   destruct (for_lottery (lottery_at P h x) _ (fun m Hplayed => for_lottery (outcomes m) _ (fun o Ho =>
     Hspends m Hplayed o Ho (ends_later h x m o Hends Hlive Hplayed Ho)))) as [n0 Hlater].
   exists (S n0). intros [| n] Hn; [lia |]. unfold spent_within in *. cbn [ahead]. rewrite Hlive.
-  apply mean_at_least; [now apply plays_proper |]. intros m Hplayed. pose proof (played_proper P h x m Hlive Hplayed) as Hproper.
-  pose proof (mean_le _ _ _ Hproper (Hlater n ltac:(lia) m Hplayed)) as Hthere. rewrite mean_add, mean_const in Hthere by exact Hproper.
+  apply mean_at_least; [now apply plays_proper |]. intros m Hplayed.
+  pose proof (played_proper P h x m Hlive Hplayed) as Hproper.
+  pose proof (mean_le _ _ _ Hproper (Hlater n ltac:(lia) m Hplayed)) as Hthere.
+  rewrite mean_add, mean_const in Hthere by exact Hproper.
   specialize (Hmean m Hplayed). specialize (Hcosts x m Hlive (played_move P h x m Hlive Hplayed)).
   cbn [paid per_move spending] in Hthere. unfold E in *. lra.
 Qed.

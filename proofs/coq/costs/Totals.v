@@ -76,7 +76,8 @@ Proof.
   exists (n + k)%nat. split; [lia |]. specialize (Hrare (n + k)%nat ltac:(lia)).
   assert (Hat_n : expected f n <= A * going n + expected Psi n).
   { unfold going. rewrite <- ahead_scale, <- ahead_add. apply Hlocal. intros _ x Hlow.
-    specialize (Hclose x ltac:(lia)). specialize (Hsign x). destruct (live G x) eqn:Hlive; [| apply Hover in Hlive]; simpl; lra. }
+    specialize (Hclose x ltac:(lia)). specialize (Hsign x).
+    destruct (live G x) eqn:Hlive; [| apply Hover in Hlive]; simpl; lra. }
   assert (Hat_last : expected Psi (n + k) <= B * going (n + k)).
   { unfold going. rewrite <- ahead_scale. apply ahead_le. intros _ x. specialize (Hbounded x).
     destruct (live G x) eqn:Hlive; [| apply Hended in Hlive]; simpl; lra. }
@@ -117,7 +118,8 @@ Let excess x := Qmax 0 (growth x).
 (** From here the run never comes to where the growth is positive. *)
 Let safe h x := forall n, ahead P (fun _ => excess) n h x <= 0.
 
-Lemma excess_rises x m : live G x = true -> In m (moves G x) -> allowed x m -> excess x <= 0 * price G x m + E G excess x m.
+Lemma excess_rises x m : live G x = true -> In m (moves G x) -> allowed x m -> excess x
+  <= 0 * price G x m + E G excess x m.
 Proof.
   intros Hlive Hmove Hyes. rewrite Qmult_0_l, Qplus_0_l.
   pose proof (move_proper G (game_playable G P) Hlive Hmove) as Hproper. apply Q.max_lub.
@@ -167,7 +169,8 @@ Hypothesis Hbound_is_crude : crude finite_step L.
 Theorem total_at_least : finite x0 = true /\ paid (spending G) h0 + L x0 <= most.
 Proof.
   split; [apply (safe_is_finite _ _ starts_safe) |]. apply Qnot_lt_le. intros Hmore.
-  apply (nothing_is_left _ _ L plays_finite_steps (fun x Hx => proj1 (Hended x Hx)) (paid (spending G) h0 + L x0 - most) Hbound_is_crude); [lra |].
+  apply (nothing_is_left _ _ L plays_finite_steps (fun x Hx => proj1 (Hended x Hx))
+    (paid (spending G) h0 + L x0 - most) Hbound_is_crude); [lra |].
   apply always. intros n.
   assert (Hsupported : 1 * paid (spending G) h0 + L x0 <= 1 * cost n + expected L n).
   { apply (supported_rises _ _ 1 L 0 n plays_finite_steps); [lia |].

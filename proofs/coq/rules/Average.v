@@ -45,7 +45,8 @@ Qed.
 Lemma multiple_fades a C : exists above, fades_in_time G above
   /\ forall (h : @history state X) x, a * amount (of_curve M F C) x <= above x.
 Proof.
-  exists (fun x => a * amount (of_curve M F C) x). split; [| intros; lra]. apply (regular_fades M F z Hvalid Hframe Hpace).
+  exists (fun x => a * amount (of_curve M F C) x). split; [| intros; lra].
+  apply (regular_fades M F z Hvalid Hframe Hpace).
   now apply (regular_scale M F a (amount (of_curve M F C))); [apply curve_regular |].
 Qed.
 
@@ -124,7 +125,8 @@ Proof.
   apply (Hfinitely_often delta Hdelta). intros [first Hrare].
   destruct (switching_bias h passing first K delta Hdelta Hothers_last Hground) as (b & B & Hwitness).
   pose proof (switch_loss_is_slight h passing first K delta ltac:(lra) Hdelta x Hrare) as Hslight.
-  apply Hnot, (slope_le _ _ _ (earns_gain P side _ h x stays_finite_closed Hx Hdurations _ _ _ _ _ _ _ Hwitness Hslight L Hbrisk)).
+  apply Hnot, (slope_le _ _ _
+    (earns_gain P side _ h x stays_finite_closed Hx Hdurations _ _ _ _ _ _ _ Hwitness Hslight L Hbrisk)).
   lra.
 Qed.
 

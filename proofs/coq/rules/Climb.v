@@ -76,9 +76,11 @@ Hypothesis Hmargin : 0 < margin.
 Hypothesis Hshortfall : forall x, stops x = false ->
   aim x - sense (frame_side F') * amount (of_curve M F' cited) x <= D.
 
-Lemma attains_at_stop k h x : stops x = true -> claimed x = true -> classically (attains h x (aim x - D * risk k x - margin)).
+Lemma attains_at_stop k h x : stops x = true -> claimed x = true ->
+  classically (attains h x (aim x - D * risk k x - margin)).
 Proof.
-  intros Hstops Hclaimed. apply attains_after_stop; [unfold has_stopped; now rewrite Hstops, orb_true_r | exact Hclaimed |].
+  intros Hstops Hclaimed.
+  apply attains_after_stop; [unfold has_stopped; now rewrite Hstops, orb_true_r | exact Hclaimed |].
   intros Hfinite. rewrite (risk_stopped _ _ _ _ Hrisk k x Hstops).
   unfold climb_stops in Hstops. rewrite Hclaimed, Hfinite in Hstops. apply leb_true in Hstops. lra.
 Qed.
@@ -123,12 +125,11 @@ Proof.
   destruct (some_small _ (small_product (D + 1) eps Heps)) as (e & He & Hlittle).
   destruct (risk_vanishes _ _ _ _ Hrisk x e He) as [n Hrare]. specialize (Hrare n (le_n n)).
   exists (climb_for n), (climb_for_legal n). intros other Hother Hnot.
-  apply (attains_while_climbing n other Hother risk D e Hrisk ltac:(lra) He Hshortfall n [] x); [now simpl | easy | easy |].
+  apply (attains_while_climbing n other Hother risk D e Hrisk ltac:(lra) He Hshortfall n [] x);
+    [now simpl | easy | easy |].
   intros Hattains. apply Hnot, (attains_le G Y _ _ _ _ _ Hattains). nra.
 Qed.
 End OneMultiple.
-
-Definition boundless_for (side : player) : number := match side with Max => Infinity | Min => MinusInfinity end.
 
 Definition climb_bound (u p : quantity F') (x : X) : bound :=
   side_bound side (if 0 <? at_first low (germ_at p x) then boundless_for side else curve_bound M F' (climb_gain W) u x).
@@ -143,10 +144,9 @@ Proof.
   destruct (Qltb_spec 0 (at_first low (germ_at p x))) as [Hpositive | _].
   - (* A large multiple of the share is above any number. *)
     assert (Hshare : 0 < amount p x) by apply (Qlt_le_trans _ _ _ Hpositive), (first_encloses F' p x Hx).
-    assert (Hevery : forall v, meets val (side_bound side (Finite v))).
-    { intros v. destruct (some_large _ (large_product (sense side * (v - amount u x)) _ Hshare)) as (a & Ha & Hlarge).
-      apply (Hbound a); lra. }
-    clear - Hevery. destruct side; exact Hevery.
+    apply every_number. intros v.
+    destruct (some_large _ (large_product (sense side * (v - amount u x)) _ Hshare)) as (a & Ha & Hlarge).
+    apply (Hbound a); lra.
   - pose proof (first_prefers F' u x Hx) as Hrounded. apply prefers_sense in Hrounded.
     unfold curve_bound, finite_at in *. destruct (entry_at M F' (climb_gain W) x); [| easy ..].
     apply (Hbound 0); cbn [frame_side with_plays] in *; lra.
@@ -181,10 +181,12 @@ Definition climb_before (what : objective) (goes_on : bool) (F : frame state) (C
   check_climb M F' C W;;
   let u := of_curve M F' (climb_gain W) in
   let p := of_curve M F' (climb_share W) in
-  Ok (here what (fun q i => provided (finite_at M F' (climb_gain W) (q, i)) [climb_bound M F (frame_plays named) W u p (q, i)])).
+  Ok (here what (fun q i => provided (finite_at M F' (climb_gain W) (q, i))
+    [climb_bound M F (frame_plays named) W u p (q, i)])).
 
 Definition climb (j : json) : result (yield state) :=
-  let* earlier := field j "then" (fun name => match cited S "cost-lower" name with Ok lemma => Ok lemma | _ => cited S "average" name end) in
+  let* earlier := field j "then" (fun name =>
+    match cited S "cost-lower" name with Ok lemma => Ok lemma | _ => cited S "average" name end) in
   demand (negb (existsb (has_pieces j) climb_keys || existsb (has_pieces earlier) (cost_lower_keys ++ average_keys)))
     "this rule allows no pieces";;
   if says_text earlier "rule" "average"
@@ -192,7 +194,8 @@ Definition climb (j : json) : result (yield state) :=
   else let* lemma := read_cost_lower S earlier in climb_before Time false (fst lemma) (snd lemma) j.
 
 Lemma climb_before_sound (Hvalid : valid M) what goes_on F Y C j y : passes (check_frame M F) -> guaranteed M F Y C ->
-  (forall q i v, within_reach M F Hvalid Y (q, i) v -> meets (value_of M what q i) (side_bound (frame_side F) (Finite v))) ->
+  (forall q i v, within_reach M F Hvalid Y (q, i) v -> meets (value_of M what q i)
+    (side_bound (frame_side F) (Finite v))) ->
   climb_before what goes_on F C j = Ok y -> sound M y.
 Proof.
   intros Hframe Hcited Hreach Hread. skip Hread. take Hread as named _. skip Hread. take Hread as W _.
@@ -207,7 +210,8 @@ Proof.
   intros state S j y Hvalid Hread. take Hread as earlier _. skip Hread.
   destruct (says_text earlier "rule" "average"); take Hread as [F C] Hlemma; cbn [fst snd] in Hread.
   - destruct (read_average_ok S earlier F C Hlemma) as (Hframe & Hstops & _).
-    apply (climb_before_sound S Hvalid _ _ F _ _ j y Hframe (average_is_guaranteed S earlier F C Hvalid Hlemma)) with (2 := Hread).
+    apply (climb_before_sound S Hvalid _ _ F _ _ j y Hframe (average_is_guaranteed S earlier F C Hvalid Hlemma))
+      with (2 := Hread).
     intros q i v. cbn [value_of]. rewrite <- Hstops. apply earned_average.
   - destruct (read_cost_lower_ok S earlier F C Hvalid Hlemma) as (Hframe & Hside & Hstops & Hcosts & Hcited).
     apply (climb_before_sound S Hvalid _ _ F _ _ j y Hframe Hcited) with (2 := Hread).

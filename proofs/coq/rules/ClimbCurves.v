@@ -129,7 +129,8 @@ Proof.
   first_check Htests as Hclosed. apply then_ok in Htests as [Hgain [Hshare Hrise%require_passes]%then_ok]. split.
   - intros o Ho. rewrite (same_finite_after M F Hvalid Hframe _ y x m o Hplace Hcovers Hmove' Ho).
     revert o Ho. now apply surely_true.
-  - pose proof (holds_at Hgain Hcovers) as Hrises. pose proof (scale_le a _ _ Ha (holds_at Hshare Hcovers)) as Hshare_rises.
+  - pose proof (holds_at Hgain Hcovers) as Hrises.
+    pose proof (scale_le a _ _ Ha (holds_at Hshare Hcovers)) as Hshare_rises.
     cbn [Change meaning] in Hrises, Hshare_rises. unfold E, aim. rewrite mean_add, !mean_scale. lra.
   - apply possibly_true in Hrise as (o & Ho & Hmargin). exists o. split; [exact Ho |].
     specialize (Hmargins y m Hplace Hmove' o Ho Hmargin x Hcovers). cbn [Drop meaning mean] in Hmargins. lra.
@@ -168,7 +169,8 @@ Proof.
     + exists 0. apply (weaken Hstops). intros t ->. lra.
     + destruct (Hreturns y Hfar Hreturn) as [B HB]. exists (Qmax 0 B). apply (weaken HB). intros t Ht.
       destruct (climb_stops _); cases_of_extremes; lra.
-  - exists B. split; [exact HB |]. intros x Hclimbs. specialize (Hbound x). cbv beta in Hbound. now rewrite Hclimbs in Hbound.
+  - exists B. split; [exact HB |]. intros x Hclimbs. specialize (Hbound x). cbv beta in Hbound.
+    now rewrite Hclimbs in Hbound.
 Qed.
 
 Lemma shortfall_is_bounded : exists D, 1 <= D /\ forall x, climb_stops x = false -> aim x - s * amount g x <= D.
@@ -217,10 +219,12 @@ Proof.
       apply scale_le; [lra |]. apply (Hdoubles (fun y => - amount f y) x m o Hlive Hmove Ho); lra. }
     assert (Hpaid : E G (amount pace) x m < amount pace x + C * w x).
     { destruct (Z_le_dec height (snd x)) as [Hhigh | Hx].
-      - specialize (Hreturns x Hhigh Hclimbs m Hmove Hallowed). specialize (Hrange (- amount f x)). fold (w x) in Hrange. nra.
+      - specialize (Hreturns x Hhigh Hclimbs m Hmove Hallowed). specialize (Hrange (- amount f x)).
+        fold (w x) in Hrange. nra.
       - pose proof (slow_mean M F Hvalid _ _ x m Hslow Hlive Hmove) as Hrise.
         specialize (Hlow x (low_is_listed M F Hvalid x height Hlive ltac:(lia))). lra. }
-    unfold E in *. rewrite !mean_add, mean_scale, mean_sub, !mean_const by apply (outcomes_proper M F Hvalid x m Hlive Hmove).
+    unfold E in *. rewrite !mean_add, mean_scale, mean_sub, !mean_const
+      by apply (outcomes_proper M F Hvalid x m Hlive Hmove).
     lra.
 Qed.
 End ClimbCurves.

@@ -62,7 +62,7 @@ Definition read_frame (side : player) (goes_on : bool) (keys : list string) (j :
 
 Lemma read_frame_ok side goes_on keys j F : read_frame side goes_on keys j = Ok F ->
   passes (check_frame M F) /\ frame_side F = side /\ frame_stops F = if goes_on then nowhere else everywhere.
-Proof. intros H. do 9 skip H. first_check H as Hframe. now apply returned in H as <-. Qed.
+Proof. intros Hread. do 9 skip Hread. first_check Hread as Hframe. now apply returned in Hread as <-. Qed.
 
 (** The field [key], which may have these keys, and pieces in place of a table. If it is left out, the curve is 0. *)
 Definition read_cost_curve (F : frame state) (lemma : json) (key : string) (keys : list string) (as_entry :

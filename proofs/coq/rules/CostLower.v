@@ -96,7 +96,8 @@ Lemma infinite_has_growth x : finite x = false -> 0 < amount growth x.
 Proof.
   intros Hinfinite. destruct (covered M F Hvalid Hframe x (infinite_is_live M F C x Hinfinite)) as (y & Hplace & Hcovers).
   pose proof (each_place_passes Hvalid Hchecked Hplace) as Hhere. first_check Hhere as Hstrict.
-  rewrite <- (same_finite M F C y x Hcovers), Hinfinite in Hstrict. apply (says_strictly (sign_at_says _ Hcovers) Hstrict).
+  rewrite <- (same_finite M F C y x Hcovers), Hinfinite in Hstrict.
+  apply (says_strictly (sign_at_says _ Hcovers) Hstrict).
 Qed.
 
 Let Hrank_range := check_bounded_passes M F Hvalid ranks Hranks.
@@ -117,7 +118,8 @@ Qed.
 
 Theorem cost_is_guaranteed : guaranteed M F (total_cost G Hcosts) C.
 Proof.
-  intros P obeying Hclosed Hobeys h0 x0 v Hstart [_ Hbelow] Hnot. rewrite Hside in Hbelow. apply Hnot. intros Hends. exfalso.
+  intros P obeying Hclosed Hobeys h0 x0 v Hstart [_ Hbelow] Hnot. rewrite Hside in Hbelow. apply Hnot. intros Hends.
+  exfalso.
   enough (Htotal : finite x0 = true /\ paid (spending G) h0 + amount L x0 <= paid (spending G) h0 + v).
   { destruct Htotal as [Hless%Hbelow Hle]. cbn [sense] in Hless. lra. }
   apply (total_at_least G P h0 x0 _ Hends) with (allowed := allowed) (growth := amount growth) (obeying := obeying).
@@ -140,7 +142,8 @@ Proof.
   intros Hvalid Hread. take Hread as F' (Hframe & Hside & Hstops)%read_frame_ok. first_check Hread as Hcosts.
   skip Hread. take Hread as C' _. take Hread as ranks _. take Hread as grown _.
   first_check Hread as Hranks. first_check Hread as Hchecked.
-  first_check Hread as Hbound_is_tame. first_check Hread as Hgrowth_is_tame. apply returned in Hread. inversion Hread. subst F' C'.
+  first_check Hread as Hbound_is_tame. first_check Hread as Hgrowth_is_tame. apply returned in Hread. inversion Hread.
+  subst F' C'.
   apply within_ok, require_passes, (ruin_game_no_refunds _ Hvalid) in Hcosts. rewrite <- Hstops in Hcosts.
   repeat (split; [assumption |]). exists Hcosts.
   exact (cost_is_guaranteed S Hvalid F C ranks grown Hframe Hside Hcosts Hranks Hchecked Hbound_is_tame Hgrowth_is_tame).
@@ -150,7 +153,8 @@ Theorem cost_lower_sound : sound_rule (@cost_lower).
 Proof.
   intros state S j y Hvalid Hread.
   take Hread as [F C] (Hframe & Hside & Hstops & Hcosts & Hguaranteed)%(read_cost_lower_ok S j _ _ Hvalid).
-  apply returned in Hread as <-. apply here_sound. intros q i Hi. repeat constructor. cbn [value_of fst snd]. rewrite <- Hstops.
+  apply returned in Hread as <-. apply here_sound. intros q i Hi. repeat constructor. cbn [value_of fst snd].
+  rewrite <- Hstops.
   change Lower with (side_bound Max). rewrite <- Hside.
   apply (curve_is_bound _ F Hvalid _ _ (q, i) _ Hframe Hguaranteed Hi). intros v. now apply spent_time.
 Qed.

@@ -136,7 +136,8 @@ Proof.
     destruct (Hmoves x m Hlive Hfinite Hmove Hallowed) as [Hclosed Hstep Hkind].
     assert (Hchange : E G Phi x m <= Phi x + (E G (amount pace) x m - amount pace x) - A * price G x m).
     { unfold E, Phi in *. rewrite !mean_add, mean_scale, mean_const by now apply (outcomes_proper M F Hvalid x).
-      rewrite (mean_ext _ _ _ (fun o Ho => Q.max_r _ _ (bound_sign _ (Hclosed o Ho)))), (Q.max_r _ _ (bound_sign x Hfinite)).
+      rewrite (mean_ext _ _ _ (fun o Ho => Q.max_r _ _ (bound_sign _ (Hclosed o Ho)))),
+        (Q.max_r _ _ (bound_sign x Hfinite)).
       apply (scale_le A) in Hstep; lra. }
     destruct Hkind as [Hpaid | (Hlevel & o & Ho & Hadvances)].
     + left. pose proof (slow_mean M F Hvalid _ _ x m Hslow Hlive Hmove) as Hrise. nra.
@@ -177,6 +178,7 @@ Proof.
   apply within_ok, require_passes, (ruin_game_no_refunds _ Hvalid) in Hcosts.
   apply here_sound. intros q i Hi. apply provided_one. intros Hfinite. cbn [value_of]. rewrite <- Hstops in *.
   pose proof (first_encloses F (of_curve (model_of S) F C) (q, i) Hi) as [_ Hrounded].
-  pose proof (fun v => cost_at_most S Hvalid F C ranks z Hframe Hside Hcosts Hranks Hpace Hchecked (q, i) v Hfinite) as Hbound.
+  pose proof (fun v => cost_at_most S Hvalid F C ranks z Hframe Hside Hcosts Hranks Hpace Hchecked (q, i) v Hfinite)
+    as Hbound.
   unfold curve_bound, finite_at in *. rewrite Hside. destruct (entry_at _ F C (q, i)); [now apply Hbound | easy ..].
 Qed.

@@ -83,14 +83,16 @@ Proof.
   unfold inside in *. rewrite carried_next. nra.
 Qed.
 
-Lemma paid_or_owed n : s * f x0 <= s * against G side (discounting G d) (named_moves M F) other n [] x0 + ahead P owed n [] x0.
+Lemma paid_or_owed n : s * f x0 <= s * against G side (discounting G d) (named_moves M F) other n [] x0 + ahead P owed n
+  [] x0.
 Proof.
   assert (Hpaid : against G side (discounting G d) (named_moves M F) other n [] x0
                   == ahead P (fun h _ => paid (discounting G d) h) n [] x0) by apply paid_is_ahead.
   rewrite Hpaid, <- ahead_scale, <- ahead_add.
   eapply Qle_trans; [| apply (ahead_rises P inside _ 0 n [] x0 no_factor_is_negative); [easy | lia |]].
   - unfold owed. cbn [ahead paid carried fold_right]. lra.
-  - intros h x m [Hsign _] Hlive Hplayed. destruct (played_step h x m Hsign Hlive Hplayed) as [_ Hstep%(scale_le _ _ _ Hsign)].
+  - intros h x m [Hsign _] Hlive Hplayed.
+    destruct (played_step h x m Hsign Hlive Hplayed) as [_ Hstep%(scale_le _ _ _ Hsign)].
     unfold owed, E in *. rewrite mean_add, mean_const, !mean_scale, carried_next by now apply (played_proper P h x).
     cbn [paid per_move discounting]. lra.
 Qed.
@@ -114,7 +116,8 @@ Proof.
   intros Heps. destruct (shrinking_cover M F z Hvalid Hframe Hpace (factor d) (fun x => s * f x)) as (theta & Y & Hcover).
   { now apply (regular_scale M F s f); [apply curve_regular |]. }
   apply (weaken (cover_vanishes theta (Y x0) eps (factor_range _ _ _ _ _ _ Hcover) Heps)). intros n Hlittle other Hother.
-  pose proof (paid_or_owed other x0 Hother n) as Hkept. pose proof (owed_shrinks other x0 Hother Y theta n Hcover) as Hleft.
+  pose proof (paid_or_owed other x0 Hother n) as Hkept.
+  pose proof (owed_shrinks other x0 Hother Y theta n Hcover) as Hleft.
   lra.
 Qed.
 End Discounted.

@@ -28,10 +28,6 @@ Definition pays picks (g : X -> Q) (loss : Q) (b : X -> Q) :=
 Definition last_pays picks (b : X -> Q) (B : Q) :=
   forall x m, picked M F picks x m -> 0 < duration m -> b x <= s * price G x m + B.
 
-Lemma meaning_with_cost u m x :
-  meaning M F (with_cost F u m) x == s * price G x m + E G (fun y => s * amount u y) x m - s * amount u x.
-Proof. unfold price, E. cbn [with_cost Change meaning counter counter_game]. rewrite mean_scale. ring. Qed.
-
 Lemma meaning_slack g u m x : meaning M F (gain_slack F g u m) x
   == s * price G x m + E G (fun y => s * amount u y) x m - s * amount u x - duration m * (s * amount g x).
 Proof. unfold gain_slack. cbn [meaning]. rewrite meaning_with_cost. ring. Qed.
@@ -48,7 +44,8 @@ Qed.
 
 Lemma ground_pays : exists K, 1 <= K /\ pays finite_tested_move (signed gain) K (signed ground).
 Proof.
-  destruct (bounded_on_picked M F finite_tested_move nowhere (gain_slack F (curve gain) (curve ground))) as (K & HK & Hbound).
+  destruct (bounded_on_picked M F finite_tested_move nowhere (gain_slack F (curve gain) (curve ground)))
+    as (K & HK & Hbound).
   - intros y m Hplace Hmove Htests%(Hfinite_tests y m Hplace Hmove). do 3 skip Htests. now first_check Htests as Hground.
   - exists K. split; [exact HK |]. intros x m Hpicked. specialize (Hbound x m Hpicked eq_refl).
     rewrite meaning_slack in Hbound. lra.
@@ -67,8 +64,9 @@ Theorem lasting_moves_pay loss : 0 < loss -> exists flat,
   (forall x, void x = false -> flat x <= s * value ground x) /\ pays (lasting_move M F W) (signed gain) loss flat.
 Proof.
   intros Hloss. pose proof (tests_of_lasting_move M F W Hvalid Hchecked) as Htests.
-  destruct (flat_bias M F Hvalid Hframe (lasting_move M F W) (fun x m => s * price G x m - duration m * (s * value gain x))
-              (signed bias) (signed floor) loss Hloss) as (flat & Hbelow & Hpays).
+  destruct (flat_bias M F Hvalid Hframe (picked M F (lasting_move M F W))
+    (fun x m => s * price G x m - duration m * (s * value gain x))
+              (signed bias) (signed floor) loss Hloss (picked_is_move M F Hvalid Hframe _)) as (flat & Hbelow & Hpays).
   - apply (regular_linear M F (- s) (value floor) (signed bias)); [apply curve_regular | | intros; ring].
     now apply (regular_scale M F s (value bias)); [apply curve_regular |].
   - (* [bias] *)
@@ -92,9 +90,11 @@ Lemma tests_of_share y m : In y (places M F) -> In m (moves G y) -> tested_move 
   passes (check_share M F (curve floor) (curve share) (curve rise) y m).
 Proof. intros Hplace Hmove Htested. now apply (tests_of_move M F W Hvalid Hchecked). Qed.
 
-Lemma share_rises a x m : 0 < a -> picked M F tested_move x m -> a * value share x <= E G (fun y => a * value share y) x m.
+Lemma share_rises a x m : 0 < a -> picked M F tested_move x m -> a * value share x
+  <= E G (fun y => a * value share y) x m.
 Proof.
-  intros Ha [y Hplace Hcovers Hmove Htested]. destruct (then_ok _ _ _ (tests_of_share y m Hplace Hmove Htested)) as [Hrises _].
+  intros Ha [y Hplace Hcovers Hmove Htested].
+  destruct (then_ok _ _ _ (tests_of_share y m Hplace Hmove Htested)) as [Hrises _].
   pose proof (scale_le a _ _ (Qlt_le_weak _ _ Ha) (holds_at Hrises Hcovers)) as Hchange.
   cbn [Change meaning] in Hchange. unfold E. rewrite mean_scale. lra.
 Qed.
@@ -107,7 +107,8 @@ Proof.
   now apply andb_prop in Htests.
 Qed.
 
-Lemma floor_may_be_last : exists B, (forall x, void x = false -> s * value floor x <= B) /\ last_pays tested_move (signed floor) B.
+Lemma floor_may_be_last : exists B, (forall x, void x = false -> s * value floor x <= B)
+  /\ last_pays tested_move (signed floor) B.
 Proof.
   destruct floor_loses_little as (K & HK & Hloses).
   destruct (ground_bounded M F W Hvalid Hframe Hchecked) as [B Hground].
@@ -134,7 +135,8 @@ Qed.
 
 Lemma floor_outgrows_share K a : 0 < a ->
   (forall x m, picked M F tested_move x m -> - K <= meaning M F (with_cost F (curve floor) m) x) -> 1 <= K ->
-  far_out M F tested_move (fun x m => duration m * (a * value share x) <= meaning M F (with_cost F (curve floor) m) x + K + 1).
+  far_out M F tested_move (fun x m => duration m * (a * value share x)
+    <= meaning M F (with_cost F (curve floor) m) x + K + 1).
 Proof.
   intros Ha Hfloor HK. apply (far_out_places M F). intros y m Hplace Hmove Htested Hfar.
   pose proof (tests_of_share y m Hplace Hmove Htested) as Htests.
@@ -146,11 +148,13 @@ Proof.
 Qed.
 
 (** Below any height, a multiple of the rise pays a given multiple of the share. *)
-Lemma rise_pays_low a height : 0 < a -> exists A, 1 <= A /\ forall x m, picked M F tested_move x m -> (snd x < height)%Z ->
+Lemma rise_pays_low a height : 0 < a -> exists A, 1 <= A /\ forall x m, picked M F tested_move x m ->
+  (snd x < height)%Z ->
   duration m * (a * value share x) <= A * (E G (value rise) x m - value rise x).
 Proof.
   intros Ha. set (gained x m := E G (value rise) x m - value rise x).
-  destruct (some_large _ (for_moves M F Hvalid Hframe _ (fun m => for_list (list_prod (states M) (range 0 height)) _ (fun x _ =>
+  destruct (some_large _ (for_moves M F Hvalid Hframe _
+    (fun m => for_list (list_prod (states M) (range 0 height)) _ (fun x _ =>
     if_positive (gained x m) _ (large_product (duration m * (a * value share x)) (gained x m)))))) as (A & HA & Henough).
   exists A. split; [exact HA |]. intros x m Hpicked Hlow.
   destruct (picked_is_move M F Hvalid Hframe _ x m Hpicked) as [Hlive Hmove].
@@ -165,11 +169,13 @@ Proof.
   destruct floor_loses_little as (K & HK & Hfloor). exists (K + 2). split; [lra |]. intros a Ha.
   pose proof (floor_outgrows_share K a Ha Hfloor HK) as Houtgrows.
   destruct (some_high _ Houtgrows) as (height & _ & Hhigh). destruct (rise_pays_low a height Ha) as (A & HA & Hlow).
-  destruct (flat_bias M F Hvalid Hframe tested_move (fun x m => s * price G x m + K + 1 - duration m * (a * value share x))
-              (fun x => s * value floor x + A * value rise x) (signed floor) 1 eq_refl) as (flat & Hbelow & Hpays).
+  destruct (flat_bias M F Hvalid Hframe (picked M F tested_move)
+    (fun x m => s * price G x m + K + 1 - duration m * (a * value share x))
+              (fun x => s * value floor x + A * value rise x) (signed floor) 1 eq_refl
+                (picked_is_move M F Hvalid Hframe _)) as (flat & Hbelow & Hpays).
   - apply (regular_scale M F A (value rise)); [apply curve_regular | intros; ring].
   - (* The rise pays at low counters, and the floor at high ones. *)
-    intros x m Hpicked. specialize (Hfloor x m Hpicked). pose proof (meaning_with_cost (curve floor) m x) as Hmeaning.
+    intros x m Hpicked. specialize (Hfloor x m Hpicked). pose proof (meaning_with_cost M F (curve floor) m x) as Hmeaning.
     pose proof (scale_le A _ _ ltac:(lra) (proj1 (rise_is_raised x m Hpicked))) as Hrises.
     unfold E in *. rewrite mean_add, (mean_scale _ A). destruct (Z_lt_dec (snd x) height) as [Hx | Hx].
     + specialize (Hlow x m Hpicked Hx). lra.

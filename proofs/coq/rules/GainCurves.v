@@ -39,10 +39,8 @@ Notation s := (sense (frame_side F)).
 
 Notation is_void := (void_at M F (gain W)).
 
-Definition with_cost (u : quantity F) (m : move state) : expression F := Scale s (Sum (Polynomial (cost m)) (Change u m)).
-
 Definition gain_slack (g u : quantity F) (m : move state) : expression F :=
-  Sum (with_cost u m) (Scale (- s * duration m) (Here g)).
+  Sum (with_cost F u m) (Scale (- s * duration m) (Here g)).
 
 Section Conditions.
 Variables g h b u rank d p f : quantity F.
@@ -72,8 +70,8 @@ Definition check_share (y : X) (m : move state) : check :=
   require "share" (weakly (sign_at M F y (Change p m)));;
   require "rise" (let change := sign_at M F y (Change f m) in
                   strictly change || weakly change && weakly (sign_at M F y (Scale (- duration m) (Here p))));;
-  require "growth" (far_test M F y (with_cost b m) bounded_below
-                    && outgrows M F y (with_cost b m) (Scale (duration m) (Here p))).
+  require "growth" (far_test M F y (with_cost F b m) bounded_below
+                    && outgrows M F y (with_cost F b m) (Scale (duration m) (Here p))).
 
 Definition check_place (y : X) : check :=
   require "ground-bounded" (far_test M F y (Scale (- s) (Here u)) bounded_below);;
@@ -183,15 +181,11 @@ Lemma bounded_unless_void e : (forall x, live G x = false -> meaning M F e x == 
   (forall y, passes (check_place g h b u rank d p f y) -> far_test M F y e bounded_below = true) ->
   exists B, forall x, is_void x = false -> - B <= meaning M F e x.
 Proof.
-  intros Hended Htest.
-  assert (Hlarge : large (fun B => forall y, In y (places M F) ->
-                            forall x, covers F y x -> is_void x = false -> - B <= meaning M F e x)).
-  { apply for_list. intros y Hplace. destruct (is_void y) eqn:Hvoid.
-    - apply always. intros B x ->%(same_void M F (gain W)). congruence.
-    - apply (weaken (bounded_below_at M F y e (Htest y (tests_of_place y Hplace Hvoid)))). auto. }
-  destruct (some_large _ Hlarge) as (B & HB & Hbound). exists B. intros x Hvoid. destruct (live G x) eqn:Hlive.
-  - destruct (covered M F Hvalid Hframe x Hlive) as (y & Hplace & Hcovers). now apply (Hbound y).
-  - rewrite (Hended x Hlive). lra.
+  intros Hended Htest. destruct (bounded_where M F Hvalid Hframe (fun x => negb (is_void x)) e) as [B Hbound].
+  - now intros y x ->%(same_void M F (gain W)).
+  - exact Hended.
+  - intros y Hplace Hvoid%negb_true_iff. now apply Htest, tests_of_place.
+  - exists B. intros x Hvoid. now apply Hbound, negb_true_iff.
 Qed.
 
 Lemma ground_bounded : exists B, forall x, is_void x = false -> s * amount u x <= B.

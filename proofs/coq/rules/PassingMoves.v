@@ -20,7 +20,8 @@ Lemma passes_or_lasts x m : finite_tested x m ->
   picked M F (lasting_move M F W) x m \/ has_passing W = true
   /\ (picked M F (may_drop M F rank) x m \/ picked M F (may_drop M F d) x m).
 Proof.
-  intros [y Hplace Hcovers Hmove Htested]. pose proof (fun picks => picked_at M F picks x m y Hplace Hcovers Hmove) as Hpicked.
+  intros [y Hplace Hcovers Hmove Htested].
+  pose proof (fun picks => picked_at M F picks x m y Hplace Hcovers Hmove) as Hpicked.
   destruct (is_passing M F W rank d y m) eqn:Hpassing.
   - right. apply andb_prop in Hpassing as [Hsome Hdrops%orb_prop]. split; [exact Hsome |].
     destruct Hdrops as [Hyes | Hyes]; [left | right]; apply (Hpicked _ Hyes).
@@ -60,11 +61,13 @@ Proof.
       [lra | lra | exact Hchances | | | apply never_is_finitely_often].
     + intros _ x _. specialize (Hrange x). lra.
     + intros h x m Hx Hlive Hplayed _. pose proof (played_proper P h x m Hlive Hplayed) as Hproper.
-      unfold E. rewrite mean_sub, mean_const by exact Hproper. enough (Hrises : Y x <= E G Y x m) by (unfold E in Hrises; lra).
+      unfold E. rewrite mean_sub, mean_const by exact Hproper.
+      enough (Hrises : Y x <= E G Y x m) by (unfold E in Hrises; lra).
       destruct (drops_or_descends x m Hsome (Hfinite h x m Hx Hlive Hplayed)) as [Hmore%Hgives | [Hkept _]]; [lra |].
       apply mean_at_least; auto.
   - intros x m Hpicked. apply possibly_true.
-    destruct (above_mean (outcomes m) _ _ (picked_proper M F Hvalid Hframe _ x m Hpicked) (Hgives x m Hpicked)) as (o & Ho & Hmore).
+    destruct (above_mean (outcomes m) _ _ (picked_proper M F Hvalid Hframe _ x m Hpicked) (Hgives x m Hpicked))
+      as (o & Ho & Hmore).
     exists o. split; [exact Ho |]. apply leb_true. lra.
 Qed.
 
@@ -82,7 +85,8 @@ Proof.
       [exact Heta | lra | exact Hchances | | | exact Hfew].
     + intros h x Hx%Hnot_void%Hbounded. lra.
     + intros h x m Hx Hlive Hplayed HA. unfold E. rewrite mean_add, mean_const by now apply (played_proper P h x).
-      destruct (drops_or_descends x m Hsome (Hfinite h x m Hx Hlive Hplayed)) as [Hyes%Hranked | [_ Hfalls]]; [congruence |].
+      destruct (drops_or_descends x m Hsome (Hfinite h x m Hx Hlive Hplayed)) as [Hyes%Hranked | [_ Hfalls]];
+        [congruence |].
       unfold E in Hfalls. lra.
   - intros x m [Hlasts | [_ [Hyes%Hranked | (o & Ho & Hdrop)%Hdrops]]]%passes_or_lasts [HA Hno]%orb_false_elim;
       [exact Hlasts | congruence | exfalso].

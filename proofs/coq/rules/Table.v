@@ -9,7 +9,7 @@ Require Import ValueOne ValueBelowOne ValuePositive ValueZero.
 Require Import TimeFinite TimeEndless TimeUpper TimeLower ReachTime.
 Require Import RegionRules AlmostSure Lundberg Wald Azuma.
 Require Import Matrix MatrixTime Passage PassageTime.
-Require Import Discounted Average AverageBarrier CostUpper CostLower Climb.
+Require Import Discounted Average AverageBarrier AverageTrips CostUpper CostLower Climb.
 Require Import Stationary Unstable RateMatrix.
 
 Definition proved_rules : list rule := [
@@ -61,6 +61,7 @@ Definition proved_rules : list rule := [
   proved "discounted" _ discounted_sound;
   proved "average" _ average_sound;
   proved "average-barrier" _ average_barrier_sound;
+  proved "average-trips" _ average_trips_sound;
   proved "cost-upper" _ cost_upper_sound;
   proved "cost-lower" _ cost_lower_sound;
   proved "climb" _ climb_sound;

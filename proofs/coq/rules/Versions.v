@@ -21,7 +21,7 @@ Definition new_claim (j : json) : bool :=
 
 Definition new_lemma (j : json) : bool :=
   has j "pieces" || existsb (says_text j "rule")
-    ["discounted"; "average"; "average-barrier"; "cost-lower"; "cost-upper";
+    ["discounted"; "average"; "average-barrier"; "average-trips"; "cost-lower"; "cost-upper";
      "lundberg"; "stationary"; "unstable"; "rate-matrix";
      "region-positive"; "region-one"; "region-finite"; "region-zero"; "region-below-one"; "region-endless";
      "region-unsure"; "termination-far"; "wald-upper"; "wald-lower"].

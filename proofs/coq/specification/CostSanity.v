@@ -19,7 +19,8 @@ Lemma only_is_legal m : legal (machine m) (only m).
 Proof. intros h x _. repeat split; simpl; intros p m' [[= <- <-] | []]; now auto. Qed.
 
 Lemma one_more_move m pay smax smin n h : outcomes m = stay -> legal (machine m) smax ->
-  expect (machine m) pay smax smin (S n) h tt == per_move pay h tt m + expect (machine m) pay smax smin n ((tt, m) :: h) tt.
+  expect (machine m) pay smax smin (S n) h tt == per_move pay h tt m + expect (machine m) pay smax smin n
+    ((tt, m) :: h) tt.
 Proof.
   intros Hstays Hlegal. destruct (Hlegal h tt eq_refl) as [Hproper Hmoves].
   rewrite <- (mean_const _ (_ + _) Hproper). apply mean_ext. intros m' [p [<- | []]%Hmoves].
@@ -82,12 +83,14 @@ Proof.
 Qed.
 
 Theorem true_discounted_costs v :
-  (value_at_least (machine work) halving tt v <-> v <= 20 # 3) /\ (value_at_most (machine work) halving tt v <-> 20 # 3 <= v).
+  (value_at_least (machine work) halving tt v <-> v <= 20 # 3)
+    /\ (value_at_most (machine work) halving tt v <-> 20 # 3 <= v).
 Proof.
   assert (Hlower : forall w, w <= 20 # 3 -> value_at_least (machine work) halving tt w).
   { intros w Hw eps Heps. exists (only work). split; [apply only_is_legal |].
     destruct (power_decays (1 # 4) (20 # 3) eps ltac:(lra) Heps) as [n0 Hrest]. exists (Z.to_nat n0). intros n Hn smin _.
-    rewrite work_discounted by apply only_is_legal. specialize (Hrest (Z.of_nat n) ltac:(lia)). cbn [carried fold_right]. lra. }
+    rewrite work_discounted by apply only_is_legal. specialize (Hrest (Z.of_nat n) ltac:(lia)).
+    cbn [carried fold_right]. lra. }
   assert (Hupper : forall w, 20 # 3 <= w -> value_at_most (machine work) halving tt w).
   { intros w Hw eps Heps. exists (only work). split; [apply only_is_legal |]. apply always. intros n smax Hmax.
     rewrite work_discounted by exact Hmax. destruct (power_range (1 # 4) (Z.of_nat n)) as [Hrest _]; [lra | lia |].
@@ -119,13 +122,15 @@ Definition deliver : move unit :=
   {| action := "deliver"; guard_of := no_guard; cost := [5]; lump := 3; lumpy := true; duration := 1; continuous := false;
      outcomes := stay |}.
 
-Example lumps_fall_due_late : sum_of deliver (fun G => discounting G (Factor (1 # 2))) 2 == 2 + (1 # 2) * (3 + 2) + (1 # 4) * 3.
+Example lumps_fall_due_late : sum_of deliver (fun G => discounting G (Factor (1 # 2))) 2
+  == 2 + (1 # 2) * (3 + 2) + (1 # 4) * 3.
 Proof. reflexivity. Qed.
 
 (** A cost of 6 per unit of time, during stays with the rate 3, under the discount rate 1. The first stay is
     worth 6 / (3 + 1), and the limit is 6 / 1. *)
 Definition hold : move unit :=
-  {| action := "hold"; guard_of := no_guard; cost := [2]; lump := 0; lumpy := false; duration := 1 # 3; continuous := true;
+  {| action := "hold"; guard_of := no_guard; cost := [2]; lump := 0; lumpy := false; duration := 1 # 3;
+    continuous := true;
      outcomes := stay |}.
 
 Example rates_discount_continuously : sum_of hold (fun G => discounting G (Rate 1)) 3 == 6 * (1 - (3 # 4) ^ 3).
@@ -138,7 +143,8 @@ Proof. reflexivity. Qed.
 Example zero_rules_go_on :
   let serve := plain_move "serve" [1; 1] 2 [(1, ((-1)%Z, tt))] in
   let refill := plain_move "refill" [] 1 [(1, (2%Z, tt))] in
-  let G := counter_game {| states := [tt]; name _ := "q"; owner _ := None; rules _ := [serve]; zero_rules _ := [refill] |} nowhere in
+  let G := counter_game {| states := [tt]; name _ := "q"; owner _ := None; rules _ := [serve];
+    zero_rules _ := [refill] |} nowhere in
   let first := fun _ x => [(1, hd serve (moves G x))] in
   expect G (until G 6) first first 9 [] (tt, 1%Z) == 2 + 0 + 3 + 2.
 Proof. reflexivity. Qed.

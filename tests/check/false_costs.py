@@ -130,6 +130,8 @@ TURNS = model(q="1 b 0", b="1 q 0; cost 0")
 ONES = {"q": "1", "b": "1"}
 average("ranks", TURNS, "max", ONES, "1/2", ranks=tail({"b": "1"}))
 average("descent", TURNS, "max", ONES, "1/2", descent=tail({"b": "1"}))
+# A descent that never falls lets no move pass.
+average("bias", at_zero(FALLS, q="1 q 0; cost 0"), "max", "1", 0, descent=tail("0"))
 average("descent-bounded", DRIFTS, "max", "1", 0, descent=tail("-1", "-1"))
 # The walk passes, and yet its cost counts: the counter keeps its mean.
 ABSORBED = at_zero(priced(FAIR, q={"cost": ["0", "-1"]}), q="1 q 0; cost 0")
@@ -138,6 +140,7 @@ average("ground", ABSORBED, "max", "0", -1, descent=HEIGHT, floor=tail("-1", "-1
 
 average("infinite", IDLES, "max", "inf", 1)
 average("growth", RISES, "max", "inf", 1, share=tail("1"), rise=COUNTER)
+average("growth", RISES, "max", "inf", 1, share=COUNTER, rise=COUNTER)
 average("rise", priced(IDLES, q=HOLDING), "max", "inf", 1, share=tail("1"))
 PAUSES = priced(model(q="1 b 0", b="1 q 0; cost 0"), q=HOLDING, b={"duration": "0"})
 average(
@@ -158,12 +161,13 @@ average("share", LEAVES, "max", {"q": "inf", "b": "0"}, 0, share=tail("1"), rise
 def climb(condition, game, later, bound, value, counter=1, height=1, then=None, **fields):
     """Max plays `up`, and then `rest`, which earns the gain `later`."""
     owned = game["states"]["q"] == "max"
+    condition = condition if "/" in condition else f"climb/{condition}"
     lemmas = [
         lemma("average", gain=later, moves={"q": always("rest")} if owned else {}) | (then or {}),
         lemma("climb", then="average", moves={"q": always("up")} if owned else {}) | fields,
     ]
     witness = [{"side": "max", "height": height} | own for own in lemmas]
-    case(f"climb/{condition}", game, witness, claim("q", counter, "average", lower=bound), value)
+    case(condition, game, witness, claim("q", counter, "average", lower=bound), value)
 
 
 def hill(up, rest=("0", "1"), **others):
@@ -194,6 +198,23 @@ climb("bounded", ABSORBED, DEPTH, "0", -1, then={"floor": tail("-1", "-1")}, gai
 # The gain grows, but no faster than the chance of getting there falls.
 KEPT = at_zero(priced(FAIR, q=HOLDING), q="1 q 0; cost 0")
 climb("bounded", KEPT, HEIGHT, "inf", 1, gain=tail("0"), share=HEIGHT, rise=DEPTH)
+FREE_WHEN_RUINED = at_zero(FREE_WALK, q="1 q 0; cost 0")
+climb("bounded", FREE_WHEN_RUINED, tail("0"), "inf", 0, gain=tail("-1"), share=HEIGHT, rise=DEPTH)
+# The two lemmas have different denominators.
+climb("rise", priced(IDLES, q={"cost": "4/3"}), tail("4/3"), "3/2", "4/3", gain=tail("3/2"))
+# The places before the fault are void, or infinite already.
+SOARS = priced(hill("1 q 0", b="1 b +1"), b=HOLDING)
+SOARING = {"share": tail({"b": "1"}), "rise": tail({"b": "2"}, {"b": "1"}, table={"b": ["0", "1"]})}
+NOT_AT_ONE = ENDLESS | {"gain": tail("0", table={"q": ["0", "-inf"]})}
+LATER = FROM_TWO | {"base": {"q": "2", "b": "inf"}}
+climb("rise", SOARS, LATER, "inf", 2, counter=2, height=2, then=SOARING, **NOT_AT_ONE)
+# Only a positive share, where the gain is a number, makes the bound infinite.
+for gain, share in ("-inf", "1"), ("0", "0"), ("0", "-1"):
+    climb("claim/lower", IDLES, tail("1"), "inf", 1, gain=tail(gain), share=tail(share))
+RUINED = {"zero_moves": {"q": "go"}}
+ABOVE_ZERO = ENDLESS | RUINED | {"share": tail("1", table={"q": ["0"]})}
+STRANDED = at_zero(hill("1 q +1"), q="1 q 0; cost 0")
+climb("claim/lower", STRANDED, HEIGHT, "inf", 0, counter=0, then=RUINED, **ABOVE_ZERO)
 # For time, the way down is paid in proportion to the height, and the chance of getting there makes up for it.
 DRAINS = model(q=("max", {"up": "1/2 q +1, 1/2 q -1; cost 0", "rest": "1 q -1"}))
 DRAINING = lemma("cost-lower", height=1, moves={"q": always("rest")}, values=COUNTER)
@@ -229,6 +250,8 @@ barrier("pace", STALLS, "100", 1, plays=("stall", "stall"))
 barrier("closed", RETIRES, {"q": "1", "b": "-inf"}, 0)
 barrier("gain", at_zero(FALLS, q="1 q 0; cost 0"), UNLESS_RUINED, 0)
 barrier("bias", at_zero(FALLS, q="1 q 0; cost 0"), "1", 0)
+FREE_TO_TWO = model(q=("random", {"idle": "1 q 0; cost 0; max_counter 2", "work": "1 q 0; min_counter 3"}))
+barrier("bias", FREE_TO_TWO, tail("1", table={"q": ["0", "-inf", "1"]}), 0, counter=2, height=3)
 QUITS = saver("1 b 0", b="1 b 0; cost 0")
 barrier("high-gain", QUITS, UNLESS_RUINED, 0, **SAVING | {"bias": tail(ONES, ONES)})
 barrier("closed", QUITS, tail({"q": "1", "b": "-inf"}, table={"q": ["0"]}), 0, **SAVING)
@@ -304,6 +327,10 @@ SWINGS = model(q="1 b +1; cost 0", b="1 q -1; cost 0")
 SWING = tail({"q": "inf", "b": "inf"}, table={"q": ["0", "inf", "0", "inf"], "b": ["0", "inf", "inf", "0"]})
 SWING_PACE = tail("-9", table={"q": ["0"] * 4, "b": ["0", "0", "0", "-1"]})
 total("cost-upper/progress", SWINGS, SWING, 2, "0", inf, height=4, pace=SWING_PACE)
+# The move from (q, 1) would end the run if it fell.
+LOW_SWING = tail({"q": "inf", "b": "inf"}, table={"q": ["0", "0", "inf"], "b": ["0", "inf", "0"]})
+LEVELLED = {"height": 3, "pace": tail({"b": "-1"}), "ranks": tail({"b": "1"})}
+total("cost-upper/progress", SWINGS, LOW_SWING, 1, "0", inf, **LEVELLED)
 
 total("cost-lower/guards", two_prices("min", -1, "1/2", 5), COUNTER, 5, "5", "9/2")
 DOUBLES = tail("4", "2", table={"q": ["0", "2"]})
@@ -325,5 +352,11 @@ total("cost-lower/free", DETOUR, tail(BOTH, BOTH), 1, "1", 0, ranks=tail("1"))
 # No outcome of q has a lower rank, and one has a higher.
 LINGERS = model(q="1/4 q +1, 1/4 q -1, 1/2 b 0; cost 0", b="1 q 0; cost 0")
 total("cost-lower/free", LINGERS, tail(BOTH, BOTH), 1, "1", 0, ranks=tail({"b": "1"}))
+total("cost-lower/free", LINGERS, tail(BOTH, BOTH), 1, "1", 0, ranks=tail("1"))
+# One outcome keeps the polynomial; another state has a lower degree; only the second phase grows.
+total("cost-lower/free", model(q="1/2 q 0, 1/4 q +1, 1/4 q -1; cost 0"), COUNTER, 1, "1", 0)
+total("cost-lower/free", model(q="1/2 q +1, 1/2 q -1; cost 0", b="1 b -1"), tail("1", "2", "1"), 1, "1", 0)
+ODD = tail({"q": ["0", "3"]}, {"q": ["0", "1"]}, table={"q": ["0", "2"]})
+total("cost-lower/free", model(q="1/2 q +2, 1/2 q -2; cost 0"), ODD, 1, "2", 0, height=2, period=2)
 total("cost-lower/growth", FALLS, tail("inf"), 1, "inf", 1, growth=tail("1"))
 total("cost-lower/infinite", FALLS, tail("inf"), 1, "inf", 1)

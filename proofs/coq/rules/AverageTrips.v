@@ -151,16 +151,16 @@ Proof.
   skip Htests. first_check Htests as Hturn. tested Htests. apply andb_prop in Htests as [_ Hgrowth].
   assert (Hpicked : high (fun t => picked M F is_high (raised l y t) m)).
   { exists 0%Z. intros t Ht. exact (picked_at M F _ _ m y Hplace (covers_far F y t Hfar Ht) Hmove Hyes). }
-  apply both.
+  assert (Hsign_a : 0 <= a) by lra. apply both.
   - apply orb_prop in Hturn as [Hsign | Houtgrows].
-    + destruct (quotient 1 a ltac:(lra)) as [eps Heps].
-      apply (weaken (both Hpicked (far_nonnegative M F y _ eps Hfar Hsign ltac:(nra)))).
+    + destruct (quotient 1 a ltac:(lra)) as [eps Heps]. assert (Hpositive : 0 < eps) by nra.
+      apply (weaken (both Hpicked (far_nonnegative M F y _ eps Hfar Hsign Hpositive))).
       intros t [Hbias%(either_is_picked true)%(bias_loses K Hloss) Hnearly].
       apply (scale_le a) in Hnearly; unfold bias_pays; lra.
-    + apply (weaken (both Hpicked (outgrows_true M F y _ _ a 1 Hfar ltac:(lra) eq_refl Houtgrows))). cbv zeta.
+    + apply (weaken (both Hpicked (outgrows_true M F y _ _ a 1 Hfar Hsign_a eq_refl Houtgrows))). cbv zeta.
       intros t [Hbias%(either_is_picked true)%(bias_loses K Hloss) Hle]. revert Hle. unfold bias_pays. cbn [meaning].
       cases_of_extremes; lra.
-  - apply (weaken (both Hpicked (outgrows_true M F y _ _ a 1 Hfar ltac:(lra) eq_refl Hgrowth))). cbv zeta.
+  - apply (weaken (both Hpicked (outgrows_true M F y _ _ a 1 Hfar Hsign_a eq_refl Hgrowth))). cbv zeta.
     intros t [Hfloor%(floor_loses K Hloss) Hle]. revert Hle. unfold floor_pays. cbn [meaning evaluate].
     cases_of_extremes; lra.
 Qed.

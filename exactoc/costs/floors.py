@@ -152,9 +152,9 @@ def rise(
     share: NodeCurve,
     goal: Collection[int],
     held: Shape,
+    solve: Solve = _in_a_table,
     degree: int = 2,
     level: Steps | None = None,
-    solve: Solve = _in_a_table,
 ) -> NodeCurve | None:
     """A curve with Δf ≥ τ·p. At the nodes `goal`, where the counter does not fall, it is convex.
 

@@ -50,7 +50,7 @@ def _with_moves(fit: Fit, side: str, starts: Collection[int], up: Moves, turn: M
     below = floor(frame, high, nothing, nothing, always) if climbing else None
     # A rise of the least degree leaves the least for the high moves to outgrow.
     for degree, level in product((1, 2), (high, None)) if below else ():
-        ascent = rise(frame, low, always, climbing, FLAT, degree, level)
+        ascent = rise(frame, low, always, climbing, FLAT, degree=degree, level=level)
         bias = ascent and trip_bias(frame, low, high, ascent)
         if below and ascent and bias:
             gain = NodeCurve(dict.fromkeys(frame.live, ZERO) | dict.fromkeys(reached, inf))

@@ -70,6 +70,8 @@ def _row(name: str, model: Callable[[Any], exactoc.Model], hard: Any, easy: Any,
 def rows(seed: int) -> Iterator[Row]:
     phases = partial(seasons, 6, seed=seed)
     yield _row("seasons(6), switch 1e-9 over 1e-2", phases, Fraction(1, 10**9), Fraction(1, 100))
+    jumping = partial(seasons, 6, seed=seed, jump=20)
+    yield _row("the same with rises of 20", jumping, Fraction(1, 10**9), Fraction(1, 100))
     yield _row("time of a queue, buffer 1e12 over 100", partial(buffer, seed), FAR, NEAR, objective="time")
     yield _row("a fair walk below a guard at 1e12, over one at 100", partial(fair_below, seed), FAR, NEAR)
     load = Fraction(random.Random(seed).randint(70, 95), 100)

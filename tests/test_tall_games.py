@@ -157,6 +157,21 @@ def test_the_time_of_an_overloaded_buffer_has_its_digits():
     assert 10**88 < result.lower <= fixed_point + (1 - fixed_point) * load ** (wall - 1) <= result.upper
 
 
+def test_an_overloaded_buffer_in_a_game():
+    """Min picks a server for free, and Max its load. A greater load takes longer, so they end at 1.01."""
+    wall = 20_000
+    rules = []
+    for server, loads in {"a": ("1.005", "1.01"), "b": ("1.001", "1.02")}.items():
+        rules.append({"from": "pick", "action": server, "to": server, "cost": 0})
+        rules.append({"from": server, "action": "full", "to": "pick", "change": -1, "min_counter": wall})
+        for load in map(Fraction, loads):
+            move = {"from": server, "action": str(load), "to": "pick", "max_counter": wall - 1}
+            rules += [move | {"probability": w / (1 + load), "change": k} for w, k in ((load, 1), (1, -1))]
+    model = exactoc.Model({"pick": "min", "a": "max", "b": "max"}, rules)
+    result = settled(model, objective="time", state="pick", relative=True)
+    assert result.lower <= -201 + 202 * Fraction(101, 100) ** (wall - 1) <= result.upper
+
+
 def test_the_chance_to_leave_a_well_downwards():
     """Both sides of the well are about 1e70 high. The chance is a ratio of sums of resistances."""
     side = 4000

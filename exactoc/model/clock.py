@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from math import inf
-from threading import Thread
 from time import monotonic
 
 from .errors import Unsettled
@@ -43,15 +42,19 @@ def watched(work: Callable[[], None]) -> None:
 
     It runs in a thread. If the wait is ended, the thread is left to finish, and its result to be dropped.
     """
+    from threading import Thread  # Late, since few questions need them.
+    from traceback import clear_frames
+
     failures: list[BaseException] = []
 
     def guarded() -> None:
         try:
             work()
         except BaseException as failure:
+            clear_frames(failure.__traceback__)  # SuperLU's memory must be freed by the thread that took it.
             failures.append(failure)
 
-    thread = Thread(target=copy_context().run, args=(guarded,), daemon=True)
+    thread = Thread(target=copy_context().run, args=(guarded,))
     thread.start()
     while thread.is_alive():
         thread.join(WATCH_SECONDS)

@@ -23,6 +23,7 @@ ROWS = {
     "convert": ("levels", 30, "convert ring cut{n}.json --cut {n} --boundary lose"),
     "sweep": ("points", 10, "sweep gamblers-ruin --const p=0.6:0.8:1/{fifths} --jobs 1"),
     "fall": ("largest fall", 1000, "solve fall{n}.oc"),
+    "guards": ("servers of a queue at load 1", 1000, "decide servers{n}.oc --one"),
 }
 """By name: what grows, its usual size n, and the command."""
 
@@ -39,6 +40,10 @@ def _prepare(name: str, n: int, folder: Path) -> None:
         (folder / f"chain{n}.json").write_text(write_json(ring(n, Fraction(1, 100), 0, ("random",))))
     elif name == "fall":
         (folder / f"fall{n}.oc").write_text(f"random s\n  1/{2 * n} -> s -{n},  1 - 1/{2 * n} -> s +1\n")
+    elif name == "guards":
+        guards = [f"counter >= {i} and counter <= {i}" for i in range(1, n)] + [f"counter >= {n}"]
+        moves = [f"  rate {n} -> q +1,  rate {i} -> q -1 if {guard}\n" for i, guard in enumerate(guards, 1)]
+        (folder / f"servers{n}.oc").write_text("random q\n" + "".join(moves))
     elif name in ("check", "explain") and not (folder / f"{n}.cert.json").exists():
         measured(ROWS["solve"][2].format(n=n), folder)
 

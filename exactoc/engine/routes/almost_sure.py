@@ -38,7 +38,8 @@ def settle(request: Request, effort: Effort) -> Findings:
             yield question, lower, upper
 
     def unproved(proof: Proof) -> int:
-        return sum(lower != upper for _, lower, upper in bounds(proof))
+        """It is never 0, so that Min's strategy is still improved when all is answered."""
+        return 1 + sum(lower != upper for _, lower, upper in bounds(proof))
 
     driver.run(_attempts(request), unproved)
     proved = list(bounds(driver.proof))
@@ -51,14 +52,15 @@ def _attempts(request: Request) -> Iterator[Attempt]:
     final = request.query.final or frozenset()
     regions = Regions(request.model, final, request.floats)
     found = regions.settle([ONE, UNSURE], None)
-    details = {}
-    if not regions.too_large:
-        details["winning"] = _winning(request.model, final, found[0])
-        # Min's strategy is to keep the value below 1 too, where she can.
-        unsure = [target for target in request.targets if found[1].holds(*target)]
-        found += regions.settle([BELOW_ONE], unsure)
+    if regions.too_large:
+        yield ready(regions.witness(found), "regions")
+        raise Unsettled(TOO_LARGE)
+    details = {"winning": _winning(request.model, final, found[0])}
     yield ready(replace(regions.witness(found), details=details), "regions")
-    raise Unsettled(TOO_LARGE)
+
+    unsure = [target for target in request.targets if found[1].holds(*target)]
+    if unsure and (below_one := regions.settle([BELOW_ONE], unsure, quick=True)):
+        yield ready(replace(regions.witness([*found, *below_one]), details=details), "a value below 1")
 
 
 def _winning(model: Model, final: frozenset[int], region: Region) -> WinningSet:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache, partial
 from itertools import islice
+from math import inf
 
 from ...check import InputError, Objective, Proof, Rejected
 from ...costs.ceilings import with_ceiling
@@ -14,7 +15,7 @@ from ...costs.search import Proposal, convolutions_pay, first_frame, proposals
 from ...costs.tall.levels import pieces_may_help, pieces_pay, table_is_hopeless
 from ...costs.witnesses import CostWitness
 from ...model.accuracy import Accuracy
-from ...model.clock import tick
+from ...model.clock import deadline_in, tick
 from ...model.errors import Unsettled, quoted
 from ...model.model import Model
 from ..cost_lemmas import cost_approach, cost_lemmas, cost_strategy
@@ -24,6 +25,9 @@ from ..solvers import Solvers
 
 CEILING_DIGITS = 5
 """A trip's fixed costs are spread over so many digits more than the accuracy has."""
+
+SMALL_NODES = 2000
+"""A table with no more configurations is checked within a second."""
 
 
 def attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Iterator[Attempt]:
@@ -71,7 +75,10 @@ def attempts(solvers: Solvers, targets: Targets, accuracy: Accuracy) -> Iterator
     for proposal in tables():
         note = f"a table of {proposal.height:,} levels"
         spelled = partial(witness, proposal.witnesses)
-        yield Attempt(spelled, note, can_wait=not proposal.promising, rounded=True, enough=proposal.promising)
+        # What waits is checked after a time limit has passed.
+        may_be_late = proposal.height * len(game) <= SMALL_NODES or deadline_in(None) == inf
+        can_wait = may_be_late and not proposal.promising
+        yield Attempt(spelled, note, can_wait, rounded=True, enough=proposal.promising)
         if proposal.creeping and has_ceilings:
             has_ceilings = False
             for sides in _under_ceilings(game, targets, accuracy):

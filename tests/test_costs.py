@@ -5,6 +5,7 @@ from fractions import Fraction as F
 from math import inf
 
 import pytest
+from cost_campaign import outcome
 from cost_games import OWNERS, cost_game, walk_game
 from cost_oracle import VANISHING, CostOracle
 from random_games import seeds
@@ -54,9 +55,9 @@ def test_naors_threshold_is_the_best_of_the_finite_queues():
     ]
 
 
-@pytest.mark.parametrize("setup", [100, 1000])
+@pytest.mark.parametrize("setup", [100, 1000, 10**7])
 def test_heymans_policy(setup):
-    costs = {n: 3 + F(n - 1, 2) + F(3, 4) * setup / n for n in range(1, 100)}
+    costs = {n: 3 + F(n - 1, 2) + F(3, 4) * setup / n for n in range(1, 5000)}
     best = min(costs, key=costs.get)
     result = average("switch-on", constants={"setup": setup})
     assert holds(result, costs[best])
@@ -217,19 +218,10 @@ def test_a_strategy_is_printed_under_the_names_of_the_model():
     ],
 )
 def test_random_games_agree_with_a_tall_cut(make, objective, least):
-    counts = Counter()
-    for seed in seeds(9):
-        for kind in OWNERS:
-            document, discount = make(seed, kind, objective)
-            result = exactoc.solve(exactoc.Model(**document), objective=objective, counter=2, **discount)
-            assert result.converged or kind == "game", (seed, kind)
-            oracle = CostOracle(document)
-            low, high = oracle.between(objective, 0, 2, **{key: F(x) for key, x in discount.items()})
-            if result.converged:
-                assert low <= result.upper and result.lower <= high, (seed, kind)
-                counts["compared"] += high < inf
-            if result.exact and abs(result.lower) == inf:
-                counts["infinite"] += oracle.grows(objective, 0, 2) * result.lower > 0
+    found = {(seed, kind): outcome(make, seed, kind, objective) for seed in seeds(9) for kind in OWNERS}
+    counts = Counter(found.values())
+    assert not counts["wrong"], found
+    assert not [(seed, kind) for (seed, kind), own in found.items() if own == "open" and kind != "game"]
     assert counts["compared"] >= least and (objective == "discounted" or counts["infinite"] >= 3)
 
 
@@ -336,7 +328,8 @@ def test_a_cut_falls_short_where_max_idles_ever_higher(up):
         ),
     ],
 )
-def test_an_average_that_is_not_defined_says_so(text, cause):
+def test_an_average_that_is_not_defined_says_so(text, cause, monkeypatch):
+    monkeypatch.setattr("exactoc.costs.search.PATIENT_NODES", 0)
     result = average(oc(text))
     assert not result.converged and cause in result.reason and result.lower <= 0 < result.upper
 

@@ -18,7 +18,9 @@ LEVELS_FOR_PIECES = 500
 LEVELS_PER_GUARD = 8
 """As measured, pieces take as long as a table with so many levels, and so many more for each guard."""
 
+LEAST_LEVELS = 128
 LEVELS_PER_SITE = 8
+"""A table is given so many levels before pieces look for a far threshold."""
 
 MOST_TERMS_AFTER_PIECES = 100_000
 """A round on such a table takes about ten seconds."""
@@ -89,7 +91,7 @@ def has_few_sites(game: CostGame) -> bool:
 def pieces_may_help(game: CostGame, height: int) -> bool:
     """Whether they take no longer than a table of this height has, where a best move changes far out."""
     sites = len(game) * least_width(game)
-    return sites <= MOST_SITES and height >= LEVELS_PER_SITE * sites
+    return sites <= MOST_SITES and height >= max(LEAST_LEVELS, LEVELS_PER_SITE * sites)
 
 
 def table_is_hopeless(game: CostGame) -> bool:

@@ -39,6 +39,9 @@ class CostOracle:
         node = counter * len(self.names) + state
         short, tall = (self.cut(objective, discount, discount_rate, height)[node] for height in HEIGHTS)
         slack = TOLERANCE[objective] * (1 + abs(tall))
+        if objective == "average" and abs(tall - short) <= slack:
+            # A cut loses the mean of a fair walk after height² moves, which a quicker discount shows.
+            short = self.cut(objective, None, VANISHING[HEIGHTS[0]], HEIGHTS[1])[node]
         if abs(tall - short) <= slack and not (objective == "time" and tall > 100 * min(1, counter)):
             return tall - slack, tall + slack
         return -inf, inf
@@ -76,7 +79,7 @@ class CostOracle:
     def _cut(self, objective, discount, discount_rate, height):
         """A rise above the height stops at the highest counter with the same remainder modulo 6."""
         if objective == "average":
-            discount_rate = VANISHING[height]
+            discount_rate = discount_rate or VANISHING[height]
         states = len(self.names)
         size = (height + 1) * states
         widest = max(map(len, self.moves))

@@ -292,6 +292,11 @@ def test_two_rising_classes_that_meet_only_at_counter_zero():
     assert holds(average(model, counter=1), F(1, 4) / (1 - F(1, 4)))
 
 
+def test_the_oracle_does_not_judge_the_mean_of_a_fair_walk():
+    oracle = CostOracle(oc(f"random q: {FAIR} cost 3*counter{ABSORBS}").to_json())
+    assert oracle.between("average", 0, 2) == (-inf, inf)
+
+
 @pytest.mark.parametrize("up", [F(1), F(1, 3)])
 def test_a_cut_falls_short_where_max_idles_ever_higher(up):
     """The oracle's Max rests at the height H that gives the most H·E[β^(the time to get there)].

@@ -11,14 +11,14 @@ from ..check import Objective
 from ..model.accuracy import Accuracy, gap
 from ..model.arena import fraction
 from ..model.model import OTHER
-from .approaches import with_endless_climbs, with_walks
-from .averages import average_witnesses
-from .barriers import barriers, mixing
+from .approaches.barriers import barriers, mixing
+from .approaches.cited import with_endless_climbs, with_walks
+from .approaches.trips import trips
+from .average.bounds import average_witnesses
 from .discounted import discounted_curves
 from .fitting import Fit
 from .paces import witness_of
 from .totals import lower_curves, upper_curves
-from .trips import trips
 from .witnesses import CostWitness, is_infinite
 
 Targets = Sequence[tuple[int, int]]
@@ -83,18 +83,13 @@ class Best:
     def approach(self, fit: Fit, accepted: Judge) -> None:
         """Try the lemmas for values that the fit's strategies do not attain."""
         is_average = fit.frame.game.objective is Objective.AVERAGE
-        for side in ("max", "min") if is_average else ("max",):
-            if side in fit.frame.game.owners:
-                with suppress(Diverges):
-                    self._walk(fit, side, accepted)
-                    if is_average and self.gap() and side in self.witnesses:
-                        self._mix(fit, side, accepted)
-                    if (
-                        is_average
-                        and side in self.witnesses
-                        and any(map(is_infinite, self.bounds[OTHER[side]]))
-                    ):
-                        self._travel(fit, side, accepted)
+        sides = ("max", "min") if is_average else ("max",)
+        for side in filter(fit.frame.game.owners.__contains__, sides):
+            with suppress(Diverges):
+                self._walk(fit, side, accepted)
+                if is_average and self.gap() and side in self.witnesses:
+                    self._mix(fit, side, accepted)
+                    self._travel(fit, side, accepted)
 
     def _walk(self, fit: Fit, side: str, accepted: Judge) -> None:
         for cited in [fit] if self.fits.get(side, fit) is fit else [fit, self.fits[side]]:
@@ -110,7 +105,8 @@ class Best:
                 self._take(replace(self.witnesses[side], approach=barrier), accepted)
 
     def _travel(self, fit: Fit, side: str, accepted: Judge) -> None:
-        for found in trips(fit, side, self._starts(fit)):
+        may_be_infinite = any(map(is_infinite, self.bounds[OTHER[side]]))
+        for found in trips(fit, side, self._starts(fit)) if may_be_infinite else ():
             if self._take(replace(self.witnesses[side], approach=found), accepted):
                 return
 

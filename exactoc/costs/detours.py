@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from ..check import Objective
 from ..model.arena import ONE, ZERO, drift
+from .approaches.wells import wells
 from .fitting import Fit, fits, fitted, moves_at
 from .frames import Frame, Moves
 from .games import Row, solve
 from .tails import tail_row
-from .wells import wells
 from .witnesses import Precision
 
 

@@ -373,7 +373,7 @@ BRIDGE = {"papers.azuma", "engine.routes.azuma"}
 
 COMMON = ("model.", "formats.", "check.", "algebra.linear.", "algebra.exact.", "finite.components.")
 PROGRAMS = ("algebra.programs", "algebra.simplex", "algebra.highs", "algebra.factors")
-UNCOMPARED = {"costs.floors", "lessons.simplest.outline"}
+UNCOMPARED = {"costs.average.floors", "lessons.simplest.outline"}
 """These state linear programs too, for witnesses that no published procedure is compared with."""
 
 

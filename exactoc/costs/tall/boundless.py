@@ -1,13 +1,13 @@
 """An average that is infinite everywhere, since the run climbs past the far guard and its costs grow.
 
-The share is 1, and the rise is that of `costs.floors`, with pieces below the tail. Where a drift opposes the
+The share is 1, and the rise is that of `average.floors`, with pieces below the tail. Where a drift opposes the
 climb, the rise would be exponential in the guard, and none is found.
 """
 
 from math import inf
 
 from ...model.arena import ONE
-from ..floors import floor, rise
+from ..average.floors import floor, rise
 from ..sides import steps_of
 from ..tails import TailChain
 from ..witnesses import CostWitness, NodeCurve, Shape

@@ -18,7 +18,7 @@ from ...curves.pieces.improvement import Solution, solve
 from ...curves.pieces.sizes import digits_of
 from ...finite.components import end_components
 from ...model.arena import ZERO, Rational
-from ..floors import floor
+from ..average.floors import floor
 from ..paces import component_ranks
 from ..sides import Steps, choices, mended, only, rows, steps_of, tilted
 from ..tails import TailChain, TailClass

@@ -7,7 +7,7 @@ from itertools import islice
 from math import inf
 
 from ...check import InputError, Objective, Proof, Rejected
-from ...costs.ceilings import with_ceiling
+from ...costs.approaches.ceilings import with_ceiling
 from ...costs.finite import finite_witnesses, is_finite
 from ...costs.frames import CostGame, Frame
 from ...costs.paces import pace_of_time, standstill

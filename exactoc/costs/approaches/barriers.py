@@ -8,19 +8,19 @@ counter, so the way down meets the same inequality, up to an offset.
 from collections.abc import Collection, Iterator
 from math import inf
 
-from ..finite.components import graph_of, reachable
-from ..model.arena import ZERO, Rational
-from .averages import with_bias
-from .fitting import Fit, fits, lowered
-from .frames import Frame, Moves
-from .gains import by_parts, estimated_gain
-from .games import stopping
-from .loops import closed_parts
-from .minorants import fading_terms
+from ...finite.components import graph_of, reachable
+from ...model.arena import ZERO, Rational
+from ..average.bounds import with_bias
+from ..average.gains import by_parts, estimated_gain
+from ..average.minorants import fading_terms
+from ..fitting import Fit, fits, lowered
+from ..frames import Frame, Moves
+from ..games import stopping
+from ..loops import closed_parts
+from ..paces import pace, witness_of
+from ..sides import Step, Steps, choices, mended, only, rows, side_steps, tilted
+from ..witnesses import FLAT, Approach, NodeCurve, Shape
 from .mixtures import Mixture, mixtures
-from .paces import pace, witness_of
-from .sides import Step, Steps, choices, mended, only, rows, side_steps, tilted
-from .witnesses import FLAT, Approach, NodeCurve, Shape
 
 
 def mixing(fit: Fit, side: str) -> tuple[Fit, list[Mixture]] | None:

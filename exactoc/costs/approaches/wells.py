@@ -7,13 +7,13 @@ That makes a well in each period, and the run leaves it upwards more often than 
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from ..finite.components import bottom_components
-from ..model.arena import Rational, drift
-from .fitting import Fit
-from .frames import Frame, Moves
-from .games import solve
+from ...finite.components import bottom_components
+from ...model.arena import Rational, drift
+from ..fitting import Fit
+from ..frames import Frame, Moves
+from ..games import solve
+from ..tails import tail_row
 from .mixtures import mixtures
-from .tails import tail_row
 
 WAYS_DOWN = (1, 2, 4, 8, 16, 32)
 WAYS_UP = (1, 2, 3, 4, 6, 8, 12, 16, 24)

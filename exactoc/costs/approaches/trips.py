@@ -10,15 +10,15 @@ from dataclasses import replace
 from itertools import product
 from math import inf
 
-from ..finite.components import graph_of, reachable
-from ..model.arena import ONE, ZERO
-from .fitting import Fit, lowered, moves_at
-from .floors import floor, rise, trip_bias
-from .frames import Moves
-from .loops import loops
-from .paces import witness_of
-from .sides import choices, only, side_steps
-from .witnesses import FLAT, Approach, NodeCurve
+from ...finite.components import graph_of, reachable
+from ...model.arena import ONE, ZERO
+from ..average.floors import floor, rise, trip_bias
+from ..fitting import Fit, lowered, moves_at
+from ..frames import Moves
+from ..loops import loops
+from ..paces import witness_of
+from ..sides import choices, only, side_steps
+from ..witnesses import FLAT, Approach, NodeCurve
 
 
 def trips(fit: Fit, side: str, starts: Collection[int]) -> Iterator[Approach]:

@@ -4,18 +4,18 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
-from ..check import Objective
-from ..finite.components import graph_of, reachable
-from .averages import average_witnesses
+from ...check import Objective
+from ...finite.components import graph_of, reachable
+from ..average.bounds import average_witnesses
+from ..fitting import Fit
+from ..frames import Frame
+from ..loops import loops
+from ..paces import witness_of
+from ..sides import choices, steps_of
+from ..totals import lower_curves
+from ..witnesses import Approach, CostWitness, NodeCurve
 from .climbs import Climb, endless_climbs
-from .fitting import Fit
-from .frames import Frame
-from .loops import loops
-from .paces import witness_of
-from .sides import choices, steps_of
-from .totals import lower_curves
 from .walks import fair_walks, finite_climbs
-from .witnesses import Approach, CostWitness, NodeCurve
 
 
 def with_endless_climbs(fit: Fit, side: str, starts: Collection[int]) -> Iterator[CostWitness]:

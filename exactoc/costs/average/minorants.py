@@ -9,13 +9,13 @@ for ever. Where the counter rises, no flat tail can lie above the table, so the 
 from collections.abc import Mapping
 from contextlib import suppress
 
-from ..algebra.linear import Diverges
-from ..model.arena import ONE, ZERO, Rational
-from .frames import Frame
-from .games import Row, leaks, solve, stopping
-from .loops import loops
-from .sides import Steps, rows
-from .witnesses import FLAT, NodeCurve, Shape
+from ...algebra.linear import Diverges
+from ...model.arena import ONE, ZERO, Rational
+from ..frames import Frame
+from ..games import Row, leaks, solve, stopping
+from ..loops import loops
+from ..sides import Steps, rows
+from ..witnesses import FLAT, NodeCurve, Shape
 
 HALVINGS = 12
 """The rate is a multiple of 2**-12. A slower one would need a table of more than 80,000 levels."""

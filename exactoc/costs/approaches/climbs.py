@@ -11,17 +11,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
-from ..model.arena import ONE, ZERO
-from .ascents import ascent
-from .fitting import lowered
-from .frames import Frame, Moves
-from .games import Row, solve
-from .loops import Loop, all_steps, by_move, lasting_moves, loops
-from .minorants import minorant
-from .paces import pace
-from .shares import counter_from
-from .sides import Steps, keeping_to, only, steps_of
-from .witnesses import FLAT, NodeCurve, Shape, bounded_below, is_infinite
+from ...model.arena import ONE, ZERO
+from ..ascents import ascent
+from ..average.minorants import minorant
+from ..average.shares import counter_from
+from ..fitting import lowered
+from ..frames import Frame, Moves
+from ..games import Row, solve
+from ..loops import Loop, all_steps, by_move, lasting_moves, loops
+from ..paces import pace
+from ..sides import Steps, keeping_to, only, steps_of
+from ..witnesses import FLAT, NodeCurve, Shape, bounded_below, is_infinite
 
 Climb = tuple[Moves, dict[str, NodeCurve]]
 

@@ -10,17 +10,13 @@ from collections.abc import Collection, Iterator
 from contextlib import suppress
 from math import inf
 
-from ..algebra.linear import Diverges
-from ..finite.components import graph_of, reachable
-from ..model.arena import ONE, ZERO, Rational
-from .fitting import Fit, safest_tail
-from .floors import floor, ground, nearest_bias
-from .gains import by_parts, estimated_gain, gain_below, true_parts
-from .games import Row, leaks, stopping
-from .paces import witness_of
-from .passing import Lasting, lasting
-from .shares import boundless_nodes, infinite_part
-from .sides import (
+from ...algebra.linear import Diverges
+from ...finite.components import graph_of, reachable
+from ...model.arena import ONE, ZERO, Rational
+from ..fitting import Fit, safest_tail
+from ..games import Row, leaks, stopping
+from ..paces import witness_of
+from ..sides import (
     SPARE_PLACES,
     Steps,
     answered,
@@ -35,8 +31,12 @@ from .sides import (
     tilted,
     without,
 )
-from .tails import TailClass
-from .witnesses import CostWitness, NodeCurve, Shape, rounded
+from ..tails import TailClass
+from ..witnesses import CostWitness, NodeCurve, Shape, rounded
+from .floors import floor, ground, nearest_bias
+from .gains import by_parts, estimated_gain, gain_below, true_parts
+from .passing import Lasting, lasting
+from .shares import boundless_nodes, infinite_part
 
 NOISE = 1000
 """The estimate of a gain is right to so many units of the last place."""

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from ..model.arena import ZERO
-from .frames import Frame
-from .loops import closed_parts, loops
-from .paces import component_ranks
-from .sides import Steps, only
-from .tails import Polynomials
-from .witnesses import NodeCurve, Shape
+from ...model.arena import ZERO
+from ..frames import Frame
+from ..loops import closed_parts, loops
+from ..paces import component_ranks
+from ..sides import Steps, only
+from ..tails import Polynomials
+from ..witnesses import NodeCurve, Shape
 
 
 class Lasting(NamedTuple):

@@ -11,14 +11,14 @@ from math import inf
 
 from flint import fmpq_poly
 
-from ..model.arena import ONE, ZERO, Rational
-from .ascents import ascent
+from ...model.arena import ONE, ZERO, Rational
+from ..ascents import ascent
+from ..frames import Frame
+from ..games import Row, solve, stopping
+from ..loops import Loop, by_move, loops
+from ..sides import Steps, keeping_to, rows, slack, steps_of, unpriced, without
+from ..witnesses import NodeCurve, Precision, Shape
 from .climbs import Climb
-from .frames import Frame
-from .games import Row, solve, stopping
-from .loops import Loop, by_move, loops
-from .sides import Steps, keeping_to, rows, slack, steps_of, unpriced, without
-from .witnesses import NodeCurve, Precision, Shape
 
 
 def fair_walks(loop: Loop) -> list[Steps]:

@@ -11,17 +11,17 @@ from collections.abc import Collection
 
 from flint import fmpq_poly
 
-from ..finite.attractors import positive_attractor
-from ..finite.components import graph_of, reachable
-from ..model.arena import ONE, ZERO, Rational
-from .ascents import ascent
-from .fitting import Fit
+from ...finite.attractors import positive_attractor
+from ...finite.components import graph_of, reachable
+from ...model.arena import ONE, ZERO, Rational
+from ..ascents import ascent
+from ..fitting import Fit
+from ..frames import Frame
+from ..loops import all_steps, loops
+from ..sides import Steps, choices, only
+from ..witnesses import NodeCurve, Shape
 from .floors import rise
-from .frames import Frame
-from .loops import all_steps, loops
 from .minorants import minorant
-from .sides import Steps, choices, only
-from .witnesses import NodeCurve, Shape
 
 FLATNESS = 10**6
 """A share that grows stays below 1 up to so many times the height of the table."""

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from ..model.arena import ZERO, Rational
-from .fitting import Fit
-from .frames import Frame
-from .loops import closed_parts, loops
+from ...model.arena import ZERO, Rational
+from ..fitting import Fit
+from ..frames import Frame
+from ..loops import closed_parts, loops
+from ..sides import Steps, mended, unpriced
+from ..witnesses import NodeCurve, Shape, rounded
 from .minorants import minorant
-from .sides import Steps, mended, unpriced
-from .witnesses import NodeCurve, Shape, rounded
 
 
 def estimated_gain(fit: Fit, frame: Frame, steps: Steps, sign: int) -> NodeCurve:

@@ -6,10 +6,10 @@ and `tall` finds it. A side's bound stays valid when its own moves are restricte
 
 from dataclasses import replace
 
-from ..model.arena import drift
-from .frames import Action, CostGame, Frame
-from .games import solve
-from .tails import tail_row
+from ...model.arena import drift
+from ..frames import Action, CostGame, Frame
+from ..games import solve
+from ..tails import tail_row
 
 
 def with_ceiling(game: CostGame, side: str, ceiling: int) -> CostGame:

@@ -9,14 +9,14 @@ none does. The costs are those of a very high counter.
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..finite.attractors import positive_attractor
-from ..finite.components import bottom_components, graph_of
-from ..model.arena import ONE, Rational, drift
-from .fitting import Fit
-from .frames import Action, Moves
-from .games import Row, solve
-from .loops import loops
-from .sides import Steps, choices, steps_of
+from ...finite.attractors import positive_attractor
+from ...finite.components import bottom_components, graph_of
+from ...model.arena import ONE, Rational, drift
+from ..fitting import Fit
+from ..frames import Action, Moves
+from ..games import Row, solve
+from ..loops import loops
+from ..sides import Steps, choices, steps_of
 
 
 class Way(NamedTuple):

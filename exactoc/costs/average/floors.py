@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 from flint import fmpq_poly
 
-from ..model.arena import ONE, ZERO, Rational, fraction, rational
-from .frames import Frame
-from .games import Row, stopping
-from .sides import Step, Steps, far_steps, rows, slack, without
-from .tails import after
-from .witnesses import NOTHING, NodeCurve, Shape, bounded_below, shifted
+from ...model.arena import ONE, ZERO, Rational, fraction, rational
+from ..frames import Frame
+from ..games import Row, stopping
+from ..sides import Step, Steps, far_steps, rows, slack, without
+from ..tails import after
+from ..witnesses import NOTHING, NodeCurve, Shape, bounded_below, shifted
 
 ORIGIN = 1000
 """The origin lies so many times beyond the table and the largest cost."""
@@ -210,7 +210,9 @@ class _TailProgram:
     """A linear program with a polynomial for each of some tail nodes."""
 
     def __init__(self, nodes: list[int], degree: int) -> None:
-        from ..algebra.programs import Program  # Late, since most models need no program and it loads slowly.
+        from ...algebra.programs import (
+            Program,  # Late, since most models need no program and it loads slowly.
+        )
 
         self.program = Program()
         self.degree = degree
@@ -245,7 +247,7 @@ class _TailProgram:
         return self._polynomials(point) if point else None
 
     def _best(self, objective: dict[int, int]) -> Sequence[Fraction] | None:
-        from ..algebra.programs import Optimum
+        from ...algebra.programs import Optimum
 
         best = self.program.maximize(objective)
         return best.point if isinstance(best, Optimum) else None

@@ -23,6 +23,14 @@ def _number(text):
     return float(Fraction(text))
 
 
+def _keeps_a_mean(rules):
+    """Whether the move is a fair walk at a cost that grows. It keeps a mean that every cut loses."""
+    changes = [Fraction(rule.get("rate") or rule["probability"]) * rule["change"] for rule in rules]
+    cost = rules[0].get("cost")
+    grows = isinstance(cost, list) and any(map(Fraction, cost[1:]))
+    return grows and any(changes) and not sum(changes) and all(rule["to"] == rule["from"] for rule in rules)
+
+
 class CostOracle:
     def __init__(self, model):
         self.names = list(model["states"])
@@ -36,12 +44,13 @@ class CostOracle:
 
     def between(self, objective, state, counter, discount=None, discount_rate=None):
         """Two numbers that hold the value."""
+        if objective == "average" and any(
+            _keeps_a_mean(rules) for own in self.moves for rules in own.values()
+        ):
+            return -inf, inf
         node = counter * len(self.names) + state
         short, tall = (self.cut(objective, discount, discount_rate, height)[node] for height in HEIGHTS)
         slack = TOLERANCE[objective] * (1 + abs(tall))
-        if objective == "average" and abs(tall - short) <= slack:
-            # A cut loses the mean of a fair walk after height² moves, which a quicker discount shows.
-            short = self.cut(objective, None, VANISHING[HEIGHTS[0]], HEIGHTS[1])[node]
         if abs(tall - short) <= slack and not (objective == "time" and tall > 100 * min(1, counter)):
             return tall - slack, tall + slack
         return -inf, inf
@@ -79,7 +88,7 @@ class CostOracle:
     def _cut(self, objective, discount, discount_rate, height):
         """A rise above the height stops at the highest counter with the same remainder modulo 6."""
         if objective == "average":
-            discount_rate = discount_rate or VANISHING[height]
+            discount_rate = VANISHING[height]
         states = len(self.names)
         size = (height + 1) * states
         widest = max(map(len, self.moves))

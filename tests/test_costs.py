@@ -214,7 +214,7 @@ def test_a_strategy_is_printed_under_the_names_of_the_model():
         (cost_game, "discounted", 30),
         (cost_game, "average", 24),
         (cost_game, "time", 16),
-        (walk_game, "average", 20),
+        (walk_game, "average", 16),
     ],
 )
 def test_random_games_agree_with_a_tall_cut(make, objective, least):

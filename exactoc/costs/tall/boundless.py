@@ -1,7 +1,7 @@
 """An average that is infinite everywhere, since the run climbs past the far guard and its costs grow.
 
-The share is 1, and the rise is that of `average.floors`, with pieces below the tail. Where a drift opposes the
-climb, the rise would be exponential in the guard, and none is found.
+The share is 1, and the rise is that of `average.floors`, with pieces below the tail. Where a drift opposes
+the climb, the rise would be exponential in the guard, and none is found.
 """
 
 from math import inf

@@ -214,7 +214,7 @@ class Bounds:
                     continue
                 # Doubling the margins shows what they cost.
                 doubled = self.method.evaluated(self._lower_game(2 * self.share), lower.strategy)
-                positive = [target for target in self.problem.targets if lower.excess(*target) > 0]
+                positive = [t for t in self.problem.targets if self.goal.excess(lower, t) > 0]
                 allowed = {t: most for t, most in self.goal.shares(lower).items() if t in positive}
                 losses = [(lower.excess(*t) - doubled.excess(*t)) / most for t, most in allowed.items()]
                 loss = max([arb(0), *(x.mid() for x in losses)])

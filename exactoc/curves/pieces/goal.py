@@ -29,11 +29,16 @@ class Goal:
     def is_relaxed(self, lower: TallSolution, target: Target) -> bool:
         return not self.accuracy.relative and bool(lower.excess(*target) > 10**ABSOLUTE_DIGITS)
 
+    def excess(self, lower: TallSolution, target: Target) -> arb:
+        """A probability that comes out negative is an error of collocation, whose size it does not exceed."""
+        excess = lower.excess(*target)
+        return excess if self.problem.timed or any(self.problem.base) else abs(excess)
+
     def allowed(self, lower: TallSolution, target: Target) -> arb:
         """The allowed width."""
         if not self.accuracy.relative and not self.is_relaxed(lower, target):
             return arb(self.eps)
-        value = lower.excess(*target) + (0 if self.accuracy.of_excess else self.problem.base[target[0]])
+        value = self.excess(lower, target) + (0 if self.accuracy.of_excess else self.problem.base[target[0]])
         return max((self.eps * value).mid(), (arb(10) ** (LEAST_EXPONENT - 1)).mid())
 
     def shares(self, lower: TallSolution) -> dict[Target, arb]:

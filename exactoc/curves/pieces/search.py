@@ -5,7 +5,6 @@ grows only with their digits.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from decimal import Decimal
 from functools import partial
 
@@ -30,10 +29,17 @@ GROWTH_DIGITS = (2, 4, 8, 16)
 def proposals_in_pieces(family: GeometricFamily | TimeFamily) -> Iterator[Proposal]:
     """They go on until the caller has enough, or no tighter pair is found."""
     problem = Problem(family.problem, family.targets)
+    unsuited = set()
     for method in methods(problem, family.accuracy.digits) if problem.live else ():
-        with suppress(Rough, Unsuited):
+        if type(method) in unsuited:
+            continue
+        try:
             yield from _rounds(Bounds(family, method))
             return
+        except Rough:  # Wider levels may span the period.
+            continue
+        except Unsuited:
+            unsuited.add(type(method))
 
 
 def _rounds(bounds: Bounds) -> Iterator[Proposal]:

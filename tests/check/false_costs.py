@@ -262,13 +262,13 @@ barrier("linear", at_zero(FREE_WALK, q="1 q +1; cost 0"), "1", 0, bias=SQUARE)
 
 
 # Trips
-def trips(condition, game, value, plays=("up", "down"), states="q", **fields):
+def trips(condition, game, value, plays=("up", "down"), states="q", counter=1, **fields):
     """It claims an infinite average in these states."""
     low, high = ({"q": always(move)} for move in plays) if plays else ({}, {})
     gain = tail(dict.fromkeys(states, "inf"))
     fields = {"side": "max", "height": 1, "moves": low, "high_moves": high, "gain": gain} | fields
     witness = [lemma("average-trips", **fields)]
-    case(f"average-trips/{condition}", game, witness, claim("q", 1, "average", lower="inf"), value)
+    case(f"average-trips/{condition}", game, witness, claim("q", counter, "average", lower="inf"), value)
 
 
 def shuttle(down, costs, up="1 q +1; cost 0", **others):
@@ -289,6 +289,9 @@ trips(
 )
 trips("pace", STALLS, 1, plays=("stall", "stall"))
 trips("closed", priced(model(q="1 b +1", b="1 b 0; cost 0"), q=HOLDING), 0, plays=None, rise=tail({"b": "1"}))
+# Only the high move leaves, and only by one of its outcomes.
+LEAKS = shuttle("1/2 q +1, 1/2 b 0; cost 0", {}, b="1 b 0; cost 0")
+trips("closed", LEAKS, 0, rise=tail({"q": "1", "b": "2"}, ONES), floor=tail("0", "-1"))
 trips("rise", priced(IDLES, q=HOLDING), 1, plays=None)
 # The way up costs what the way down earns.
 REFUNDED = at_zero(shuttle("1 q -1", {"up": {"cost": ["-1", "-1"]}, "down": HOLDING}), q="1 q +1; cost -1")
@@ -296,7 +299,14 @@ trips("bias", REFUNDED, 0, rise=HEIGHT, zero_moves={"q": "go"})
 # A walk up to H takes H² moves, and the way down earns H²/2.
 WALKS_UP = at_zero(shuttle("1 q -1", {"down": HOLDING}, up="1/2 q +1, 1/2 q -1; cost 0"), q="1 q +1; cost 0")
 trips("turn", WALKS_UP, "1/2", rise=SQUARE, zero_moves={"q": "go"})
+trips("turn", WALKS_UP, "1/2", rise=SQUARE, bias=tail("1/2", "1", "1/2"), zero_moves={"q": "go"})
 trips("growth", RISES, 1, plays=None, rise=COUNTER)
+trips("growth", DRIFTS, 0, plays=None, rise=COUNTER)
+FROM_TWO_ON = {"counter": 2, "height": 2, "gain": tail("inf", table={"q": ["0", "0"]})}
+trips("growth", RISES, 1, plays=None, rise=FROM_TWO, **FROM_TWO_ON)
+for side, bound in ("max", "inf"), ("min", "0"):
+    unclaimed = [lemma("average-trips", side=side, height=1, high_moves={}, gain={})]
+    case(f"claim/{END[side]}", IDLES, unclaimed, claim("q", 1, "average", **{END[side]: bound}), 1)
 trips("floor-bounded", RISES, 1, plays=None, rise=COUNTER, floor=tail("1", "2", "1"))
 
 

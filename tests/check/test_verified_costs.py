@@ -14,6 +14,7 @@ pytestmark = needs_the_program
 NUMBERS = ["0", "0", "1", "-1", "2", "1/2", "-3", "inf", "-inf"]
 CURVES = "bias floor ground ranks descent share rise offset pace growth"
 HONEST = [gallery(path.stem) for path in GALLERY if path.stem.startswith(("average", "cost", "discounted"))]
+FALSE = [case.document for case in FALSE_CLAIMS if not case.condition.startswith("claim/")]
 
 
 def varied(document, rng):
@@ -30,7 +31,7 @@ def test_changed_witnesses():
     verdicts = Counter()
     for seed in seeds(140):
         rng = random.Random(seed)
-        document = varied(rng.choice(HONEST) if seed % 2 else rng.choice(FALSE_CLAIMS).document, rng)
+        document = varied(rng.choice(HONEST) if seed % 2 else rng.choice(FALSE), rng)
         # A claim that needs no lemma leaves the verdict to the witness.
         first = {key: x for key, x in document["claims"][0].items() if key not in ("lower", "upper")}
         document = document | {"claims": [first | {"upper": "inf"}]}

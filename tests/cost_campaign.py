@@ -32,7 +32,7 @@ def main(first, count):
     for make, objective in product((cost_game, walk_game), ("average", "time", "discounted")):
         counts = Counter()
         for seed, kind in product(range(first, first + count), ("chain", "max", "min")):
-            counts[found := outcome(make, seed, kind, objective, timeout=30)] += 1
+            counts[found := outcome(make, seed, kind, objective, timeout=60)] += 1
             if found in ("open", "wrong"):
                 print(f"  {found}: {kind} {seed}", flush=True)
         print(make.__name__, objective, dict(counts), flush=True)

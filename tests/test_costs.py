@@ -153,6 +153,13 @@ def test_a_discounted_value_of_zero_to_relative_accuracy():
     assert holds(discounted(model, discount="0.99", counter=2, relative=True), 0, width=0)
 
 
+def test_a_value_of_zero_beside_values_that_fade():
+    """From q the loss is 1/2^i, and r need not go there."""
+    model = oc("max r\n stay: -> r cost 0\n go: -> q cost 0\nrandom q: -> q -1 cost 0\nzero q\n -> r cost -1")
+    results = discounted(model, discount="1/2", state="all", counter=3)
+    assert holds(results[0], 0) and holds(results[1], F(-1, 8))
+
+
 def test_a_discount_rate_and_lumps():
     model = oc("random q: rate 3 -> q -1 lump 8 cost 4")
     assert holds(discounted(model, discount_rate=1, counter=2), 7 + F(3, 4) * 7)

@@ -6,6 +6,7 @@ The tail is the fit's polynomial and its geometric term, or else flat.
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 
 from ..algebra.linear import Diverges
 from ..finite.attractors import positive_attractor
@@ -18,16 +19,17 @@ from .witnesses import NodeCurve, Shape, shifted
 
 def discounted_curves(fit: Fit, side: str) -> Iterator[dict[str, NodeCurve]]:
     frame = fit.frame.seen_by(side)
-    steps = side_steps(frame, fit.moves)
-    free = _worth_nothing(steps)
-    steps = {node: own for node, own in steps.items() if node not in free}
+    every_step = side_steps(frame, fit.moves)
     sign = 1 if side == "max" else -1
     if fit.shape.terms:  # The powers of a long rate are rounded, so they need a margin.
         fit = replace(fit, precision=replace(fit.precision, exact=False))
     places = fit.precision.rounding
     margin = fit.precision.margin
 
-    for proposed in (fit.shape.times(sign), Shape()):
+    # A value of exactly 0 is refused if the margin takes that of a successor below 0.
+    zeros = dict.fromkeys([frozenset(_worth_nothing(every_step)), frozenset[int]()])
+    for proposed, free in product((fit.shape.times(sign), Shape()), zeros):
+        steps = {node: own for node, own in every_step.items() if node not in free}
         shape = mended(frame, steps, tilted(frame, proposed, margin).without(free))
         if shape is None:
             continue

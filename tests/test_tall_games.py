@@ -138,6 +138,15 @@ def test_the_time_of_a_fair_walk_below_a_wall():
     assert result.lower <= 1000 * (2 * FAR - 1000) <= result.upper
 
 
+def test_a_choice_of_speeds_above_a_long_fair_walk():
+    """Min falls from K in 2 steps at best, in place of the wall's 1. That adds 1 for each counter."""
+    rules = walk((1, "1/2"), (FAR, "1/4")).to_json()["rules"]
+    slow = {"from": "q", "to": "q", "action": "slow", "min_counter": FAR}
+    rules += [slow | {"probability": p, "change": k} for p, k in (("1/5", 3), ("4/5", -1))]
+    result = settled(exactoc.Model({"q": "min"}, rules), objective="time", counter=5, relative=True)
+    assert result.lower <= 5 * (2 * FAR - 5) + 5 <= result.upper
+
+
 def test_a_time_that_is_infinite_only_beyond_the_wall():
     result = settled(walk((1, "1/4"), (FAR, 0), (FAR + 1, "3/4")), objective="time", counter=7)
     assert result.lower <= 14 - Fraction(1, 10**30) and result.upper >= 14

@@ -210,7 +210,7 @@ class Bounds:
                 lower = self.method.solve(self._lower_game(self.share), self.strategy)
                 self.strategy = self._held(lower)
                 if isinstance(self.tails, Lines) and not meets_tail(lower):
-                    self.tails.flat = True
+                    self._mend_joint(lower, self.tails)
                     continue
                 # Doubling the margins shows what they cost.
                 doubled = self.method.evaluated(self._lower_game(2 * self.share), lower.strategy)
@@ -227,6 +227,18 @@ class Bounds:
                     self._thin_margins(min(power_below(1 / (2 * loss)), self.share**2 if hidden else ONE))
             self.floor = floor
             self._raise_top()
+
+    def _mend_joint(self, lower: TallSolution, tails: Lines) -> None:
+        """A margin is a share of the time, which drift 0 may have raised to the square of the height.
+
+        If that is not what bends the line, the slopes do not hold, and the tail has to be flat.
+        """
+        longest = max(lower.values.at(lower.game.trusted)) / tails.least_cost
+        steps = min(longest.mid(), arb((self.top * tails.steps_per_level) ** 2).mid())
+        if self.share * steps > arb(10 * BEND * SLOPE_SLACK):
+            self.share = power_below(BEND * SLOPE_SLACK / steps)
+        else:
+            tails.flat = True
 
     def _floor_below(self, allowed: arb) -> Rational:
         if -logarithm(allowed / self.eps) <= self.most_digits:

@@ -75,8 +75,8 @@ class Lines:
         self.flat = not all(self.slopes.values())
         self.moves = {phase: general.first_policy.moves[site] for phase, site in phases.items()}
 
-        least_cost = min(cost for q in problem.live for cost in general.step_reward[q] if cost)
-        self.steps_per_level = max([least_cost, *self.slopes.values()]) / least_cost
+        self.least_cost = min(cost for q in problem.live for cost in general.step_reward[q] if cost)
+        self.steps_per_level = max([self.least_cost, *self.slopes.values()]) / self.least_cost
         biases = [general.bias[site] for site in phases.values() if site in general.slope] or [ZERO]
         self.mixing = (max(biases) - min(biases)) / min(filter(None, self.slopes.values()), default=ONE)
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 import pytest
 from check.certificate_parts import gallery
 from cut_oracle import varied_game
+from guarded_games import KINDS
 from tall_games import OBJECTIVES, Cut, slow_game, zoned_game
 
 import exactoc
@@ -221,6 +222,13 @@ def test_a_run_that_is_held_for_good_above_a_far_floor():
     model = walk((1, "2/3"), (FAR, 1), (FAR + 1, "2/3"), (2 * FAR, 0))
     result = settled(model, counter=3)
     assert result.lower < Fraction(1, 8) <= result.upper
+
+
+def test_min_keeps_her_reply_where_the_value_is_below_the_floor():
+    """The walk is fair up to FAR, and from a few counters above it Min escapes."""
+    model = KINDS["drift 0, far guards"](5038)
+    result = settled(model, counter=930_690_000_000, eps="1e-12", relative=True)
+    assert abs(result.lower - (1 - Fraction(930_690_000_000, FAR))) < Fraction(1, 10**10)
 
 
 def test_a_strategy_in_intervals_is_saved_and_audited(tmp_path):

@@ -110,7 +110,10 @@ def _optimised(
     def judged(bold: Strategy) -> Gains:
         return partial(_gains, solution, evaluate(bold), maximises)
 
-    while not enough(solution):
+    # Options are compared only on a grid, and within a part of the margin, so a strategy can come back.
+    seen = set()
+    while solution.strategy not in seen and not enough(solution):
+        seen.add(solution.strategy)
         losses = _Losses(solution)
         # A coarse grid finds most gains. The fine one is needed only to be sure that none is left.
         better = losses.improved(maximises, 1) or losses.improved(maximises, density)
@@ -168,8 +171,6 @@ class _Losses:
             return dict.fromkeys(options, 0.0)
         near = {change: self.values.at(level + change) for change in (-1, 0, 1)}
         here = near[0][site]
-        if self.game.is_exempt(here) and not stage.maximises[site]:
-            return dict.fromkeys(options, 0.0)
         margin = self.share * (abs(here) + self.floor) + self.game.swell(level)
         worth = {}
         for number, option in options.items():
@@ -178,7 +179,9 @@ class _Losses:
                 total += weight * near[change][target]
             worth[number] = total.mid() if stage.maximises[site] else -total.mid()
         best = max(worth.values())
-        return {number: float((best - gain) / margin) for number, gain in worth.items()}
+        if self.game.is_exempt(here) and not stage.maximises[site]:
+            best = worth[self.strategy[site].at(level)]  # Min need not do better here, but must not do worse.
+        return {number: max(0.0, float((best - gain) / margin)) for number, gain in worth.items()}
 
     def improved(self, maximises: bool, density: int) -> Strategy | None:
         """A better strategy for one side, or None if it has nothing to gain."""

@@ -97,8 +97,8 @@ Proof.
   rewrite (is_zero_true _ Hzero). now apply approx_refl.
 Qed.
 
-(** Four times as many as the Python checker keeps exact. *)
-Definition max_exact_bits := 32768%Z.
+(** Twice as many as the Python checker keeps exact. *)
+Definition max_exact_bits := 16384%Z.
 
 Definition exact_while_short (digits : Z) (up : bool) : Q -> Q :=
   let otherwise := to_decimals digits up in

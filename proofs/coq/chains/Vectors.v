@@ -169,12 +169,42 @@ Fixpoint quick_sigma (n : nat) (g : entries) : Q :=
 Lemma quick_sigma_correct n g : quick_sigma n g == sigma n g.
 Proof. induction n as [| n IH]; simpl; [easy | now rewrite add_correct, IH]. Qed.
 
+(** A sum of products. While their factors keep the same denominators, only numerators are multiplied. *)
+Record tally := { settled : Q; pending : Z; left_unit : positive; right_unit : positive }.
+
+Definition tally_of (x : Q) : tally := {| settled := x; pending := 0; left_unit := 1; right_unit := 1 |}.
+Definition tallied (t : tally) : Q := add (settled t) (pending t # (left_unit t * right_unit t)).
+
+Definition plus_product (t : tally) (x y : Q) : tally :=
+  let top := (Qnum x * Qnum y)%Z in
+  if (top =? 0)%Z then t
+  else if ((Zpos (Qden x) =? Zpos (left_unit t)) && (Zpos (Qden y) =? Zpos (right_unit t)))%Z
+  then {| settled := settled t; pending := pending t + top; left_unit := left_unit t; right_unit := right_unit t |}
+  else {| settled := tallied t; pending := top; left_unit := Qden x; right_unit := Qden y |}.
+
+Lemma tally_of_correct x : tallied (tally_of x) == x.
+Proof. unfold tallied. rewrite add_correct. apply Qplus_0_r. Qed.
+
+Lemma plus_product_correct t x y : tallied (plus_product t x y) == tallied t + x * y.
+Proof.
+  unfold plus_product, Qmult. cbv zeta. destruct (Z.eqb_spec (Qnum x * Qnum y) 0) as [-> | _].
+  { now rewrite Qreduce_zero, Qplus_0_r. }
+  destruct (_ && _) eqn:Hsame; [| apply add_correct].
+  apply andb_prop in Hsame as [[= ->]%Z.eqb_eq [= ->]%Z.eqb_eq].
+  unfold tallied. cbn [settled pending left_unit right_unit]. now rewrite !add_correct, <- Qinv_plus_distr, Qplus_assoc.
+Qed.
+
 (** An entry of w is not computed where v is 0. *)
-Definition quick_dot (m : nat) (v w : entries) : Q :=
-  quick_sigma m (fun a => let x := v a in if is_zero x then 0 else x * w a).
+Fixpoint dot_tally (m : nat) (v w : entries) : tally :=
+  match m with
+  | O => tally_of 0
+  | S a => let t := dot_tally a v w in let x := v a in if is_zero x then t else plus_product t x (w a)
+  end.
+
+Definition quick_dot (m : nat) (v w : entries) : Q := tallied (dot_tally m v w).
 
 Lemma quick_dot_correct m v w : quick_dot m v w == dot m v w.
 Proof.
-  unfold quick_dot. rewrite quick_sigma_correct. apply sigma_ext. intros a _. cbv zeta.
-  destruct (is_zero (v a)) eqn:Hzero; [| reflexivity]. rewrite (is_zero_true _ Hzero). ring.
+  unfold quick_dot, dot. induction m as [| a IH]; [apply tally_of_correct |]. cbn [dot_tally sigma]. rewrite <- IH.
+  destruct (is_zero (v a)) eqn:Hzero; [rewrite (is_zero_true _ Hzero); ring | apply plus_product_correct].
 Qed.

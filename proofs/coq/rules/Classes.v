@@ -77,7 +77,10 @@ Variables (target : state -> bool) (what : measure).
 
 Definition weight_of (y : X) : Q := if target (fst y) then measured what (Z.max 0 (snd y)) else 0.
 
-Definition timed_weight (y : X) : Q := let w := weight_of y in if is_zero w then 0 else w * lasting G y.
+(** [weight_of] times the duration, with the cheapest factor first. *)
+Definition timed_weight (y : X) : Q :=
+  let w := measured what (Z.max 0 (snd y)) in if is_zero w || negb (target (fst y)) then 0 else w * lasting G y.
+
 Definition timed_total c : Q := curve_total lay c timed_weight (measure_shape lay what).
 
 Definition time_elsewhere (y : X) : Q := if target (fst y) then 0 else lasting G y.
@@ -208,7 +211,8 @@ Notation w := (fun y => weight_of target what y * lasting G y).
 
 Lemma timed_weight_correct y : timed_weight target what y == w y.
 Proof.
-  unfold timed_weight. cbv zeta. destruct (is_zero _) eqn:Hzero; [| reflexivity]. rewrite (is_zero_true _ Hzero). ring.
+  unfold timed_weight, weight_of. cbv zeta.
+  destruct (is_zero _) eqn:Hzero, (target _); simpl; rewrite ?(is_zero_true _ Hzero); ring.
 Qed.
 
 Lemma timed_cycle n : cycle (timed_weight target what) n == cycle w n.

@@ -23,22 +23,23 @@ Notation approx_window := (approx_window m older up).
 Notation approx_stack := (approx_stack m older up).
 Notation step := (step m older R shorten).
 
-(** The stacks of Horner's scheme for the matrices from A e on, from A (e + 1) on, and so on. *)
-Fixpoint horner_stacks (times_R : nat -> matrix -> matrix) (A : stack) (e n : nat) : list stack :=
-  match n with
-  | O => []
-  | S n =>
-      let later := horner_stacks times_R A (S e) n in
-      let H := hd (fun _ _ _ => 0) later in
-      let first := array2 m m (fun a c => shorten (A e a c)) in
-      let summed k := let own := prepended first H k in
-                      let through := times_R k (H older) in
-                      array2 m m (fun a c => add (own a c) (through a c)) in
-      array K summed :: later
+(** One pass of Horner's scheme puts a matrix before the stack H. *)
+Definition horner_pass (times_R : nat -> matrix -> matrix) (A : matrix) (H : stack) : stack :=
+  let first := array2 m m (fun a c => shorten (A a c)) in
+  copied (fun _ _ => 0) K (fun k =>
+    let own := prepended first H k in
+    let through := times_R k (H older) in
+    copied (fun _ => 0) m (fun a => copied 0 m (fun c => add (own a c) (through a c)))).
+
+(** [later] has the stacks for the matrices from A e on, from A (e + 1) on, and so on. *)
+Fixpoint horner_stacks (times_R : nat -> matrix -> matrix) (A : stack) (e : nat) (later : list stack) : list stack :=
+  match e with
+  | O => later
+  | S e => horner_stacks times_R A e (horner_pass times_R (A e) (hd (fun _ _ _ => 0) later) :: later)
   end.
 
 Definition inflow_stacks (A : stack) (span : nat) : nat -> stack :=
-  by_number (fun _ _ _ => 0) (horner_stacks (array K (fun k => times_matrix up shorten m (R k))) A O span).
+  by_number (fun _ _ _ => 0) (horner_stacks (array K (fun k => times_matrix up shorten m (R k))) A span []).
 
 Definition rounded_sums (solve : entries -> entries) (v : window) : window :=
   let inside := array2 K m (fun k a => quick_sigma (K - k) (fun i => v (k + i)%nat a)) in
@@ -70,28 +71,41 @@ Definition sums_toward (u : window) (total : summation) := forall p form, has_sh
 
 Hypotheses (Hrounds : rounds up shorten) (Hsigns : signed_stack m older R).
 
-Lemma horner_stacks_approx times_R A : (forall k, times_R k = times_matrix up shorten m (R k)) ->
-  (forall e, signed_matrix m (A e)) -> forall n e i,
-  approx_stack (nth i (horner_stacks times_R A e n) (fun _ _ _ => 0)) (reduced m older R A (e + i) (n - i)).
+Section Horner.
+Variables (times_R : nat -> matrix -> matrix) (A : stack) (span : nat).
+Hypotheses (Htimes : forall k, times_R k = times_matrix up shorten m (R k)) (HA : forall e, signed_matrix m (A e)).
+Notation reduced := (reduced m older R A).
+
+Lemma horner_pass_approx H e n : approx_stack H (reduced (S e) n) ->
+  approx_stack (horner_pass times_R (A e) H) (reduced e (S n)).
 Proof.
-  intros Htimes HA. induction n as [| n IH]; intros e i.
-  { intros k a _ _ c _. destruct i; now apply approx_refl. }
-  destruct i as [| i]; [| rewrite Nat.add_succ_r; apply (IH (S e))].
-  assert (Hlater : approx_stack (hd (fun _ _ _ => 0) (horner_stacks times_R A (S e) n)) (reduced m older R A (S e) n)).
-  { specialize (IH (S e) O). rewrite Nat.add_0_r, Nat.sub_0_r in IH. now destruct (horner_stacks _ _ _ n). }
-  intros k a Hk Ha c Hc. rewrite Nat.add_0_r. cbn [horner_stacks nth reduced Nat.sub].
-  rewrite array_correct, array2_correct, add_correct, Htimes. apply approx_add.
-  - destruct k as [| k]; cbn [prepended]; [rewrite array2_correct; now apply Hrounds, HA | apply Hlater; lia].
-  - apply (times_matrix_approx up shorten m _ (R k) _ (reduced m older R A (S e) n older)); try assumption.
+  intros HH k a Hk Ha c Hc. unfold horner_pass. cbv zeta. cbn [Recurrences.reduced].
+  do 3 rewrite copied_correct, (proj2 (Nat.ltb_lt _ _)) by assumption. rewrite add_correct, Htimes. apply approx_add.
+  - destruct k as [| k]; cbn [prepended]; [rewrite array2_correct; now apply Hrounds, HA | apply HH; lia].
+  - apply (times_matrix_approx up shorten m _ (R k) _ (reduced (S e) n older)); try assumption.
     + intros a' c' Ha' Hc'. now apply approx_refl, Hsigns.
-    + intros a' c' Ha' Hc'. apply Hlater; lia.
+    + intros a' c' Ha' Hc'. apply HH; lia.
 Qed.
+
+Definition stacks_from (e : nat) (stacks : list stack) :=
+  forall i, approx_stack (nth i stacks (fun _ _ _ => 0)) (reduced (i + e) (span - (i + e))).
+
+Lemma horner_stacks_approx e : forall later, (e <= span)%nat -> stacks_from e later ->
+  stacks_from O (horner_stacks times_R A e later).
+Proof.
+  induction e as [| e IH]; intros later He Hlater; [exact Hlater |]. apply IH; [lia |]. intros [| i].
+  - cbn [nth Nat.add]. replace (span - e)%nat with (S (span - S e)) by lia.
+    apply horner_pass_approx. specialize (Hlater O). now destruct later.
+  - rewrite Nat.add_succ_comm. apply Hlater.
+Qed.
+End Horner.
 
 Theorem inflow_stacks_approx A span e : (forall e, signed_matrix m (A e)) ->
   approx_stack (inflow_stacks A span e) (reduced m older R A e (span - e)).
 Proof.
   intros HA. unfold inflow_stacks, by_number, table. rewrite (proj2 (Z.ltb_ge _ _)), Nat2Z.id by lia.
-  apply (horner_stacks_approx _ A (array_correct _ _) HA span O).
+  rewrite <- (Nat.add_0_r e) at 2 3. apply (horner_stacks_approx _ A span (array_correct _ _) HA); [lia |].
+  intros i k a _ _ c _. replace (span - _)%nat with O by lia. destruct i; now apply approx_refl.
 Qed.
 
 Lemma stack_sum_sign : signed_matrix m (stack_sum older R).

@@ -14,19 +14,23 @@ Notation matrix := (nat -> nat -> Q).
 Definition by_number {A} (default : A) (items : list A) : nat -> A :=
   let entry := table default items in fun n => entry (Z.of_nat n).
 
+(** The first n values, and no others. Unlike [array], this lets go of all that f refers to. *)
+Definition copied {A} (default : A) (n : nat) (f : nat -> A) : nat -> A := by_number default (List.map f (seq 0 n)).
+
+Lemma copied_correct {A} (default : A) n f i : copied default n f i = if (i <? n)%nat then f i else default.
+Proof.
+  unfold copied, by_number, table. rewrite (proj2 (Z.ltb_ge _ _)), Nat2Z.id by lia.
+  destruct (Nat.ltb_spec i n) as [Hinside | Houtside].
+  - rewrite (nth_indep _ _ (f O)) by now rewrite map_length, seq_length. now rewrite map_nth, seq_nth.
+  - apply nth_overflow. now rewrite map_length, seq_length.
+Qed.
+
 (** The first n values are computed at once. *)
 Definition array {A} (n : nat) (f : nat -> A) : nat -> A :=
-  let entry := by_number None (List.map (fun i => Some (f i)) (seq 0 n)) in
-  fun i => match entry i with Some x => x | None => f i end.
+  let entry := copied None n (fun i => Some (f i)) in fun i => match entry i with Some x => x | None => f i end.
 
 Lemma array_correct {A} n (f : nat -> A) i : array n f i = f i.
-Proof.
-  unfold array, by_number, table. rewrite (proj2 (Z.ltb_ge _ _)), Nat2Z.id by lia.
-  destruct (le_lt_dec n i) as [Houtside | Hinside].
-  - now rewrite nth_overflow by now rewrite map_length, seq_length.
-  - rewrite (nth_indep _ _ (Some (f O))) by now rewrite map_length, seq_length.
-    now rewrite (map_nth (fun i => Some (f i))), seq_nth.
-Qed.
+Proof. unfold array. rewrite copied_correct. now destruct (i <? n)%nat. Qed.
 
 Definition array2 {A} (rows columns : nat) (f : nat -> nat -> A) : nat -> nat -> A :=
   array rows (fun a => array columns (f a)).

@@ -6,7 +6,7 @@ let usage =
    CERT may be packed with gzip, and may be - for standard input.\n\
    --show-model  prints the model that the claims are about.\n\
    --seconds N   gives up after N seconds of processor time. The default is 200,\n\
-  \               and more for a long certificate or a model with many states.\n\
+  \              and more for a long certificate or a model with many states.\n\
    Exit status: 0 verified, 1 rejected, 2 unreadable or bad usage, 3 no verdict."
 
 let max_bytes = 1 lsl 30
@@ -33,7 +33,12 @@ let unpack bytes =
   text
 
 let read path =
-  let bytes = read_all (if path = "-" then stdin else open_in_bin path) in
+  let bytes =
+    try read_all (if path = "-" then stdin else Unix.in_channel_of_descr (Unix.openfile path [ Unix.O_RDONLY ] 0)) with
+    | Unix.Unix_error (Unix.EINVAL, _, _) -> raise (Json_text.Unreadable "it is not a file")
+    | Unix.Unix_error (error, _, _) -> raise (Json_text.Unreadable (Unix.error_message error))
+    | Sys_error cause -> raise (Json_text.Unreadable cause)
+  in
   if String.starts_with ~prefix:"\x1F\x8B" bytes then unpack bytes else bytes
 
 let verify ~seconds path =
@@ -52,7 +57,7 @@ let check ~show_model ~seconds path =
   | Stop (((Unproved _ | TooMuchWork _) as why), places) -> finish 3 stdout ("NO VERDICT: " ^ Report.rejection why places)
   | Stop (why, places) -> finish 1 stdout ("REJECTED: " ^ Report.rejection why places)
   | exception Json_text.Refused cause -> finish 1 stdout ("REJECTED: certificate/format fails: " ^ cause)
-  | exception (Json_text.Unreadable cause | Sys_error cause) ->
+  | exception Json_text.Unreadable cause ->
       finish 2 stderr (Printf.sprintf "verified-check: cannot read %s: %s" (Report.quoted path) cause)
   | exception Unix.Unix_error (error, _, program) ->
       finish 2 stderr (Printf.sprintf "verified-check: cannot run %s: %s" program (Unix.error_message error))
@@ -78,4 +83,10 @@ let () =
   Sys.catch_break true;
   (* Nearly all numbers die young, and the tables live to the end. *)
   Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 18; space_overhead = 400; major_heap_increment = 1 lsl 25 };
-  exit (run ~show_model:false ~seconds:None [] (List.tl (Array.to_list Sys.argv)))
+  try
+    let status = run ~show_model:false ~seconds:None [] (List.tl (Array.to_list Sys.argv)) in
+    flush stdout;
+    exit status
+  with Sys_error cause ->
+    close_out_noerr stdout;
+    exit (finish 2 stderr ("verified-check: cannot write the verdict: " ^ cause))

@@ -15,7 +15,8 @@ from scipy.sparse.linalg import spsolve
 
 HEIGHTS = 96, 300
 VANISHING = {96: 1e-7, 300: 1e-8}  # For each height, the discount rate that stands for an average.
-TOLL, STOPPING = 1e-9, 1e-13  # For `time`: so a run that never ends costs 10,000 even if its moves are free.
+TOLLS = {96: 1e-9, 300: 1e-8}  # For `time`: so an endless run costs 10⁴ or 10⁵, even if its moves are free.
+STOPPING = 1e-13
 TOLERANCE = {"discounted": 1e-9, "average": 2e-4, "time": 2e-4}
 
 
@@ -78,7 +79,7 @@ class CostOracle:
             cost = cost * duration
         lump = sum(p * _number(rule.get("lump", "0")) for p, rule in zip(chances, rules, strict=True))
         if objective == "time":
-            return cost + lump + TOLL, chances * (1 - STOPPING)
+            return cost + lump, chances * (1 - STOPPING)
         if discount is not None:
             factor = float(discount) ** duration
             return cost + factor * lump, chances * factor
@@ -112,6 +113,8 @@ class CostOracle:
                     entries.append((np.full(len(nodes), weight), n * size + nodes, targets))
         weights, rows, columns = map(np.concatenate, zip(*entries, strict=True))
         matrix = csr_array((weights, (rows.astype(int), columns.astype(int))), shape=(widest * size, size))
+        if objective == "time":
+            costs += TOLLS[height] * available
         values = _best_play(matrix, costs, available, np.tile(self.signs, height + 1))
         return values * discount_rate if objective == "average" else values
 

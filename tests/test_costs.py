@@ -200,6 +200,7 @@ def test_a_finite_game_has_exact_gains_that_depend_on_the_state():
         ("random q: 2/3 -> q +1, 1/3 -> q -1 cost 0", inf),
         ("min q\n -> r +1 cost 0\n -> q -1 cost counter\nrandom r: -> q -1 cost 0", 55),
         ("max q\n -> r +1 cost 0\n -> q -1 cost counter\nrandom r: -> q -1 cost 0", inf),
+        ("random q: -> q -1 cost counter\nmax r\n 1/2 -> r +1, 1/2 -> r -1 cost 0\n -> q", 55),
         # A walk gets to H with the chance 10/H. Then the way down earns about H²/2, or H - 1.
         ("max q\n 1/2 -> q +1, 1/2 -> q -1 cost 0\n -> q -1 cost counter", inf),
         ("max q\n 1/2 -> q +1, 1/2 -> q -1 cost 0\n -> r -1 cost 0\nrandom r: -> r -1", 10),

@@ -155,5 +155,5 @@ def _witnesses(fit: Fit, side: str, starts: list[int]) -> Iterator[CostWitness]:
         elif objective is Objective.DISCOUNTED:
             yield from (witness_of(fit, side, curves) for curves in discounted_curves(fit, side))
         else:
-            candidates = lower_curves(fit) if side == "max" else upper_curves(fit)
+            candidates = lower_curves(fit) if side == "max" else upper_curves(fit, starts)
             yield from (witness_of(fit, side, curves) for curves in candidates)

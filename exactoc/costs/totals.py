@@ -6,12 +6,13 @@ Costs may be polynomials, and moves may be free. In a loop of free moves no marg
 inequalities are made to hold exactly.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from itertools import product
 from math import inf
 
 from flint import fmpq_poly
 
-from ..finite.components import end_components
+from ..finite.components import end_components, graph_of, reachable
 from ..model.arena import ONE, ZERO, Rational
 from .fitting import Fit, safest_tail
 from .frames import Frame
@@ -53,7 +54,7 @@ def lower_curves(fit: Fit) -> Iterator[dict[str, NodeCurve]]:
             yield {"values": curve, "ranks": ranks, "growth": growth}
 
 
-def upper_curves(fit: Fit) -> Iterator[dict[str, NodeCurve]]:
+def upper_curves(fit: Fit, starts: Collection[int]) -> Iterator[dict[str, NodeCurve]]:
     frame = fit.frame.seen_by("min")
     steps = side_steps(frame, fit.moves)
     endless = [node for part in fit.chain.classes if part.boundless for node in part.members]
@@ -66,7 +67,10 @@ def upper_curves(fit: Fit) -> Iterator[dict[str, NodeCurve]]:
         return
     ranks, stuck = progress_ranks(frame, free, z)
     steps = without(steps, leading_to(steps, stuck))
-    for proposed in (_shape(fit, -1), Shape(safest_tail(fit, "min")).times(-1)):
+    # Max may climb to an infinite time where no run from the starts can come. That is then left out.
+    reached = {node: steps[node] for node in sorted(reachable(graph_of(choices(steps)), starts))}
+    regions = [steps] if len(reached) == len(steps) else [steps, reached]
+    for steps, proposed in product(regions, (_shape(fit, -1), Shape(safest_tail(fit, "min")).times(-1))):
         shape = mended(frame, steps, proposed)
         if shape:
             values, lost = _values(fit, steps, shape)

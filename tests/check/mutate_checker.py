@@ -30,8 +30,7 @@ TRACED_SECONDS = 3  # A mutant meets the quickest tests that reach it, up to so 
 
 # The configuration. These tests call the solver, start a process, read the source, or draw documents by lot.
 LEFT_OUT = "solver or standalone or mutated_certificates or mutants_raise or no_change_to or no_object_takes"
-LEFT_OUT += " or every_condition_has or specification or every_optional or verified_ or both_checkers"
-LEFT_OUT += " or test_proofs"
+LEFT_OUT += " or every_condition_has or specification or every_optional or test_proofs"
 # These modules only save work. Their mutants also meet the slow tests that compare them with the plain way.
 OWN_TESTS = {"curves.ranges": "test_pieces.py", "curves.sieve": "test_sieve.py"}
 OPERATORS = re.compile(
@@ -210,7 +209,9 @@ class Mutator:
     def pytest_runtestloop(self, session):
         import exactoc.check.__main__  # noqa: F401
 
-        self.tests = sorted(map(traced, session.items), key=lambda test: test[0])
+        # Tests that may be skipped need the proved checker, or something else that may be missing.
+        usable = [item for item in session.items if not item.get_closest_marker("skipif")]
+        self.tests = sorted(map(traced, usable), key=lambda test: test[0])
         live = (f for f in gc.get_objects() if isinstance(f, FunctionType))
         self.functions = {(f.__code__.co_filename, f.__code__.co_firstlineno): f for f in live}
         gc.freeze()

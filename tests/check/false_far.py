@@ -14,7 +14,8 @@ def case(condition, game, lower, counter, value, height, values, **fields):
     far = lemma("termination-far", curve="termination-lower", height=height, values=values, **fields)
     made = claim("q", counter, onward=True, lower=values["q"])
     document = certificate(game, [lower, far], made) | {"version": 2}
-    FALSE_CLAIMS.append(Case(f"termination-far/{condition}", document, Fraction(value)))
+    name = condition if "/" in condition else f"termination-far/{condition}"
+    FALSE_CLAIMS.append(Case(name, document, Fraction(value)))
 
 
 def below(base, height=1, **fields):
@@ -53,3 +54,8 @@ case(
 for shift in ("1", "-1"):
     lower = below("q", terms=[term("1/2", q="1/2")])
     case("drift", WALK, lower, 2, "1/4", 1, {"q": "1/2"}, potential={"q": shift})
+
+# With the period 0 there would be no phase to test.
+case(
+    "certificate/format", WALK, below("q", terms=[term("1/2", q="1/2")]), 2, "1/4", 1, {"q": "1/2"}, period=0
+)

@@ -71,3 +71,4 @@ line("wald-upper/end", model(q="1 q -2; cost 2"), "1", 2, slope="1", base={"q": 
 line("wald-upper/end", model(q="1/2 q -3, 1/2 q 0"), "2/3", 2, slope="2/3", base={"q": "0"})
 DEAR = model(q="1/2 a -1, 1/2 q -1", a="1 q 0; cost 10")
 line("wald-lower/end", DEAR, "6", 1, slope="6", base={"q": "0", "a": "10"})
+line("wald-upper/end", model(q="1 r -3; cost 5", r="1 r -1"), "3", 5, slope="1", base={"q": "2", "r": "0"})

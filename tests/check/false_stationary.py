@@ -195,6 +195,18 @@ case(  # The table balances with this rate, but the rate does not.
     EMPTY(lower="0.38"),
     "1/4",
 )
+# Only a lower curve is excused at its source, and at an entry of 0.
+case("stationary/upper", QUEUE, visits(BELOW, side(table(), rate="0.51")), EMPTY(upper="0"), "1/4")
+case(
+    "stationary/exact", QUEUE, visits(BELOW, ABOVE, exact=side(table(), rate="0.5")), EMPTY(upper="0"), "1/4"
+)
+case(
+    "stationary/exact",
+    QUEUE,
+    visits(BELOW, ABOVE, exact=side(table(q="1 1"), rate="0")),
+    EMPTY(lower="1/2"),
+    "1/4",
+)
 APPROACHED = ONCE | {"approach": table(q="0 1")}
 case(  # The approach has the right support, and the cycle has not.
     "stationary/support",

@@ -206,7 +206,9 @@ def with_tail(**fields):
         (IDLES, with_tail(phases=ONE_PHASE, width=2), "must begin above counter 0"),
         (SEASONS, with_tail(phases=ONE_PHASE, height=9), "does not repeat with the period 1"),
         (STICKS, with_tail(phases=ONE_PHASE, height=9), "from counter 8 on"),
+        (IDLES, visits(ONCE, ONCE, width=0, **ALONE), "at least 1"),
         (SEASONS, R_OF_QUEUE, "guards"),
+        (model(q="1/4 q +2, 3/4 q -1"), R_OF_QUEUE, "rises by more blocks"),
         (model(q="1 q -1", u="1 u -1; duration 0"), R_OF_QUEUE, "every move takes time"),
     ],
 )

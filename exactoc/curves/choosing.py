@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from math import inf, lcm
 
-from ..finite.components import components
+from ..finite.components import bottom_components
 from ..model.clock import OutOfTime
 from ..model.errors import Unsettled
 from .budget import rows_by_move
@@ -98,7 +98,7 @@ def _pieces(family: GeometricFamily | TimeFamily) -> Iterator[Proposal]:
 
 
 def _has_slow_phases(problem: CurveProblem, steps: float) -> bool:
-    """Whether a class of states falls apart without the changes of state that take so many steps."""
+    """Whether more classes are closed without the changes of state that take so many steps."""
     if len(problem.live) < 2:
         return False
     chances: dict[int, dict[int, float]] = {q: defaultdict(float) for q in problem.live}
@@ -108,7 +108,9 @@ def _has_slow_phases(problem: CurveProblem, steps: float) -> bool:
                 own[r] += float(p)
 
     def classes(patience: float) -> int:
-        return len(components({q: [r for r in own if own[r] * patience >= 1] for q, own in chances.items()}))
+        return len(
+            bottom_components({q: [r for r in own if own[r] * patience >= 1] for q, own in chances.items()})
+        )
 
     return classes(steps) > classes(inf)
 

@@ -69,8 +69,8 @@ def _queues(seed: int) -> Answers:
     def average(load: Fraction) -> Any:
         return solve(costs.controlled_queue(costs.PHASES, load, seed), objective="average")
 
-    def dense(function: Callable[..., Any], drift: Fraction, at_zero: bool) -> Any:
-        return function(matrices.dense(matrices.PHASES, drift, seed, at_zero), eps=matrices.EPS)
+    def dense(function: Callable[..., Any], drift: Fraction, at_zero: bool, eps: Any = EPS) -> Any:
+        return function(matrices.dense(matrices.PHASES, drift, seed, at_zero), eps=eps)
 
     found: Answers = {
         "average of a queue at load 0.99": partial(average, costs.BUSY),
@@ -78,7 +78,7 @@ def _queues(seed: int) -> Answers:
     }
     for drift in matrices.DRIFTS:
         chain = f"{matrices.PHASES} dense phases at drift {float(drift):g}"
-        found[f"G of {chain}"] = partial(dense, exactoc.matrix, drift, at_zero=False)
+        found[f"G of {chain}"] = partial(dense, exactoc.matrix, drift, at_zero=False, eps=matrices.FINE_EPS)
         if drift < 0:
             found[f"stationary on {chain}"] = partial(dense, exactoc.stationary, drift, at_zero=True)
     return found

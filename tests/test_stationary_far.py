@@ -37,6 +37,30 @@ def test_a_tail_that_is_too_small_for_an_average_is_listed_if_it_can_be(monkeypa
     assert 0 < full.lower <= F(1, 2**601 - 1) <= full.upper
 
 
+def test_the_copies_of_a_far_buffer_are_compared_with_the_users_model():
+    asked = {"moments": 2, "counter": 3, "joint": True, "tail": 7}
+    document = exactoc.stationary(buffer("1/2"), **asked).certificate.document
+    assert exactoc.verify(document, model=buffer("1/2"))
+    mislabelled = json.loads(json.dumps(document).replace("[counter = 3]", "[counter = 4]"))
+    assert exactoc.verify(mislabelled)
+    for wrong, model in (document, buffer("1/3")), (mislabelled, buffer("1/2")):
+        with pytest.raises(exactoc.Rejected, match="another model"):
+            exactoc.verify(wrong, model=model)
+
+
+def test_averages_mix_classes_with_different_rates_by_their_chances(monkeypatch):
+    """The second class makes a hundred times as many moves, which must not add to its weight."""
+    monkeypatch.setattr(choosing, "LEAST_TALL", 0)
+    monkeypatch.setattr(choosing, "CONFIGURATIONS_PER_AVERAGE", 0)
+    parts = [
+        f"random {q};rate {up} -> {q} +1, rate {down} -> {q} -1;zero {q};rate {up} -> {q} +1"
+        for q, up, down in (("a", 1, 2), ("b", 100, 300))
+    ]
+    found = exactoc.stationary(oc(";".join(["start s 1;random s;1/4 -> a, 3/4 -> b", *parts])))
+    assert found.certificate.claims[0]["objective"] == "average"
+    assert_rows(found, 0, F(1, 4), F(3, 4), F(1, 4) + F(3, 4) / 2)
+
+
 def test_a_far_buffer_at_load_1_is_uniform():
     found = exactoc.stationary(buffer("1"), tail=FAR - 9, quantile="1/3")
     assert_rows(found, 1, FAR // 2, F(10, FAR + 1), FAR // 3)

@@ -6,6 +6,7 @@ from typing import Any, Unpack
 
 from ..check import OBJECTIVES, Game, Move, Objective, Proof, Query, Question, Rejected, require_model
 from ..engine.comparing import compare
+from ..engine.long_run.copies import all_copies, named_quantities
 from ..engine.request import Request
 from ..formats.admitting import admit
 from ..formats.loading import ModelSource
@@ -31,6 +32,10 @@ def requirement(model: ModelSource, **asked: Unpack[Asking]) -> Callable[[Proof,
 
 def _require_about(proof: Proof, claims: Sequence[Claim], model: Model) -> None:
     """The certificate is about the model, as each of its objectives would be given it."""
+    if quantities := named_quantities(model, proof.game.names):  # As `stationary` makes for a far buffer.
+        chain = admit(model, Objective.STATIONARY, from_start=False)
+        require_model(proof, all_copies(chain, quantities).to_json())
+        return
     for name in (claim["from"] for claim in claims if claim["from"] not in model.index):
         cause = f"{_ANOTHER_MODEL}; if a property has derived that one, give it with --property"
         raise Rejected("expected", "model", f"state {quoted(name)}", cause)

@@ -26,7 +26,7 @@ from ..driver import INTERRUPTED, Driver, Effort, Witness, ready
 from ..guarantees import Findings
 from ..request import Request
 from ..solving import narrow
-from .copies import joined, united, weighted
+from .copies import common_top, joined, label_of, united, weighted
 from .task import TIED, Bounds, LongRun, Quantity, Task, first_counter, tail
 
 AVERAGE = Query(Objective.AVERAGE)
@@ -90,11 +90,11 @@ class _Averages:
     def solve(self) -> None:
         """The mean comes first, since without it nothing follows."""
         aims = self._aims()
-        top = max(max(measure.tail, (measure.counter or 0) + 1) for measure, _ in aims)
+        top = common_top(aims)
         for quantity, aim in aims.items():
             with until(self.deadline):
                 tick()
-            label = _label(quantity, self.chain)
+            label = label_of(quantity, self.chain)
             self.effort.tell(f"the average for {label}")
             copy = weighted(self.chain, label, quantity.measure, self.task.final(quantity, self.chain), top)
             request = Request(copy, "auto", [Question(AVERAGE, *self.task.start)])
@@ -182,16 +182,3 @@ class _Averages:
 
 def _moment(order: int) -> Quantity:
     return Quantity(Measure(moment=order))
-
-
-def _label(quantity: Quantity, chain: Model) -> str:
-    """The weight, in words."""
-    (counter, least, order), state = quantity
-    words = [] if state is None else [f"state {chain.states[state]}"]
-    if order:
-        words.append("the counter" if order == 1 else f"counter^{order}")
-    elif counter is not None:
-        words.append(f"counter = {counter}")
-    elif state is None:
-        words.append(f"counter >= {least}")
-    return ", ".join(words)

@@ -4,23 +4,79 @@ In a copy, a move costs its duration times the measure's weight. Each copy is so
 of all are then put into one certificate, where each is void in the copies that it is not about.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+import re
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import reduce
 from itertools import starmap, zip_longest
 from typing import Any
 
-from ...check import Guard, Measure
+from ...check import MAX_DEGREE, Guard, Measure
 from ...model.model import Model, Start
 from ...model.moves import Move, piece_name
 from ..lemmas import Lemma
+from .task import Quantity
 
 DESCRIPTION = "A copy of a chain for each measure. A move costs its duration times the measure's weight."
 
+_LABEL = re.compile(
+    r"(?:state (?P<state>.*?)(?:, |$))?"
+    r"(?:(?P<mean>the counter)|counter\^(?P<moment>[0-9]{1,2})"
+    r"|counter = (?P<at>[0-9]{1,4000})|counter >= (?P<tail>[0-9]{1,4000}))?",
+    re.DOTALL,
+)
+
+
+def label_of(quantity: Quantity, chain: Model) -> str:
+    """The weight, in words."""
+    (counter, least, order), state = quantity
+    words = [] if state is None else [f"state {chain.states[state]}"]
+    if order:
+        words.append("the counter" if order == 1 else f"counter^{order}")
+    elif counter is not None:
+        words.append(f"counter = {counter}")
+    elif state is None:
+        words.append(f"counter >= {least}")
+    return ", ".join(words)
+
+
+def _quantity(label: str, chain: Model) -> Quantity | None:
+    found = _LABEL.fullmatch(label)
+    if not found or found["state"] not in (None, *chain.states):
+        return None
+    counter, least, order = (int(found[key]) if found[key] else None for key in ("at", "tail", "moment"))
+    measure = Measure(counter, least or 0, 1 if found["mean"] else order or 0)
+    return Quantity(measure, chain.index.get(found["state"])) if measure.moment <= MAX_DEGREE else None
+
+
+def named_quantities(chain: Model, names: Sequence[str]) -> list[Quantity]:
+    """Those whose copies of the chain would have these states. None of them, unless all are such names."""
+    prefix = f"{chain.states[0]} ["
+    firsts = names[:: len(chain.states)]
+    are_copies = names[0] not in chain.index and all(name.startswith(prefix) for name in firsts)
+    if not are_copies or chain.kind != "chain":
+        return []
+    quantities = [_quantity(name.removeprefix(prefix)[:-1], chain) for name in firsts]
+    return [] if None in quantities else [quantity for quantity in quantities if quantity]
+
+
+def all_copies(chain: Model, quantities: Sequence[Quantity]) -> Model:
+    """The model of a certificate for these quantities, made anew."""
+    top = common_top(quantities)
+    copies = []
+    for quantity in quantities:
+        final = None if quantity.state is None else frozenset({quantity.state})
+        copies.append(weighted(chain, label_of(quantity, chain), quantity.measure, final, top))
+    return united(chain, copies, (0, 0))
+
+
+def common_top(quantities: Iterable[Quantity]) -> int:
+    """The guards of all copies end there, since the tail of every lemma must begin above all of them."""
+    return max(max(measure.tail, (measure.counter or 0) + 1) for measure, _ in quantities)
+
 
 def weighted(chain: Model, label: str, measure: Measure, final: frozenset[int] | None, top: int) -> Model:
-    """The guards of all copies end at `top`, since the tail of every lemma must begin above all of them."""
     borders = {measure.tail, top}
     if measure.counter is not None:
         borders |= {measure.counter, measure.counter + 1}

@@ -307,7 +307,11 @@ def test_long_work_shows_progress_and_ctrl_c_keeps_what_is_proved():
     ours, theirs = pty.openpty()
     command = [sys.executable, "-m", "exactoc", "solve", "ring", "--eps", "1e-3000", "--json"]
     with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=theirs, env=ENVIRONMENT | {"TERM": "xterm"}
+        command,
+        stdout=subprocess.PIPE,
+        stderr=theirs,
+        env=ENVIRONMENT | {"TERM": "xterm"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job would ignore it.
     ) as process:
         os.close(theirs)
         shown = b""

@@ -202,9 +202,9 @@ def test_whatever_the_checker_accepts_of_a_spoiled_witness_is_true():
     for seed in range(100, 130):
         chance = random.Random(seed)
         found = exactoc.stationary(random_chain(seed), counter="0..2", tail=4, moments=2, eps="1e-3")
-        if not found.stable:
-            continue
         document = found.certificate.document
+        if [lemma["rule"] for lemma in document["witness"]] != ["stationary"]:
+            continue
         (lemma,) = document["witness"]
         for _ in range(25):
             key = chance.choice([key for key in ("lower", "upper", "exact") if key in lemma])

@@ -7,7 +7,8 @@ from .formulas import Formula
 from .heard import CheckedLemma, Failure
 from .parts import Reading
 from .rules.azuma import read_azuma
-from .rules.costs import read_average, read_barrier, read_climb, read_cost, read_discounted, read_trips
+from .rules.climbs import read_barrier, read_climb, read_trips
+from .rules.costs import read_average, read_cost, read_discounted
 from .rules.curve import read_curve_lemma
 from .rules.far import read_far
 from .rules.finite import read_flat

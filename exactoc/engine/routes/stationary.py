@@ -9,7 +9,8 @@ from typing import Any
 from ...chains.recurrence import GUARD_DIGITS
 from ...chains.stationary.exploring import Configuration
 from ...chains.stationary.instability import Instability
-from ...chains.stationary.search import Side, Table, Visits, propose_visits
+from ...chains.stationary.search import propose_visits
+from ...chains.stationary.visits import Side, Table, Visits
 from ...model.accuracy import Accuracy
 from ...model.arena import fraction
 from ...model.model import Model

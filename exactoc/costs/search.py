@@ -32,8 +32,12 @@ MOST_PLACES = 1000
 LONGEST_PERIOD = 60
 LEAST_GROWTH = 1.25
 MOST_GROWTH = 8
-SPARE_DIGITS = 1.5
-"""A table is made as tall as the gaps so far predict for so many digits more, within these factors."""
+SPARE_DIGITS = 1
+SPARE_SHARE = 0.2
+"""A table is made as tall as the gaps so far predict for so many digits more, within these factors.
+
+The share is of the digits that are still missing, since a long extrapolation is off by more.
+"""
 
 SLOW = 5
 """If a round does not divide the gap by this, other tails and other rules are tried."""
@@ -207,7 +211,8 @@ def _next_height(rounds: list[_Round], accuracy: Accuracy, open_bounds: list[tup
         return 2 * last.height
     width = min(accuracy.width(max(pair, key=abs)) for pair in open_bounds)
     digits_per_level = _digits(before.gap / last.gap) / (last.height - before.height)
-    wanted = last.height + (_digits(last.gap / width) + SPARE_DIGITS) / digits_per_level
+    digits = (1 + SPARE_SHARE) * _digits(last.gap / width) + SPARE_DIGITS
+    wanted = last.height + digits / digits_per_level
     return ceil(min(max(wanted, LEAST_GROWTH * last.height), MOST_GROWTH * last.height))
 
 

@@ -90,9 +90,11 @@ def read_cost_curves(
     return Framed(frame, {key: CostCurve(frame, given[key], kind.counted) for key, kind in kinds.items()})
 
 
-def with_other_moves(lemma: Lemma, frame: Frame, key: str) -> Frame:
-    """The frame, which has no pieces, with the named moves of another field."""
-    other = replace(frame, moves=_read_moves(lemma, key, frame.side, frame.height, frame.period))
+def with_high_moves(lemma: Lemma, frame: Frame) -> Frame:
+    """The frame, which may have no pieces, with the named moves of the field `high_moves`."""
+    if frame.ranges:
+        raise malformed(lemma.place, "it cannot have pieces")
+    other = replace(frame, moves=_read_moves(lemma, "high_moves", frame.side, frame.height, frame.period))
     _check_named_moves(lemma, other)
     return other
 

@@ -10,6 +10,7 @@ from ..lemma import Lemma
 from ..numbers import INF
 from ..objectives import Objective, Query
 from ..reading import one_of
+from .long_run import check_gain, stays_inside
 
 
 def climb(lemma: Lemma) -> Fact:
@@ -63,12 +64,9 @@ def _read(lemma: Lemma, cited: Framed, zero_rules: bool) -> Framed:
 def _check_move(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None:
     frame, curves = framed
     site = place.site(move)
-    if curves["gain"].infinities(place, move):
-        lemma.fail("closed", site, "the gain claims nothing after the move")
-    else:
-        change = curves["gain"].change(place, move, frame.sign)
-        if not frame.holds(lemma, "gain", site, change):
-            lemma.fail("gain", site, frame.shortfall("the slack of the gain", site, change))
+    if stays_inside(lemma, framed, place, move):
+        check_gain(lemma, framed, place, move)
+
     change = curves["share"].change(place, move)
     if not frame.holds(lemma, "share", site, change):
         lemma.fail("share", site, frame.shortfall("the mean change of the share", site, change))

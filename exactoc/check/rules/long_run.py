@@ -5,9 +5,8 @@ from fractions import Fraction
 from ..cost_curves.expressions import Summands, add_up, bounded_above, bounded_below, rising
 from ..cost_curves.frame import Framed, Place
 from ..cost_curves.means import Means
-from ..cost_curves.reading import PACE, PLAIN, Kind, read_framed, with_other_moves
+from ..cost_curves.reading import PACE, PLAIN, Kind, read_framed, with_high_moves
 from ..costs import discounting, read_discount
-from ..errors import malformed
 from ..facts import Fact
 from ..game import Move
 from ..lemma import Lemma
@@ -91,9 +90,7 @@ def average_barrier(lemma: Lemma) -> Fact:
     }
     framed = read_framed(lemma, side, kinds)
     frame, curves = framed
-    if frame.ranges:
-        raise malformed(lemma.place, "it cannot have pieces")
-    high = with_other_moves(lemma, frame, "high_moves")
+    high = with_high_moves(lemma, frame)
     for place in frame.places(lemma):
         check_pace(lemma, framed, place)
         if curves["gain"].infinite(place.state, place.counter):
@@ -101,11 +98,11 @@ def average_barrier(lemma: Lemma) -> Fact:
         if place.far and not bounded_above(add_up(curves["bias"].here(place, frame.sign)).polynomial[1:]):
             lemma.fail("linear", place.site(), "the bias grows faster than the counter")
         for move in frame.allowed(place):
-            if _stays_inside(lemma, framed, place, move):
-                _check_gain(lemma, framed, place, move)
+            if stays_inside(lemma, framed, place, move):
+                check_gain(lemma, framed, place, move)
                 _check_bias(lemma, framed, place, move)
         for move in high.allowed(place) if place.far else ():
-            if _stays_inside(lemma, framed, place, move):
+            if stays_inside(lemma, framed, place, move):
                 _check_high_move(lemma, framed, place, move)
     return _fact(lemma, Query(Objective.AVERAGE), framed, "gain")
 
@@ -147,7 +144,7 @@ def _check_place(lemma: Lemma, framed: Framed, place: Place) -> None:
         lemma.fail("infinite", site, "the gain is infinite, but the share is not positive")
 
 
-def _check_gain(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None:
+def check_gain(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None:
     frame, curves = framed
     site = place.site(move)
     change = curves["gain"].change(place, move, frame.sign)
@@ -165,7 +162,7 @@ def _check_bias(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None:
 def _check_finite_move(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None:
     frame, curves = framed
     site = place.site(move)
-    _check_gain(lemma, framed, place, move)
+    check_gain(lemma, framed, place, move)
     may_pass = "ranks" in lemma.fields or "descent" in lemma.fields
     passing = may_pass and _is_passing(lemma, framed, place, move)
     if not passing:
@@ -225,7 +222,7 @@ def _check_share(lemma: Lemma, framed: Framed, place: Place, move: Move) -> None
             lemma.fail("growth", site, "the cost does not grow with the counter as the share needs")
 
 
-def _stays_inside(lemma: Lemma, framed: Framed, place: Place, move: Move) -> bool:
+def stays_inside(lemma: Lemma, framed: Framed, place: Place, move: Move) -> bool:
     leaves = framed.curves["gain"].infinities(place, move)
     if leaves:
         lemma.fail("closed", place.site(move), "the gain claims nothing after the move")

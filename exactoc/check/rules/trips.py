@@ -2,8 +2,7 @@
 
 from ..cost_curves.expressions import Summands, add_up, bounded_above, bounded_below, rising
 from ..cost_curves.frame import Framed, Place
-from ..cost_curves.reading import PACE, Kind, read_framed, with_other_moves
-from ..errors import malformed
+from ..cost_curves.reading import PACE, Kind, read_framed, with_high_moves
 from ..facts import NO_LOWER, NO_UPPER, Bound, Fact
 from ..game import Move
 from ..lemma import Lemma
@@ -27,9 +26,7 @@ def average_trips(lemma: Lemma) -> Fact:
     lemma.expect("side height moves high_moves gain", "period precision zero_moves pace bias rise floor")
     framed = read_framed(lemma, one_of(*lemma.get("side"), ("max", "min")), _KINDS)
     frame, curves = framed
-    if frame.ranges:
-        raise malformed(lemma.place, "it cannot have pieces")
-    high = with_other_moves(lemma, frame, "high_moves")
+    high = with_high_moves(lemma, frame)
     for place in frame.places(lemma):
         check_pace(lemma, framed, place)
         if not _is_claimed(framed, place.state, place.counter):

@@ -5,7 +5,7 @@ from .. import formulas as m
 from ..formulas import formula
 from ..heard import CheckedLemma
 from ..parts import Block, Condition, Reading, Step
-from .cost_curves import FAR, TIME_PASSES, cost_curves, plain_cost, slack_of
+from .cost_curves import FAR, TIME_PASSES, cost_curves, slack_of
 
 
 def read_climb(lemma: CheckedLemma) -> Reading:
@@ -15,13 +15,7 @@ def read_climb(lemma: CheckedLemma) -> Reading:
     quantity = "expected cost" if is_time else "average"
     harmless = "only add to the cost" if is_time else "do not change an average"
     conditions = [
-        Condition(
-            "gain",
-            "During the climb, g does not move the wrong way",
-            formula(f"E[g(r, i + k)] {c.wanted} g(q, i)"),
-            c.step("gain", c.wanted),
-            also="closed then",
-        ),
+        c.gain("During the climb, g does not move the wrong way", also="closed then"),
         Condition("share", "p does not fall", formula("E[p(r, i + k)] ≥ p(q, i)"), c.step("share", "≥")),
         Condition("rise", "Some outcome raises f, so the climb cannot stall", show=slack_of),
         Condition(
@@ -81,20 +75,8 @@ def read_trips(lemma: CheckedLemma) -> Reading:
 def read_barrier(lemma: CheckedLemma) -> Reading:
     c = cost_curves(lemma)
     conditions = [
-        Condition(
-            "gain",
-            "Below the barrier, the gain does not move the wrong way",
-            formula(f"E[g(r, i + k)] {c.wanted} g(q, i)"),
-            c.step("gain", c.wanted),
-            also="closed high-gain",
-        ),
-        Condition(
-            "bias",
-            "Each move, of duration τ, costs the gain up to a change of the bias",
-            formula(f"cost + E[h(r, i + k)] {c.wanted} τ·g(q, i) + h(q, i)"),
-            c.step("bias", c.wanted, plain_cost, due="gain"),
-            also="linear high-bias",
-        ),
+        c.gain("Below the barrier, the gain does not move the wrong way", also="closed high-gain"),
+        c.bias(also="linear high-bias"),
         Condition(
             "descent",
             "Above the barrier, the counter does not drift up",

@@ -129,6 +129,17 @@ class CostCurves:
 
         return show
 
+    def gain(self, words: str, also: str) -> Condition:
+        law = formula(f"E[g(r, i + k)] {self.wanted} g(q, i)")
+        return Condition("gain", words, law, self.step("gain", self.wanted), also=also)
+
+    def bias(self, also: str) -> Condition:
+        words = "Each move, of duration τ, costs the gain up to a change of the bias"
+        law = formula(f"cost + E[h(r, i + k)] {self.wanted} τ·g(q, i) + h(q, i)")
+        return Condition(
+            "bias", words, law, self.step("bias", self.wanted, plain_cost, due="gain"), also=also
+        )
+
     def pace(self, words: str, relation: str) -> list[Condition]:
         law = formula(f"E[Z′] {relation} Z, for Z = i + z(q, i)")
         return [Condition("pace", words, law, self.step("pace", relation), also="progress")]

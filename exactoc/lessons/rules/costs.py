@@ -43,20 +43,8 @@ def read_average(lemma: CheckedLemma) -> Reading:
     )
     is_constant &= len(c.frame.zero_moves) == len(gain.base) == len(lemma.game.names)
     conditions = [
-        Condition(
-            "gain",
-            "The gain does not move the wrong way" * (not is_constant),
-            formula(f"E[g(r, i + k)] {c.wanted} g(q, i)"),
-            c.step("gain", c.wanted),
-            also="closed",
-        ),
-        Condition(
-            "bias",
-            "Each move, of duration τ, costs the gain up to a change of the bias",
-            formula(f"cost + E[h(r, i + k)] {c.wanted} τ·g(q, i) + h(q, i)"),
-            c.step("bias", c.wanted, plain_cost, due="gain"),
-            also="floor ground ground-bounded ground-floor last",
-        ),
+        c.gain("The gain does not move the wrong way" * (not is_constant), also="closed"),
+        c.bias(also="floor ground ground-bounded ground-floor last"),
         *c.pace(TIME_PASSES, "<"),
     ]
     blocks = c.strategy() + c.tables("gain", "bias", "floor", "pace")

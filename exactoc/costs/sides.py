@@ -14,6 +14,7 @@ from typing import NamedTuple
 from flint import fmpq_poly
 
 from ..finite.attractors import positive_attractor
+from ..finite.components import graph_of, reachable
 from ..model.arena import ONE, ZERO, Rational
 from ..model.clock import tick
 from .frames import Action, Frame, Moves
@@ -118,6 +119,25 @@ def charged(frame: Frame, steps: Steps, shape: Shape) -> Steps:
 
 def choices(steps: Steps) -> dict[int, list[list[int]]]:
     return {node: [[target for _, target in step.outcomes] for step in own] for node, own in steps.items()}
+
+
+def reached_from(steps: Steps, nodes: Collection[int]) -> set[int]:
+    return reachable(graph_of(choices(steps)), nodes)
+
+
+def low_and_high(
+    frame: Frame, low_moves: Moves, high_moves: Moves, starts: Collection[int]
+) -> tuple[Steps, Steps]:
+    """The steps of the low moves and the far steps of the high ones, where the two together can lead."""
+    low = side_steps(frame, low_moves)
+    high = only(side_steps(frame, high_moves), lambda step: step.far)
+    reached = sorted(reached_from({u: [*low[u], *high[u]] for u in low}, starts) & low.keys())
+    return {node: low[node] for node in reached}, {node: high[node] for node in reached}
+
+
+def at_lowest(steps: Steps) -> Steps:
+    """As on a cut, where a tail node is at the lowest of its counters."""
+    return {node: [step for step in own if step.counter == own[0].counter] for node, own in steps.items()}
 
 
 def leading_to(steps: Steps, nodes: Collection[int]) -> set[int]:

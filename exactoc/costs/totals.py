@@ -12,7 +12,7 @@ from math import inf
 
 from flint import fmpq_poly
 
-from ..finite.components import end_components, graph_of, reachable
+from ..finite.components import end_components
 from ..model.arena import ONE, ZERO, Rational
 from .fitting import Fit, safest_tail
 from .frames import Frame
@@ -26,6 +26,7 @@ from .sides import (
     leading_to,
     mended,
     only,
+    reached_from,
     rows,
     shortened,
     side_steps,
@@ -68,7 +69,7 @@ def upper_curves(fit: Fit, starts: Collection[int]) -> Iterator[dict[str, NodeCu
     ranks, stuck = progress_ranks(frame, free, z)
     steps = without(steps, leading_to(steps, stuck))
     # Max may climb to an infinite time where no run from the starts can come. That is then left out.
-    reached = {node: steps[node] for node in sorted(reachable(graph_of(choices(steps)), starts))}
+    reached = {node: steps[node] for node in sorted(reached_from(steps, starts))}
     regions = [steps] if len(reached) == len(steps) else [steps, reached]
     for steps, proposed in product(regions, (_shape(fit, -1), Shape(safest_tail(fit, "min")).times(-1))):
         shape = mended(frame, steps, proposed)

@@ -8,7 +8,6 @@ counter, so the way down meets the same inequality, up to an offset.
 from collections.abc import Collection, Iterator
 from math import inf
 
-from ...finite.components import graph_of, reachable
 from ...model.arena import ZERO, Rational
 from ..average.bounds import with_bias
 from ..average.gains import by_parts, estimated_gain
@@ -18,7 +17,7 @@ from ..frames import Frame, Moves
 from ..games import stopping
 from ..loops import closed_parts
 from ..paces import pace, witness_of
-from ..sides import Step, Steps, choices, mended, only, rows, side_steps, tilted
+from ..sides import Step, Steps, low_and_high, mended, rows, tilted
 from ..witnesses import FLAT, Approach, NodeCurve, Shape
 from .mixtures import Mixture, mixtures
 
@@ -40,12 +39,7 @@ def barriers(fit: Fit, mixed: list[Mixture], side: str, starts: Collection[int])
     high_moves: Moves = fit.moves | {node: move for own in mixed for node, move in own.down.moves.items()}
 
     frame = fit.frame.seen_by(side)
-    low = side_steps(frame, fit.moves)
-    high = only(side_steps(frame, high_moves), lambda step: step.far)
-    reached = sorted(reachable(graph_of(choices({u: [*low[u], *high[u]] for u in low})), starts) & low.keys())
-    low = {node: low[node] for node in reached}
-    high = {node: high[node] for node in reached}
-
+    low, high = low_and_high(frame, fit.moves, high_moves, starts)
     descent = pace(frame, high)
     first = _gain(fit, frame, low, high, mixed, sign)
     tail = Shape(fit.chain.with_slopes(fit.slope)).times(sign)

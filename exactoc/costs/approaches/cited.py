@@ -5,13 +5,12 @@ from dataclasses import replace
 from itertools import islice
 
 from ...check import Objective
-from ...finite.components import graph_of, reachable
 from ..average.bounds import average_witnesses
 from ..fitting import Fit
 from ..frames import Frame
 from ..loops import loops
 from ..paces import witness_of
-from ..sides import choices, steps_of
+from ..sides import reached_from, steps_of
 from ..totals import lower_curves
 from ..witnesses import Approach, CostWitness, NodeCurve
 from .climbs import Climb, endless_climbs
@@ -43,7 +42,7 @@ def _with_climbs(
     if frame.game.objective is Objective.TIME:
         witnesses: Iterator[CostWitness] = (witness_of(fit, side, curves) for curves in lower_curves(fit))
     else:
-        anywhere = reachable(graph_of(choices(steps_of(frame, frame.available))), starts)
+        anywhere = reached_from(steps_of(frame, frame.available), starts)
         witnesses = average_witnesses(fit, side, anywhere)
     for cited in islice(witnesses, 1):
         for moves, curves in climbs(frame, cited.curve.times(sign)):

@@ -10,14 +10,13 @@ from dataclasses import replace
 from itertools import product
 from math import inf
 
-from ...finite.components import graph_of, reachable
 from ...model.arena import ONE, ZERO
 from ..average.floors import floor, rise, trip_bias
 from ..fitting import Fit, lowered, moves_at
 from ..frames import Moves
 from ..loops import loops
 from ..paces import witness_of
-from ..sides import choices, only, side_steps
+from ..sides import low_and_high
 from ..witnesses import FLAT, Approach, NodeCurve
 
 
@@ -38,14 +37,10 @@ def trips(fit: Fit, side: str, starts: Collection[int]) -> Iterator[Approach]:
 def _with_moves(fit: Fit, side: str, starts: Collection[int], up: Moves, turn: Moves) -> Iterator[Approach]:
     frame = fit.frame.seen_by(side)
     sign = 1 if side == "max" else -1
-    low = side_steps(frame, up)
-    high = only(side_steps(frame, turn), lambda step: step.far)
-    reached = sorted(reachable(graph_of(choices({u: [*low[u], *high[u]] for u in low})), starts))
-    low = {node: low[node] for node in reached}
-    high = {node: high[node] for node in reached}
+    low, high = low_and_high(frame, up, turn, starts)
 
     nothing = NodeCurve({})
-    always = NodeCurve(dict.fromkeys(reached, ONE))
+    always = NodeCurve(dict.fromkeys(low, ONE))
     climbing = [node for loop in loops(low) if loop.drift >= 0 for node in loop.steps]
     below = floor(frame, high, nothing, nothing, always) if climbing else None
     # A rise of the least degree leaves the least for the high moves to outgrow.
@@ -53,7 +48,7 @@ def _with_moves(fit: Fit, side: str, starts: Collection[int], up: Moves, turn: M
         ascent = rise(frame, low, always, climbing, FLAT, degree=degree, level=level)
         bias = ascent and trip_bias(frame, low, high, ascent)
         if below and ascent and bias:
-            gain = NodeCurve(dict.fromkeys(frame.live, ZERO) | dict.fromkeys(reached, inf))
+            gain = NodeCurve(dict.fromkeys(frame.live, ZERO) | dict.fromkeys(low, inf))
             signed = {"gain": gain, "bias": bias, "floor": below}
             curves = {key: curve.times(sign) for key, curve in signed.items()} | {"rise": ascent}
             yield Approach("trips", replace(witness_of(fit, side, curves), moves=up), turn)

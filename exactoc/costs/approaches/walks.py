@@ -16,7 +16,7 @@ from ..ascents import ascent
 from ..frames import Frame
 from ..games import Row, solve, stopping
 from ..loops import Loop, by_move, loops
-from ..sides import Steps, keeping_to, rows, slack, steps_of, unpriced, without
+from ..sides import Steps, at_lowest, keeping_to, rows, slack, steps_of, unpriced, without
 from ..witnesses import NodeCurve, Precision, Shape
 from .climbs import Climb
 
@@ -36,8 +36,7 @@ def finite_climbs(frame: Frame, gain: NodeCurve, precision: Precision) -> Iterat
             return ZERO + precision.vast
         return gain.values[node] - abs(gain.shape.term(node, 0))
 
-    # The moves are chosen on a cut, where a tail node is at its lowest counter.
-    lowest = {node: [step for step in own if step.counter == own[0].counter] for node, own in steps.items()}
+    lowest = at_lowest(steps)
     game = {u: [Row(payoff(u), ONE, ()), *own] for u, own in rows(lowest, shape, lambda step: ZERO).items()}
     choice = solve(game, maximisers=game).choice
     moves = {node: game[node][n].move for node, n in choice.items() if n}

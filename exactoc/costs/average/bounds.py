@@ -11,7 +11,6 @@ from contextlib import suppress
 from math import inf
 
 from ...algebra.linear import Diverges
-from ...finite.components import graph_of, reachable
 from ...model.arena import ONE, ZERO, Rational
 from ..fitting import Fit, safest_tail
 from ..games import Row, leaks, stopping
@@ -21,10 +20,10 @@ from ..sides import (
     Steps,
     answered,
     charged,
-    choices,
     leading_to,
     mended,
     only,
+    reached_from,
     rows,
     shortened,
     side_steps,
@@ -47,7 +46,7 @@ def average_witnesses(fit: Fit, side: str, starts: Collection[int]) -> Iterator[
     frame = fit.frame.seen_by(side)
     sign = 1 if side == "max" else -1
     steps = side_steps(frame, fit.moves)
-    reached = reachable(graph_of(choices(steps)), starts)
+    reached = reached_from(steps, starts)
     reached -= leading_to(steps, boundless_nodes(fit, -sign))
     steps = {node: steps[node] for node in sorted(reached)}
 

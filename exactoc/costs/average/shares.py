@@ -12,13 +12,12 @@ from collections.abc import Collection
 from flint import fmpq_poly
 
 from ...finite.attractors import positive_attractor
-from ...finite.components import graph_of, reachable
 from ...model.arena import ONE, ZERO, Rational
 from ..ascents import ascent
 from ..fitting import Fit
 from ..frames import Frame
 from ..loops import all_steps, loops
-from ..sides import Steps, choices, only
+from ..sides import Steps, choices, only, reached_from
 from ..witnesses import NodeCurve, Shape
 from .floors import rise
 from .minorants import minorant
@@ -78,5 +77,5 @@ def _leaks(
 
 def counter_from(frame: Frame, steps: Steps, nodes: Collection[int]) -> Shape:
     """A share that grows with the counter, wherever the tail can lead from these nodes."""
-    region = reachable(graph_of(choices(only(steps, lambda step: step.far))), nodes)
+    region = reached_from(only(steps, lambda step: step.far), nodes)
     return Shape(dict.fromkeys(region, fmpq_poly([0, ONE / (FLATNESS * frame.height)])))

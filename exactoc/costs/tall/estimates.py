@@ -11,7 +11,7 @@ from ...curves.pieces.ladder import Strategy
 from ...model.arena import ZERO, Rational
 from ..fitting import first_moves
 from ..frames import Moves
-from ..sides import rows, steps_of
+from ..sides import at_lowest, rows, steps_of
 from ..witnesses import Shape
 from .ladders import DENSITY, CostLadder, Scale, corners, gain, ladder, value
 from .levels import TallFrame
@@ -106,10 +106,7 @@ def estimated(frame: TallFrame, scale: Scale, earlier: Strategy | None) -> Solut
     """A rise above the cut keeps only its place in the level."""
     # A run that never ends has an infinite time, even if its moves are free. A toll on each shows that.
     toll = scale.margin if frame.game.objective is Objective.TIME else ZERO
-    lowest = {
-        node: [step for step in own if step.counter == own[0].counter]
-        for node, own in steps_of(frame, frame.available).items()
-    }
+    lowest = at_lowest(steps_of(frame, frame.available))
     game = ladder(frame, rows(lowest, Shape(), lambda step: step.cost + toll), scale)
     return solve(game, game.padded(earlier or _falling(frame)), DENSITY)
 

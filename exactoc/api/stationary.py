@@ -88,9 +88,8 @@ def stationary(
             + hint * bool(model.source.variables)
         )
 
-    from ..engine.long_run.choosing import (
-        long_run,
-    )  # Late, so that `--help` and `check` load no numeric library.
+    # Late, so that `--help` and `check` load no numeric library.
+    from ..engine.long_run.choosing import long_run
 
     task = Task(start, len(model.states), [quantity for _, quantity in lines], levels, accuracy)
     found = long_run(model, strategies, task, effort)

@@ -56,7 +56,8 @@ class RecurrenceSolver:
         patterns = chain.blocks(PATTERNS)
         self.mask = support(self._series(PATTERNS, patterns))
         self.masks = [matrix > 0 for matrix in self._matrices(PATTERNS, patterns, self.mask * 1.0)]
-        self.rough = self._series(FLOATS, chain.blocks(FLOATS))
+        self.rough_blocks = chain.blocks(FLOATS)
+        self.rough = self._series(FLOATS, self.rough_blocks)
         self.x = start_in_floats(self.rough, self.mask)
         self.smallness = 0
         """The digits by which the least positive entry lies below 1."""

@@ -18,6 +18,7 @@ from typing import NamedTuple
 from ..check import MAX_INTEGER_DIGITS, Objective, Proof, Query, Question
 from ..model.accuracy import Accuracy
 from ..model.numbers import spelled
+from .bisection import boundary
 from .comparing import IS_ZERO, OPEN_PROBLEM, attempts_to, compare, ladder, separating
 from .driver import Attempt, Driver, Effort
 from .far import far_counter, far_lemmas
@@ -157,11 +158,11 @@ def _bracket(proof: Proof, state: int, bound: Fraction, probes: list[int]) -> Br
     high = next(filter(safe, [*probes, *LEAPS]), None)
     low = max((c for c in probes if (high is None or c < high) and unsafe(c)), default=0)
     if high is not None:
-        high = _boundary(safe, max([low, *(c for c in probes if c < high)]), high)
+        high = boundary(safe, max([low, *(c for c in probes if c < high)]), high)
     beyond = next((c for c in [*probes, *LEAPS] if c > low and not unsafe(c)), HIGHEST)
     if high is None and beyond > FAR:
         return Bracket(max([low, *(c for c in LEAPS if c < beyond and unsafe(c))]), None)
-    low = _boundary(lambda c: not unsafe(c), low, min(high or beyond, beyond)) - 1
+    low = boundary(lambda c: not unsafe(c), low, min(high or beyond, beyond)) - 1
     if guarded and high:  # A later counter may be unsafe too.
         low = next(filter(unsafe, range(high - 1, max(low, high - MOST_ROUNDS), -1)), low)
     return Bracket(low, high)
@@ -190,7 +191,7 @@ def _unsafe_for_ever(proof: Proof, state: int, bound: Fraction) -> Bracket | Non
 
 def _least(holds: Callable[[int], bool]) -> int:
     """The least number from 0 on for which it holds, given that it does from some number up to HIGHEST on."""
-    return _boundary(holds, -1, next(filter(holds, LEAPS), HIGHEST))
+    return boundary(holds, -1, next(filter(holds, LEAPS), HIGHEST))
 
 
 def _secant(proof: Proof, state: int, bound: Fraction, probes: list[int]) -> int:
@@ -205,14 +206,3 @@ def _secant(proof: Proof, state: int, bound: Fraction, probes: list[int]) -> int
     if errors[a] == errors[b]:
         return a
     return int(round(a - errors[a] * (b - a) / (errors[b] - errors[a])))
-
-
-def _boundary(holds: Callable[[int], bool | None], low: int, high: int) -> int:
-    """A counter in (low, high] where it holds, and does not hold just before. The ends are not tested."""
-    while high - low > 1:
-        middle = (low + high) // 2
-        if holds(middle):
-            high = middle
-        else:
-            low = middle
-    return high

@@ -105,7 +105,7 @@ class VisitSolver:
     def _tail_in_floats(self, margin: float) -> Tail:
         assert self.recurrence
         matrices = self.recurrence.solve_in_floats(margin)
-        falling = inflows(FLOATS, self.tail.chain.blocks(FLOATS), matrices, lowest=-1)
+        falling = inflows(FLOATS, self.recurrence.rough_blocks, matrices, lowest=-1)
         returns = {fall: [a.ravel().tolist() for a in own] for fall, own in falling}
         return [a.ravel().tolist() for a in matrices], returns
 

@@ -38,7 +38,7 @@ def long_run(model: Model, strategies: Sequence[Strategy], task: Task, effort: E
     found = visits.prove(task)
     if found.stable is not None or _has_stopped(found, effort):
         return found
-    return _unlisted(visits, task, found, effort)
+    return _unlisted(visits, walk, task, found, effort)
 
 
 def _has_stopped(found: LongRun, effort: Effort) -> bool:
@@ -51,13 +51,13 @@ def _far_averages(chain: Model, task: Task, effort: Effort) -> LongRun | None:
     return by_averages(chain, task, effort) if reach_far(chain, task) else None
 
 
-def _unlisted(visits: Visits, task: Task, failed: LongRun, effort: Effort) -> LongRun:
+def _unlisted(visits: Visits, walk: Walk, task: Task, failed: LongRun, effort: Effort) -> LongRun:
     """Where the way from the start, or the recurrent classes, cannot be listed."""
     from .averages import are_few, by_averages
 
     chain = visits.played.model
     with effort.reading():
-        homes = likely_homes(Walk(chain), task.start)
+        homes = likely_homes(walk, task.start)
     if len(chain.states) == task.states and (from_home := visits.prove_from(homes, task)):
         return from_home
     if not are_few(task):

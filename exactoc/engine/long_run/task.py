@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ...check import MAX_INTEGER_DIGITS, Measure
 from ...model.accuracy import Accuracy
 from ...model.model import Model
+from ..bisection import boundary
 from ..certificates import Certificate
 
 TIED = "a tail is equal to a quantile's level, as far as the bounds can tell"
@@ -75,10 +76,4 @@ def first_counter(holds: Callable[[int], bool]) -> Any:
         good = 2 * good + 1
         if good > HIGHEST:
             return inf
-    while good - fails > 1:
-        middle = (good + fails) // 2
-        if holds(middle):
-            good = middle
-        else:
-            fails = middle
-    return good
+    return boundary(holds, fails, good)
